@@ -1,0 +1,43 @@
+// The one exception type of nvdd.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace nvdd {
+
+// A five-character SQLSTATE.
+struct SqlState {
+  const char* code;
+};
+
+inline constexpr SqlState kOutOfRange{"22003"};
+inline constexpr SqlState kNullNotAllowed{"22004"};
+inline constexpr SqlState kInvalidParameter{"22023"};
+inline constexpr SqlState kInvalidText{"22P02"};
+inline constexpr SqlState kInvalidBinary{"22P03"};
+inline constexpr SqlState kAmbiguousColumn{"42702"};
+inline constexpr SqlState kUndefinedColumn{"42703"};
+inline constexpr SqlState kUndefinedObject{"42704"};
+inline constexpr SqlState kTypeMismatch{"42804"};
+inline constexpr SqlState kWrongObjectType{"42809"};
+inline constexpr SqlState kLimitExceeded{"54000"};
+inline constexpr SqlState kWrongSetUp{"55000"};
+inline constexpr SqlState kInternal{"XX000"};
+
+// Messages and hints end up in logs, so they never hold a coordinate or a key.
+class Error : public std::runtime_error {
+ public:
+  Error(SqlState state, const std::string& message, std::string hint = "")
+      : std::runtime_error(message), state_(state), hint_(std::move(hint)) {}
+
+  SqlState state() const { return state_; }
+  const std::string& hint() const { return hint_; }
+
+ private:
+  SqlState state_;
+  std::string hint_;
+};
+
+}  // namespace nvdd

@@ -1,0 +1,39 @@
+// Extended well-known binary, the form in which geometries pass to and from PostGIS.
+//
+// The readers take any bytes and either return or throw Error. They drop Z and M.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/space.hpp"
+
+namespace nvdd {
+
+// Over all rings of a polygon argument. The zone's cost grows with the square of it.
+inline constexpr std::size_t kMaxVertices = 10000;
+
+struct DecodedPoint {
+  std::int32_t srid;
+  std::optional<Point> point;  // nothing if empty
+};
+
+struct DecodedPolygons {
+  std::int32_t srid;
+  Polygons polygons;
+};
+
+// A POINT, or a MULTIPOINT of at most one.
+DecodedPoint decode_point(std::string_view ewkb);
+// A POLYGON or MULTIPOLYGON.
+DecodedPolygons decode_polygons(std::string_view ewkb);
+
+std::string encode_point(Point point, std::int32_t srid);
+// A MULTIPOLYGON for several shells, else a POLYGON, which is empty for none.
+std::string encode_polygons(const std::vector<Ring>& shells, std::int32_t srid);
+
+}  // namespace nvdd

@@ -1,0 +1,123 @@
+#include "core/keyed.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/antimeridian.hpp"
+#include "core/conceal.hpp"
+#include "core/frame.hpp"
+#include "core/sectors.hpp"
+#include "core/tiling.hpp"
+#include "core/zone.hpp"
+
+namespace nvdd {
+namespace {
+
+// How closely great circles follow a cell's parallels, as a share of iota. The first is for
+// fitting the space, and is well inside the margin; the second is for the cell that users see.
+constexpr double kFitShare = 1e-5;
+constexpr double kOutlineShare = 1e-7;
+
+double extent_along(const Ring& points, Point ray) {
+  double extent = -std::numeric_limits<double>::infinity();
+  for (const Point point : points) extent = std::max(extent, dot(ray, point));
+  return extent;
+}
+
+// Moves all edges out by the least common step that brings `cell` inside every strip.
+PerRay widened_for_strips(const Sectors& sectors, PerRay edges, const Ring& cell, double margin) {
+  double shortfall = 0;
+  for (std::size_t i = 0; i < sectors.n; ++i) {
+    const Point along = turned_left(sectors.rays[i]);
+    shortfall =
+        std::max({shortfall, extent_along(cell, along) + margin - sectors.run_ahead(edges, i),
+                  extent_along(cell, -along) + margin - sectors.run_behind(edges, i)});
+  }
+  const double run_per_step = (1 - sectors.angles[0].x) / sectors.angles[0].y;
+  for (std::size_t i = 0; i < sectors.n; ++i) edges[i] += shortfall / run_per_step;
+  return edges;
+}
+
+// An n-gon with equal angles whose zone given r holds `cell`, with a margin. Each edge hugs the
+// cell, unless the uneven strips of that cost more than a regular polygon does.
+Ring circumscribed(const Ring& cell, std::size_t n, double r, double margin) {
+  const Sectors sectors = Sectors::equal(n, {1, 0});
+  PerRay hugging = sectors.filled(0);
+  double farthest = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    hugging[i] = extent_along(cell, sectors.rays[i]) + r + margin;
+    farthest = std::max(farthest, hugging[i]);
+  }
+  Ring fitted = sectors.polygon(widened_for_strips(sectors, hugging, cell, margin));
+  Ring regular =
+      sectors.polygon(widened_for_strips(sectors, sectors.filled(farthest), cell, margin));
+  return signed_area(fitted) < signed_area(regular) ? fitted : regular;
+}
+
+// How far `cell` sticks out of the zone given r, as an observer computes it from `space`.
+double overhang(const Surface& surface, const Ring& space, const Ring& cell, double r) {
+  const Frame frame = Frame::of(surface, space);
+  const Ring flat_space = frame.project(space);
+  const Ring flat_cell = frame.project(cell);
+  double worst = -std::numeric_limits<double>::infinity();
+  for (const auto& bounds :
+       {strip_bounds(flat_space),
+        inset_bounds(flat_space, paper_zone(flat_space), r, surface.curvature())}) {
+    for (const HalfPlane& bound : bounds) {
+      worst = std::max(worst, extent_along(flat_cell, bound.normal) - bound.offset);
+    }
+  }
+  return worst;
+}
+
+Ring outline(const Surface& surface, const Box& cell, double iota, double share) {
+  return surface.kind == Surface::kSphere ? spherical_outline(surface, cell, iota, share)
+                                          : corners_of(cell);
+}
+
+Point middle_of(const Box& cell) {
+  if (cell.low.y == -90) return {0, -90};
+  if (cell.high.y == 90) return {0, 90};
+  return 0.5 * (cell.low + cell.high);
+}
+
+// The space is fitted in the cell's frame and judged in its own, so it grows until both agree.
+Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, double r, double iota) {
+  constexpr int kMaxSteps = 64;
+  const double poleward = std::max(-cell.low.y, cell.high.y) + r / surface.metres_per_degree();
+  const Frame frame = Frame::around(surface, middle_of(cell), poleward);
+  const Ring boundary = outline(surface, cell, iota, kFitShare);
+  const Ring flat_boundary = frame.project(boundary);
+  const double margin = surface.margin() * iota;
+  double allowance = 2 * margin;
+  for (int step = 0; step < kMaxSteps; ++step) {
+    Ring space = frame.unproject(circumscribed(flat_boundary, n, r, allowance));
+    const double shortfall = overhang(surface, space, boundary, r) + margin;
+    if (shortfall <= 0) return space;
+    allowance += shortfall + margin;
+  }
+  throw reaches_pole();  // only there does the scale of degrees outrun the growth
+}
+
+}  // namespace
+
+Ring keyed_cell(const Surface& surface, Point position, double iota, std::string_view key) {
+  check_request(surface, position, {4, 0, Model::kKeyed, iota});
+  if (!surface.on_earth()) return PlaneCell(position, iota, key).corners();
+  return outline(surface, globe_cell(surface, position, iota, key), iota, kOutlineShare);
+}
+
+Ring conceal_keyed(const Surface& surface, Point position, int n, double r, double iota,
+                   std::string_view key) {
+  check_request(surface, position, {n, r, Model::kKeyed, iota});
+  const auto sides = static_cast<std::size_t>(n);
+  if (surface.on_earth()) {
+    return space_on_earth(surface, globe_cell(surface, position, iota, key), sides, r, iota);
+  }
+  const PlaneCell cell(position, iota, key);
+  Ring space = circumscribed(cell.local_square(), sides, r, surface.margin() * iota);
+  for (Point& vertex : space) vertex = cell.from_local(vertex);
+  return space;
+}
+
+}  // namespace nvdd

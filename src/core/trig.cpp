@@ -1,0 +1,72 @@
+#include "core/trig.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace nvdd {
+namespace {
+
+// 1/first!, -1/(first + 2)!, ...: sin(x)/x for first = 1 and cos(x) for first = 0, in x^2.
+constexpr std::array<double, 9> taylor_series(int first) {
+  std::array<double, 9> terms{};
+  double term = 1;
+  int power = first;
+  for (double& slot : terms) {
+    slot = term;
+    term /= -(power + 1) * (power + 2);
+    power += 2;
+  }
+  return terms;
+}
+
+// 1, -1/3, 1/5, ...: atan(x)/x in x^2.
+constexpr std::array<double, 12> arctangent_series() {
+  std::array<double, 12> terms{};
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    terms[i] = (i % 2 == 0 ? 1.0 : -1.0) / static_cast<double>(2 * i + 1);
+  }
+  return terms;
+}
+
+constexpr auto kSine = taylor_series(1);
+constexpr auto kCosine = taylor_series(0);
+constexpr auto kArctangent = arctangent_series();
+
+template <std::size_t N>
+double polynomial(const std::array<double, N>& terms, double x) {
+  double sum = terms[N - 1];
+#pragma GCC unroll 16
+  for (std::size_t i = 2; i <= N; ++i) sum = sum * x + terms[N - i];
+  return sum;
+}
+
+// For a slope in [0, 1]. Two reductions bring it under 0.2, where the series is quick.
+double arctangent(double slope) {
+  const bool steep = slope > 0.4142;
+  const double reduced = steep ? (slope - 1) / (slope + 1) : slope;
+  const double half = reduced / (1 + std::sqrt(1 + reduced * reduced));
+  return (steep ? 45 : 0) + half * polynomial(kArctangent, half * half) * (360 / kPi);
+}
+
+}  // namespace
+
+Point direction(double degrees) {
+  static constexpr std::array<Point, 4> kAxes{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
+  const double quarters = std::rint(degrees * (1.0 / 90));
+  const double x = (degrees - 90 * quarters) * kRadiansPerDegree;
+  const Point within_quarter{polynomial(kCosine, x * x), x * polynomial(kSine, x * x)};
+  return turned(within_quarter, kAxes[static_cast<std::size_t>(static_cast<int>(quarters) & 3)]);
+}
+
+double angle_of(Point vector) {
+  const double run = std::abs(vector.x);
+  const double rise = std::abs(vector.y);
+  if (run == 0 && rise == 0) return 0;
+  double angle = arctangent(std::min(run, rise) / std::max(run, rise));
+  if (rise > run) angle = 90 - angle;
+  if (vector.x < 0) angle = 180 - angle;
+  return vector.y < 0 ? -angle : angle;
+}
+
+}  // namespace nvdd
