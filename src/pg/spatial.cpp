@@ -1,0 +1,116 @@
+#include "pg/spatial.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/ewkb.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+struct SpatialDatum {
+  SpatialType type;
+  Datum datum;
+};
+
+// PostGIS's own parse error quotes the text, which is where the user is.
+Datum parse_geometry(Datum ewkt) {
+  const Oid geometry = type_oid(SpatialType::kGeometry);
+  try {
+    return pg_call([&] {
+      Oid input = InvalidOid;
+      Oid parameter = InvalidOid;
+      getTypeInputInfo(geometry, &input, &parameter);
+      return OidInputFunctionCall(input, TextDatumGetCString(ewkt), parameter, -1);
+    });
+  } catch (const PostgresError& error) {
+    const int state = error.data->sqlerrcode;
+    if (state != ERRCODE_INTERNAL_ERROR && ERRCODE_TO_CATEGORY(state) != ERRCODE_DATA_EXCEPTION)
+      throw;
+    throw Error(kInvalidText, "could not read the text as a geometry",
+                "Write it as EWKT: SRID=4326;POINT(longitude latitude).");
+  }
+}
+
+SpatialDatum spatial_argument(FunctionCallInfo fcinfo, int position) {
+  const Oid declared = get_fn_expr_argtype(fcinfo->flinfo, position);
+  const Datum datum = PG_GETARG_DATUM(position);
+  if (declared == TEXTOID) return {SpatialType::kGeometry, parse_geometry(datum)};
+  const std::optional<SpatialType> type = spatial_type(declared);
+  if (!type) throw Error(kTypeMismatch, "argument must be PostGIS's geometry or geography");
+  return {*type, datum};
+}
+
+// EWKB writes an empty point and POINT(NaN NaN) alike.
+void require_truly_empty(const SpatialDatum& value) {
+  Datum geometry = value.datum;
+  if (value.type == SpatialType::kGeography) {
+    geometry = PostgisFunction("geometry", {type_oid(value.type)})({geometry});
+  }
+  PostgisFunction is_empty("st_isempty", {type_oid(SpatialType::kGeometry)});
+  if (!DatumGetBool(is_empty({geometry}))) throw Error(kOutOfRange, "coordinates must be finite");
+}
+
+}  // namespace
+
+std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position) {
+  if (PG_ARGISNULL(position)) return std::nullopt;
+  const SpatialDatum value = spatial_argument(fcinfo, position);
+  const DecodedPoint decoded = decode_point(to_ewkb(value.type, value.datum));
+  if (decoded.point) return PointValue{System::of(value.type, decoded.srid), *decoded.point};
+  require_truly_empty(value);
+  return std::nullopt;
+}
+
+PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position) {
+  const SpatialDatum value = spatial_argument(fcinfo, position);
+  DecodedPolygons decoded = decode_polygons(to_ewkb(value.type, value.datum));
+  const System system = System::of(value.type, decoded.srid);
+  check_coordinates(system.surface, decoded.polygons);
+  return {system, std::move(decoded.polygons), value.datum};
+}
+
+void require_same_srid(const System& a, const System& b) {
+  if (a.srid == b.srid) return;
+  throw Error(kInvalidParameter,
+              "mixed SRIDs: " + std::to_string(a.srid) + " and " + std::to_string(b.srid),
+              a.srid == 0 || b.srid == 0 ? "Name the missing one with ST_SetSRID."
+                                         : "Bring them together with ST_Transform.");
+}
+
+Datum point_datum(const System& system, Point point) {
+  return from_ewkb(system.type, encode_point(point, system.srid));
+}
+
+Datum polygons_datum(const System& system, const std::vector<Ring>& shells) {
+  return from_ewkb(system.type, encode_polygons(shells, system.srid));
+}
+
+Datum published_datum(const System& system, Ring ring) {
+  return polygons_datum(system, published_parts(system.surface, std::move(ring)));
+}
+
+PolygonValue published_polygon(const System& system, Ring ring) {
+  std::vector<Ring> parts = published_parts(system.surface, std::move(ring));
+  const Datum datum = polygons_datum(system, parts);
+  return {system, {std::move(parts)}, datum};
+}
+
+PolygonValue as_geography(const PolygonValue& polygon) {
+  if (polygon.system.surface.kind != Surface::kDegrees) return polygon;
+  // Pieces this short stray by under 1e-5 of the polygon's size, a tenth of the margin.
+  double piece = 0.05;
+  double widest = 0;
+  for (const Ring& shell : polygon.polygons.shells)
+    widest = std::max(widest, reach(shell, shell[0]));
+  if (widest > 0) piece = std::min(piece, widest / 16);
+
+  const Oid geometry = type_oid(SpatialType::kGeometry);
+  PostgisFunction segmentize("st_segmentize", {geometry, FLOAT8OID});
+  PostgisFunction cast("geography", {geometry});
+  return {polygon.system.as_geography(), polygon.polygons,
+          cast({segmentize({polygon.datum, Float8GetDatum(piece)})})};
+}
+
+}  // namespace nvdd::pg

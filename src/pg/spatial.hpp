@@ -1,0 +1,44 @@
+// Geometries as arguments and results. An argument may be geometry, geography or EWKT text.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/space.hpp"
+#include "pg/system.hpp"
+
+namespace nvdd::pg {
+
+struct PointValue {
+  System system;
+  Point point;
+};
+
+struct PolygonValue {
+  System system;
+  Polygons polygons;
+  Datum datum;
+
+  bool empty() const { return polygons.shells.empty(); }
+  Ring ring() const { return single_ring(system.surface, polygons); }
+};
+
+// Nothing for NULL or an empty point.
+std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position);
+// The argument must not be NULL. Its coordinates are checked.
+PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
+
+void require_same_srid(const System& a, const System& b);
+
+Datum point_datum(const System& system, Point point);
+// The shells as they are.
+Datum polygons_datum(const System& system, const std::vector<Ring>& shells);
+// In the form in which spaces and zones leave: see `published_parts`.
+Datum published_datum(const System& system, Ring ring);
+PolygonValue published_polygon(const System& system, Ring ring);
+
+// Longitude/latitude geometry as geography, with enough vertices added that its edges stay where
+// they were; any other polygon as it is.
+PolygonValue as_geography(const PolygonValue& polygon);
+
+}  // namespace nvdd::pg
