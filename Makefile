@@ -28,7 +28,7 @@ REGRESS = setup $(filter-out setup,$(sort $(basename $(notdir $(wildcard sql/*.s
 REGRESS_OPTS = --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
-PG_CXXFLAGS = $(NVDD_CXXFLAGS) -fPIC -fvisibility=hidden -flto=auto -MMD
+PG_CXXFLAGS = $(NVDD_CXXFLAGS) -fPIC -O3 -fvisibility=hidden -fno-plt -flto=auto -MMD
 SHLIB_LINK = -flto=auto -ffp-contract=off -lsodium -lstdc++ -lm
 # The server's JIT cannot inline code that throws, so its bitcode would be dead weight.
 override with_llvm = no

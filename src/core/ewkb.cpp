@@ -101,14 +101,7 @@ void read_polygon(Reader& reader, Polygons& polygons) {
 
 class Writer {
  public:
-  // Room for this many headers, each with two counts, and vertices.
-  Writer(std::size_t headers, std::size_t vertices) : bytes_(17 * headers + 16 * vertices, '\0') {}
-
-  template <typename Number>
-  void put(Number value) {
-    store_little(&bytes_[used_], value);
-    used_ += sizeof(value);
-  }
+  explicit Writer(char* start) : start_(start), end_(start) {}
 
   void header(std::uint32_t type, std::int32_t srid) {
     put<std::uint8_t>(1);
@@ -125,20 +118,27 @@ class Writer {
 
   void polygon(const Ring& shell, std::int32_t srid) {
     header(kPolygon, srid);
-    count(1);
+    count(shell.empty() ? 0 : 1);
+    if (shell.empty()) return;
     count(shell.size() + 1);
-    for (const Point point : shell) vertex(point);
-    vertex(shell.front());
+    std::size_t index = least_vertex(shell);
+    for (std::size_t left = shell.size() + 1; left > 0; --left) {
+      vertex(shell[index]);
+      index = next_index(index, shell.size());
+    }
   }
 
-  std::string finish() {
-    bytes_.resize(used_);
-    return std::move(bytes_);
-  }
+  std::string_view written() const { return {start_, static_cast<std::size_t>(end_ - start_)}; }
 
  private:
-  std::string bytes_;
-  std::size_t used_ = 0;
+  template <typename Number>
+  void put(Number value) {
+    store_little(end_, value);
+    end_ += sizeof(value);
+  }
+
+  char* start_;
+  char* end_;
 };
 
 }  // namespace
@@ -180,25 +180,35 @@ DecodedPolygons decode_polygons(std::string_view ewkb) {
   return decoded;
 }
 
-std::string encode_point(Point point, std::int32_t srid) {
-  Writer writer(1, 1);
-  writer.header(kPoint, srid);
-  writer.vertex(point);
-  return writer.finish();
+char* Encoder::room_for(std::size_t headers, std::size_t vertices) {
+  constexpr std::size_t kHeaderWithTwoCounts = 17;
+  const std::size_t size = kHeaderWithTwoCounts * headers + sizeof(Point) * vertices;
+  if (buffer_.size() < size) buffer_.resize(size);
+  return buffer_.data();
 }
 
-std::string encode_polygons(const std::vector<Ring>& shells, std::int32_t srid) {
+std::string_view Encoder::point(Point point, std::int32_t srid) {
+  Writer writer(room_for(1, 1));
+  writer.header(kPoint, srid);
+  writer.vertex(point);
+  return writer.written();
+}
+
+std::string_view Encoder::polygon(const Ring& shell, std::int32_t srid) {
+  Writer writer(room_for(1, shell.size() + 1));
+  writer.polygon(shell, srid);
+  return writer.written();
+}
+
+std::string_view Encoder::polygons(const std::vector<Ring>& shells, std::int32_t srid) {
+  if (shells.size() < 2) return polygon(shells.empty() ? Ring() : shells[0], srid);
   std::size_t vertices = 0;
   for (const Ring& shell : shells) vertices += shell.size() + 1;
-  Writer writer(shells.size() + 1, vertices);
-  if (shells.size() == 1) {
-    writer.polygon(shells[0], srid);
-  } else {
-    writer.header(shells.empty() ? kPolygon : kMultiPolygon, srid);
-    writer.count(shells.size());
-    for (const Ring& shell : shells) writer.polygon(shell, 0);
-  }
-  return writer.finish();
+  Writer writer(room_for(shells.size() + 1, vertices));
+  writer.header(kMultiPolygon, srid);
+  writer.count(shells.size());
+  for (const Ring& shell : shells) writer.polygon(shell, 0);
+  return writer.written();
 }
 
 }  // namespace nvdd

@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -32,8 +31,20 @@ DecodedPoint decode_point(std::string_view ewkb);
 // A POLYGON or MULTIPOLYGON.
 DecodedPolygons decode_polygons(std::string_view ewkb);
 
-std::string encode_point(Point point, std::int32_t srid);
-// A MULTIPOLYGON for several shells, else a POLYGON, which is empty for none.
-std::string encode_polygons(const std::vector<Ring>& shells, std::int32_t srid);
+// Writes EWKB into a buffer that it reuses, so a view lasts until the next call. Every ring starts
+// at its least vertex: any other start could show which edge was drawn first.
+class Encoder {
+ public:
+  std::string_view point(Point point, std::int32_t srid);
+  // An empty ring gives the empty polygon.
+  std::string_view polygon(const Ring& shell, std::int32_t srid);
+  // A MULTIPOLYGON for several shells, else as `polygon`.
+  std::string_view polygons(const std::vector<Ring>& shells, std::int32_t srid);
+
+ private:
+  char* room_for(std::size_t headers, std::size_t vertices);
+
+  std::vector<char> buffer_;
+};
 
 }  // namespace nvdd

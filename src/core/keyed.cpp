@@ -24,8 +24,9 @@ double extent_along(const Ring& points, Point ray) {
   return extent;
 }
 
-// Moves all edges out by the least common step that brings `cell` inside every strip.
-PerRay widened_for_strips(const Sectors& sectors, PerRay edges, const Ring& cell, double margin) {
+// How far the strips must widen to hold `cell` with a margin.
+double strip_shortfall(const Sectors& sectors, const PerRay& edges, const Ring& cell,
+                       double margin) {
   double shortfall = 0;
   for (std::size_t i = 0; i < sectors.n; ++i) {
     const Point along = turned_left(sectors.rays[i]);
@@ -33,9 +34,14 @@ PerRay widened_for_strips(const Sectors& sectors, PerRay edges, const Ring& cell
         std::max({shortfall, extent_along(cell, along) + margin - sectors.run_ahead(edges, i),
                   extent_along(cell, -along) + margin - sectors.run_behind(edges, i)});
   }
+  return shortfall;
+}
+
+// Moving all edges out by one step widens all strips alike.
+Ring widened(const Sectors& sectors, PerRay edges, double shortfall) {
   const double run_per_step = (1 - sectors.angles[0].x) / sectors.angles[0].y;
   for (std::size_t i = 0; i < sectors.n; ++i) edges[i] += shortfall / run_per_step;
-  return edges;
+  return sectors.polygon(edges);
 }
 
 // An n-gon with equal angles whose zone given r holds `cell`, with a margin. Each edge hugs the
@@ -48,9 +54,11 @@ Ring circumscribed(const Ring& cell, std::size_t n, double r, double margin) {
     hugging[i] = extent_along(cell, sectors.rays[i]) + r + margin;
     farthest = std::max(farthest, hugging[i]);
   }
-  Ring fitted = sectors.polygon(widened_for_strips(sectors, hugging, cell, margin));
-  Ring regular =
-      sectors.polygon(widened_for_strips(sectors, sectors.filled(farthest), cell, margin));
+  const double shortfall = strip_shortfall(sectors, hugging, cell, margin);
+  if (shortfall == 0) return sectors.polygon(hugging);
+  Ring fitted = widened(sectors, hugging, shortfall);
+  const PerRay even = sectors.filled(farthest);
+  Ring regular = widened(sectors, even, strip_shortfall(sectors, even, cell, margin));
   return signed_area(fitted) < signed_area(regular) ? fitted : regular;
 }
 

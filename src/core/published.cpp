@@ -35,14 +35,16 @@ PerRay draw_edges(Model model, const Sectors& sectors, double mu, Random& random
 
 // Whether the seed stays inside every strip when the vertices are rounded. Rounding swings a short
 // edge's strip the most. Fails about one draw in a thousand at n = 32, and fewer below.
-bool survives_rounding(const Sectors& sectors, const PerRay& edges) {
+bool survives_rounding(const Sectors& sectors, const PerRay& edges, const Ring& voronoi) {
   const double rounding = 2e-7 * sectors.least(edges);
   bool survives = true;
+  Point before = voronoi.back();
   for (std::size_t i = 0; i < sectors.n; ++i) {
-    const double ahead = sectors.run_ahead(edges, i);
-    const double behind = sectors.run_behind(edges, i);
+    const double ahead = cross(sectors.rays[i], voronoi[i]);
+    const double behind = cross(before, sectors.rays[i]);
     const double edge = ahead + behind;
     survives &= edge > 0 && std::min(ahead, behind) * edge > rounding * (edge + 2 * edges[i]);
+    before = voronoi[i];
   }
   return survives;
 }
@@ -67,11 +69,10 @@ Point toward_spherical_mean(const Ring& ring, Point centre, double curvature) {
 
 // R0 on the sphere, where the scale and the frame's centre depend on each other. Nothing if the
 // space would reach over 45 degrees from its centre.
-std::optional<Layout> scaled_on_sphere(const Sectors& sectors, const PerRay& edges, double radius,
-                                       double curvature) {
+std::optional<Layout> scaled_on_sphere(const Sectors& sectors, const PerRay& edges, Ring voronoi,
+                                       double radius, double curvature) {
   constexpr int kMaxSteps = 64;
   constexpr double kSettled = 1e-10;
-  Ring voronoi = sectors.polygon(edges);
   const Ring zone = paper_zone(voronoi);
   double lambda = r0_scale(sectors, edges, radius);
   Point centre = vertex_mean(voronoi);
@@ -100,11 +101,13 @@ Layout draw_published(const Surface& surface, const Request& request, Random& ra
   for (;;) {
     const Sectors sectors = draw_sectors(request, random);
     const PerRay edges = draw_edges(request.model, sectors, request.mu, random);
-    if (!survives_rounding(sectors, edges)) continue;
+    Ring voronoi = sectors.polygon(edges);
+    if (!survives_rounding(sectors, edges, voronoi)) continue;
     if (surface.kind != Surface::kSphere) {
-      return scaled(sectors.polygon(edges), r0_scale(sectors, edges, radius), {0, 0});
+      return scaled(std::move(voronoi), r0_scale(sectors, edges, radius), {0, 0});
     }
-    std::optional<Layout> layout = scaled_on_sphere(sectors, edges, radius, surface.curvature());
+    std::optional<Layout> layout =
+        scaled_on_sphere(sectors, edges, std::move(voronoi), radius, surface.curvature());
     if (layout) return std::move(*layout);
   }
 }

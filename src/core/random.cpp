@@ -2,8 +2,6 @@
 
 #include <sodium.h>
 
-#include <cstring>
-
 #include "core/bytes.hpp"
 #include "core/error.hpp"
 
@@ -67,15 +65,16 @@ std::array<double, 3> keyed_fractions(std::string_view key, double iota, std::in
     key_size = shortened.size();
   }
 
-  constexpr std::string_view kLabel = "nvdd tiling 1";
-  std::array<unsigned char, kLabel.size() + 16> message;
-  std::memcpy(message.data(), kLabel.data(), kLabel.size());
-  store_little(message.data() + kLabel.size(), iota);
-  store_little(message.data() + kLabel.size() + 8, part);
+  // The input goes in the salt, as in libsodium's own key derivation.
+  static constexpr std::array<unsigned char, crypto_generichash_blake2b_PERSONALBYTES> kLabel{
+      "nvdd tiling 1"};
+  std::array<unsigned char, crypto_generichash_blake2b_SALTBYTES> salt;
+  store_little(salt.data(), iota);
+  store_little(salt.data() + 8, part);
 
   std::array<unsigned char, 32> digest;
-  crypto_generichash_blake2b(digest.data(), digest.size(), message.data(), message.size(),
-                             key_bytes, key_size);
+  crypto_generichash_blake2b_salt_personal(digest.data(), digest.size(), nullptr, 0, key_bytes,
+                                           key_size, salt.data(), kLabel.data());
   std::array<double, 3> fractions{};
   to_fractions(digest.data(), fractions);
   return fractions;

@@ -76,11 +76,21 @@ void make_counter_clockwise(Ring& ring) {
   if (signed_area(ring) < 0) std::reverse(ring.begin(), ring.end());
 }
 
-void start_at_least_vertex(Ring& ring) {
-  const auto least = std::min_element(ring.begin(), ring.end(), [](Point a, Point b) {
-    return a.x < b.x || (a.x == b.x && a.y < b.y);
-  });
-  std::rotate(ring.begin(), least, ring.end());
+std::size_t least_vertex(const Ring& ring) {
+  // Two passes without a branch: which vertex it is cannot be predicted.
+  double least_x = ring[0].x;
+  for (const Point vertex : ring) least_x = std::min(least_x, vertex.x);
+  std::size_t ties = 0;
+  std::size_t least = 0;
+  for (std::size_t i = 0; i < ring.size(); ++i) {
+    const auto tied = static_cast<std::size_t>(ring[i].x <= least_x);
+    ties += tied;
+    least = std::max(least, tied * i);
+  }
+  for (std::size_t i = 0; ties > 1 && i < ring.size(); ++i) {
+    if (ring[i].x == least_x && ring[i].y < ring[least].y) least = i;
+  }
+  return least;
 }
 
 std::vector<HalfPlane> edge_bounds(const Ring& convex) {

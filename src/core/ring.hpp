@@ -43,8 +43,8 @@ Box bounding_box(const Ring& ring);
 Ring corners_of(const Box& box);
 
 void make_counter_clockwise(Ring& ring);
-// Starts the ring at its least (x, y), so that the order says nothing of how it was made.
-void start_at_least_vertex(Ring& ring);
+// The index of the least (x, y), which depends on the shape alone. The ring must not be empty.
+std::size_t least_vertex(const Ring& ring);
 
 // The inner side of each edge of a convex ring; edge i runs from vertex i to the next.
 std::vector<HalfPlane> edge_bounds(const Ring& convex);

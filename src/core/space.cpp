@@ -57,16 +57,10 @@ Ring anonymity_zone(const Surface& surface, const Ring& polygon, double r) {
   return frame.unproject(picked(zone, kept));
 }
 
-std::vector<Ring> published_parts(const Surface& surface, Ring convex) {
-  std::vector<Ring> parts;
-  if (convex.empty()) return parts;
-  if (surface.kind == Surface::kDegrees) {
-    parts = cut_at_antimeridian(std::move(convex));
-  } else {
-    parts.push_back(std::move(convex));
-  }
-  for (Ring& part : parts) start_at_least_vertex(part);
-  return parts;
+std::vector<Ring> shells_of(const Surface& surface, Ring convex) {
+  if (convex.empty()) return {};
+  if (surface.kind == Surface::kDegrees) return cut_at_antimeridian(std::move(convex));
+  return {std::move(convex)};
 }
 
 }  // namespace nvdd

@@ -29,8 +29,7 @@ Ring convex_corners(const Surface& surface, const Ring& ring);
 // the paper's zone. Empty if there is none.
 Ring anonymity_zone(const Surface& surface, const Ring& polygon, double r);
 
-// A convex ring in the form in which it is returned: cut at the antimeridian where the surface
-// needs it, each part starting at its least vertex.
-std::vector<Ring> published_parts(const Surface& surface, Ring convex);
+// A convex ring as the shells of a result: cut at the antimeridian where the surface needs it.
+std::vector<Ring> shells_of(const Surface& surface, Ring convex);
 
 }  // namespace nvdd

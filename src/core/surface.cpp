@@ -42,11 +42,11 @@ void Surface::snap(Ring& coordinates, double grain) const {
   const double grid =
       power_of_two_below(grid_share(*this) * (on_earth() ? grain / metres_per_degree() : grain));
   const double steps_per_unit = 1 / grid;
-  for (Point& vertex : coordinates) {
+  const auto snapped = [&](double value) {
     // Adding zero turns -0 into 0, whose sign would tell from which side it was rounded.
-    vertex = {std::rint(vertex.x * steps_per_unit) * grid + 0.0,
-              std::rint(vertex.y * steps_per_unit) * grid + 0.0};
-  }
+    return std::rint(value * steps_per_unit) * grid + 0.0;
+  };
+  for (Point& vertex : coordinates) vertex = {snapped(vertex.x), snapped(vertex.y)};
 }
 
 void Surface::check_vertex(Point vertex) const {

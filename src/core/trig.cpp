@@ -33,11 +33,16 @@ constexpr auto kSine = taylor_series(1);
 constexpr auto kCosine = taylor_series(0);
 constexpr auto kArctangent = arctangent_series();
 
+// Three terms at a time, which shortens the chain of operations that wait on each other.
 template <std::size_t N>
 double polynomial(const std::array<double, N>& terms, double x) {
-  double sum = terms[N - 1];
-#pragma GCC unroll 16
-  for (std::size_t i = 2; i <= N; ++i) sum = sum * x + terms[N - i];
+  static_assert(N % 3 == 0);
+  const double square = x * x;
+  const auto triple = [&](std::size_t i) {
+    return terms[i] + (terms[i + 1] * x + terms[i + 2] * square);
+  };
+  double sum = triple(N - 3);
+  for (std::size_t i = N - 3; i > 0; i -= 3) sum = triple(i - 3) + sum * (square * x);
   return sum;
 }
 
@@ -53,7 +58,8 @@ double arctangent(double slope) {
 
 Point direction(double degrees) {
   static constexpr std::array<Point, 4> kAxes{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}};
-  const double quarters = std::rint(degrees * (1.0 / 90));
+  // Adding and taking away 1.5 * 2^52 rounds to a whole number.
+  const double quarters = (degrees * (1.0 / 90) + 0x1.8p52) - 0x1.8p52;
   const double x = (degrees - 90 * quarters) * kRadiansPerDegree;
   const Point within_quarter{polynomial(kCosine, x * x), x * polynomial(kSine, x * x)};
   return turned(within_quarter, kAxes[static_cast<std::size_t>(static_cast<int>(quarters) & 3)]);

@@ -77,7 +77,7 @@ struct SizedShape {
 
 // Row after row asks for the same proportions, and solving costs ten times what a draw does.
 const SizedShape& sized_shape(const Proportions& proportions) {
-  static thread_local std::optional<SizedShape> last;
+  static std::optional<SizedShape> last;
   if (!last || !(last->proportions == proportions)) last.emplace(proportions);
   return *last;
 }

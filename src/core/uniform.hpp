@@ -11,6 +11,7 @@
 
 namespace nvdd {
 
+// Keeps the last shape that it sized, so it is not for use from several threads.
 Layout draw_uniform(const Surface& surface, const Request& request, Random& random);
 
 }  // namespace nvdd

@@ -51,13 +51,24 @@ Datum varlena_datum(std::string_view bytes) {
   });
 }
 
+Model model_argument(FunctionCallInfo fcinfo, int position) {
+  // Row after row names the same model, and parsing it would be a tenth of a draw.
+  static std::string last_name = "uniform";
+  static Model last_model = Model::kUniform;
+  const std::string_view name = utf8_argument(fcinfo, position);
+  if (name == last_name) return last_model;
+  const Model model = parse_model(name);
+  last_name = name;
+  return last_model = model;
+}
+
 Request request_arguments(FunctionCallInfo fcinfo, int first) {
   if (any_null(fcinfo, {first + 4, first + 5})) {
     throw Error(kNullNotAllowed, "kappa and mu must not be null");
   }
   return {PG_GETARG_INT32(first),
           PG_GETARG_FLOAT8(first + 1),
-          parse_model(utf8_argument(fcinfo, first + 2)),
+          model_argument(fcinfo, first + 2),
           optional_float8(fcinfo, first + 3),
           PG_GETARG_FLOAT8(first + 4),
           PG_GETARG_FLOAT8(first + 5)};

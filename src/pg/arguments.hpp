@@ -29,6 +29,7 @@ std::string_view utf8_argument(FunctionCallInfo fcinfo, int position);
 // A text or bytea.
 Datum varlena_datum(std::string_view bytes);
 
+Model model_argument(FunctionCallInfo fcinfo, int position);
 // Reads (n, r, model, iota, kappa, mu) from `first` on. The first three must not be NULL.
 Request request_arguments(FunctionCallInfo fcinfo, int first);
 

@@ -14,16 +14,16 @@ Datum conceal_point(FunctionCallInfo fcinfo) {
   if (!user) PG_RETURN_NULL();
   const Request request = request_arguments(fcinfo, 1);
   require_concealing(request.model);
-  return published_datum(user->system, with_random(fcinfo, 7, [&](Random& random) {
-                           return conceal(user->system.surface, user->point, request, random);
-                         }));
+  return convex_datum(user->system, with_random(fcinfo, 7, [&](Random& random) {
+                        return conceal(user->system.surface, user->point, request, random);
+                      }));
 }
 
 // (geom, n, r, iota, key)
 Datum conceal_with_key(FunctionCallInfo fcinfo) {
   const std::optional<PointValue> user = point_argument(fcinfo, 0);
   if (!user) PG_RETURN_NULL();
-  return published_datum(
+  return convex_datum(
       user->system,
       conceal_keyed(user->system.surface, user->point, PG_GETARG_INT32(1), PG_GETARG_FLOAT8(2),
                     PG_GETARG_FLOAT8(3), bytes_of(PG_GETARG_DATUM(4))));
@@ -33,9 +33,8 @@ Datum conceal_with_key(FunctionCallInfo fcinfo) {
 Datum cell_of_key(FunctionCallInfo fcinfo) {
   const std::optional<PointValue> user = point_argument(fcinfo, 0);
   if (!user) PG_RETURN_NULL();
-  return published_datum(user->system,
-                         keyed_cell(user->system.surface, user->point, PG_GETARG_FLOAT8(1),
-                                    bytes_of(PG_GETARG_DATUM(2))));
+  return convex_datum(user->system, keyed_cell(user->system.surface, user->point,
+                                               PG_GETARG_FLOAT8(1), bytes_of(PG_GETARG_DATUM(2))));
 }
 
 }  // namespace

@@ -11,8 +11,7 @@ namespace {
 
 // Never cut at the antimeridian: a vertex that the cut added would count as a site.
 Datum delaunay_datum(const System& system, Ring sites) {
-  start_at_least_vertex(sites);
-  return polygons_datum(system, {sites});
+  return polygons_datum(system, {std::move(sites)});
 }
 
 // As nvdd_conceal.
@@ -25,10 +24,10 @@ Datum layers(FunctionCallInfo fcinfo) {
   const Construction draw = with_random(fcinfo, 7, [&](Random& random) {
     return construct(system.surface, user->point, request, random);
   });
-  return record_result(
-      fcinfo, {delaunay_datum(system, draw.delaunay), published_datum(system, draw.voronoi),
-               published_datum(system, draw.space), published_datum(system, draw.zone),
-               Float8GetDatum(draw.lambda)});
+  return record_result(fcinfo,
+                       {delaunay_datum(system, draw.delaunay), convex_datum(system, draw.voronoi),
+                        convex_datum(system, draw.space), convex_datum(system, draw.zone),
+                        Float8GetDatum(draw.lambda)});
 }
 
 // (geom, polygon), through `convert` and out through `encode`.
@@ -41,7 +40,7 @@ Datum dual_polygon(FunctionCallInfo fcinfo, Ring (*convert)(const Surface&, Poin
   return encode(seed->system, convert(seed->system.surface, seed->point, polygon.ring()));
 }
 
-Datum cell(FunctionCallInfo fcinfo) { return dual_polygon(fcinfo, voronoi_cell, published_datum); }
+Datum cell(FunctionCallInfo fcinfo) { return dual_polygon(fcinfo, voronoi_cell, convex_datum); }
 Datum sites(FunctionCallInfo fcinfo) {
   return dual_polygon(fcinfo, delaunay_polygon, delaunay_datum);
 }

@@ -42,7 +42,7 @@ class Overlay {
     Ring ring = covering_polygon(surface, disk, kSidesPerDisk).value();
     if (surface.kind == Surface::kSphere) ring = frame_.project(std::move(ring));
     if (surface.kind == Surface::kDegrees) ring = unwrapped_near(std::move(ring), disk.centre.x);
-    return from_ewkb(SpatialType::kGeometry, encode_polygons(published_parts(surface, ring), 0));
+    return from_ewkb(SpatialType::kGeometry, Encoder().polygons(shells_of(surface, ring), 0));
   }
 
   Datum result(Datum flat) const {
@@ -51,7 +51,6 @@ class Overlay {
     for (Ring& shell : shells) {
       make_counter_clockwise(shell);
       if (system_.surface.kind == Surface::kSphere) shell = frame_.unproject(std::move(shell));
-      start_at_least_vertex(shell);
     }
     return polygons_datum(system_, shells);
   }

@@ -103,10 +103,11 @@ std::string_view to_ewkb(SpatialType type, Datum value) {
   return {VARDATA(bytes), VARSIZE(bytes) - VARHDRSZ};
 }
 
-Datum from_ewkb(SpatialType type, std::string ewkb) {
+Datum from_ewkb(SpatialType type, std::string_view ewkb) {
   TypeEntry& entry = entry_of(type);
   const auto size = static_cast<int>(ewkb.size());
-  StringInfoData buffer{ewkb.data(), size, size + 1, 0};
+  // PostGIS only reads it.
+  StringInfoData buffer{const_cast<char*>(ewkb.data()), size, 0, 0};
   return pg_call([&] { return ReceiveFunctionCall(&entry.receive, &buffer, entry.oid, -1); });
 }
 

@@ -22,7 +22,7 @@ std::optional<SpatialType> spatial_type(Oid type);
 
 // The view lasts until the current memory context is reset.
 std::string_view to_ewkb(SpatialType type, Datum value);
-Datum from_ewkb(SpatialType type, std::string ewkb);
+Datum from_ewkb(SpatialType type, std::string_view ewkb);
 
 // For SQL text: a function, type or table of PostGIS, and one of its operators.
 std::string postgis_name(const char* name);

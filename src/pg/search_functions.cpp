@@ -1,4 +1,5 @@
 // The SQL functions that search: conceal once, fetch candidates, refine by the true position.
+#include <algorithm>
 #include <utility>
 
 #include "core/conceal.hpp"
@@ -60,15 +61,15 @@ void search(FunctionCallInfo fcinfo, ResultSet& result) {
   constexpr Positions kAt{6, 8};
   const std::optional<PointValue> user = user_argument(fcinfo);
   if (!user || any_null(fcinfo, {2, 3, 4})) return;
-  const Request request{PG_GETARG_INT32(3), PG_GETARG_FLOAT8(2),
-                        parse_model(utf8_argument(fcinfo, 4)), optional_float8(fcinfo, 5)};
+  const Request request{PG_GETARG_INT32(3), PG_GETARG_FLOAT8(2), model_argument(fcinfo, 4),
+                        optional_float8(fcinfo, 5)};
   require_concealing(request.model);
   const System& system = user->system;
   const std::optional<Datum> key = optional_datum(fcinfo, 7);
   Ring ring = key ? conceal_keyed(system.surface, user->point, request.n, request.r,
                                   keyed_iota(request), bytes_of(*key))
                   : conceal(system.surface, user->point, request, process_random());
-  const PolygonValue space = published_polygon(system, std::move(ring));
+  const PolygonValue space = convex_value(system, std::move(ring));
 
   std::optional<Places> places = open_places(fcinfo, kAt);
   if (!places) return;
@@ -82,10 +83,11 @@ Circle hiding_circle(const PointValue& user, int n, double iota, std::optional<D
   checked_sides(n);
   if (key)
     return enclosing_circle(surface, keyed_cell(surface, user.point, iota, bytes_of(*key))).value();
-  // Through the published form, so that not even the order of a sum depends on the draw.
-  const Ring space = conceal(surface, user.point, {n, 0, Model::kUniform, iota}, process_random());
-  return enclosing_circle(surface, anonymity_zone(surface, published_parts(surface, space)[0], 0))
-      .value();
+  // From the vertex at which a space is sent, so that not even the order of a sum shows the draw.
+  Ring space = conceal(surface, user.point, {n, 0, Model::kUniform, iota}, process_random());
+  std::rotate(space.begin(), space.begin() + static_cast<std::ptrdiff_t>(least_vertex(space)),
+              space.end());
+  return enclosing_circle(surface, anonymity_zone(surface, space, 0)).value();
 }
 
 // (poi, geom, k, iota, n, match, key, geom_column)

@@ -14,6 +14,11 @@ struct SpatialDatum {
   Datum datum;
 };
 
+Encoder& encoder() {
+  static Encoder shared;
+  return shared;
+}
+
 // PostGIS's own parse error quotes the text, which is where the user is.
 Datum parse_geometry(Datum ewkt) {
   const Oid geometry = type_oid(SpatialType::kGeometry);
@@ -80,21 +85,22 @@ void require_same_srid(const System& a, const System& b) {
 }
 
 Datum point_datum(const System& system, Point point) {
-  return from_ewkb(system.type, encode_point(point, system.srid));
+  return from_ewkb(system.type, encoder().point(point, system.srid));
 }
 
 Datum polygons_datum(const System& system, const std::vector<Ring>& shells) {
-  return from_ewkb(system.type, encode_polygons(shells, system.srid));
+  return from_ewkb(system.type, encoder().polygons(shells, system.srid));
 }
 
-Datum published_datum(const System& system, Ring ring) {
-  return polygons_datum(system, published_parts(system.surface, std::move(ring)));
+Datum convex_datum(const System& system, Ring ring) {
+  if (system.surface.kind == Surface::kDegrees) return convex_value(system, std::move(ring)).datum;
+  return from_ewkb(system.type, encoder().polygon(ring, system.srid));
 }
 
-PolygonValue published_polygon(const System& system, Ring ring) {
-  std::vector<Ring> parts = published_parts(system.surface, std::move(ring));
-  const Datum datum = polygons_datum(system, parts);
-  return {system, {std::move(parts)}, datum};
+PolygonValue convex_value(const System& system, Ring ring) {
+  std::vector<Ring> shells = shells_of(system.surface, std::move(ring));
+  const Datum datum = polygons_datum(system, shells);
+  return {system, {std::move(shells)}, datum};
 }
 
 PolygonValue as_geography(const PolygonValue& polygon) {

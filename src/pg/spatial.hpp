@@ -33,9 +33,9 @@ void require_same_srid(const System& a, const System& b);
 Datum point_datum(const System& system, Point point);
 // The shells as they are.
 Datum polygons_datum(const System& system, const std::vector<Ring>& shells);
-// In the form in which spaces and zones leave: see `published_parts`.
-Datum published_datum(const System& system, Ring ring);
-PolygonValue published_polygon(const System& system, Ring ring);
+// Cut at the antimeridian if the system needs it.
+Datum convex_datum(const System& system, Ring ring);
+PolygonValue convex_value(const System& system, Ring ring);
 
 // Longitude/latitude geometry as geography, with enough vertices added that its edges stay where
 // they were; any other polygon as it is.

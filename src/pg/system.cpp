@@ -58,7 +58,7 @@ double meridian_radius(std::int32_t srid, double latitude) {
   constexpr double kStep = 0.01;
   const Oid geography = type_oid(SpatialType::kGeography);
   const auto point_at = [srid](double y) {
-    return from_ewkb(SpatialType::kGeography, encode_point({0, y}, srid));
+    return from_ewkb(SpatialType::kGeography, Encoder().point({0, y}, srid));
   };
   PostgisFunction distance("st_distance", {geography, geography, BOOLOID});
   const Datum metres =

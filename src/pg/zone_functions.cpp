@@ -10,8 +10,8 @@ PolygonValue zone_of(FunctionCallInfo fcinfo) {
   const System& system = space.system;
   const double r = PG_NARGS() > 1 ? PG_GETARG_FLOAT8(1) : 0;
   system.surface.check_size("r", r);
-  return published_polygon(
-      system, space.empty() ? Ring() : anonymity_zone(system.surface, space.ring(), r));
+  return convex_value(system,
+                      space.empty() ? Ring() : anonymity_zone(system.surface, space.ring(), r));
 }
 
 Datum area_of(const PolygonValue& polygon) {

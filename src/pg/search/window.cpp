@@ -16,39 +16,38 @@ constexpr std::size_t kSamples = 48;
 
 // PostGIS reports a point outside a projection's domain as an internal error. A subtransaction
 // makes it safe to go on after that.
-std::optional<Datum> try_transform(Datum geometry, std::int32_t srid) {
-  PostgisFunction transform("st_transform", {type_oid(SpatialType::kGeometry), INT4OID});
+std::optional<Ring> transformed(const System& to, const System& from, Ring points) {
+  constexpr SpatialType kType = SpatialType::kGeometry;
+  PostgisFunction transform("st_transform", {type_oid(kType), INT4OID});
   MemoryContext context = CurrentMemoryContext;
   ResourceOwner owner = CurrentResourceOwner;
   pg_call([] { BeginInternalSubTransaction(nullptr); });
   MemoryContextSwitchTo(context);
-  std::optional<Datum> result;
-  ErrorData* failure = nullptr;
+  const auto leave = [&](void (*end_subtransaction)()) {
+    pg_call(end_subtransaction);
+    MemoryContextSwitchTo(context);
+    CurrentResourceOwner = owner;
+  };
+  bool finite = true;
   try {
-    result = transform.try_call({geometry, Int32GetDatum(srid)});
+    Encoder encoder;
+    for (Point& point : points) {
+      const Datum moved =
+          transform({from_ewkb(kType, encoder.point(point, from.srid)), Int32GetDatum(to.srid)});
+      point = decode_point(to_ewkb(kType, moved)).point.value_or(Point{NAN, NAN});
+      finite = finite && std::isfinite(point.x + point.y);
+    }
   } catch (const PostgresError& error) {
-    failure = error.data;
+    leave(RollbackAndReleaseCurrentSubTransaction);
+    if (error.data->sqlerrcode != ERRCODE_INTERNAL_ERROR) throw;
+    return std::nullopt;
+  } catch (...) {
+    leave(RollbackAndReleaseCurrentSubTransaction);
+    throw;
   }
-  pg_call(failure == nullptr ? ReleaseCurrentSubTransaction
-                             : RollbackAndReleaseCurrentSubTransaction);
-  MemoryContextSwitchTo(context);
-  CurrentResourceOwner = owner;
-  if (failure != nullptr && failure->sqlerrcode != ERRCODE_INTERNAL_ERROR)
-    throw PostgresError{failure};
-  return result;
-}
-
-// The points travel as the vertices of a ring.
-std::optional<Ring> transformed(const System& to, const System& from, const Ring& points) {
-  const std::optional<Datum> result = try_transform(
-      from_ewkb(SpatialType::kGeometry, encode_polygons({points}, from.srid)), to.srid);
-  if (!result) return std::nullopt;
-  const Ring moved =
-      decode_polygons(to_ewkb(SpatialType::kGeometry, *result)).polygons.shells.at(0);
-  const bool finite = std::all_of(moved.begin(), moved.end(),
-                                  [](Point point) { return std::isfinite(point.x + point.y); });
-  if (!finite || moved.size() != points.size()) return std::nullopt;
-  return moved;
+  leave(ReleaseCurrentSubTransaction);
+  if (!finite) return std::nullopt;
+  return points;
 }
 
 double distance(const Surface& surface, Point a, Point b) {
@@ -81,7 +80,7 @@ std::optional<Circle> covering_circle_in(const System& to, const System& from,
 
 std::optional<Point> point_in(const System& to, const System& from, Point point) {
   if (to.srid == from.srid) return point;
-  const std::optional<Ring> moved = transformed(to, from, {point, point, point});
+  const std::optional<Ring> moved = transformed(to, from, {point});
   if (!moved) return std::nullopt;
   return moved->front();
 }
