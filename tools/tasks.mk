@@ -1,0 +1,48 @@
+# Tasks that install the Debian packages they need, then work on throwaway servers.
+
+TASKS = demo test figures bench lint deb dist
+.PHONY: $(TASKS)
+
+# Debian's own, which sees Debian's python3-* packages.
+TASK_PYTHON = PG_CONFIG='$(PG_CONFIG)' PYTHONPATH=tools PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
+SETUP = PG_CONFIG='$(PG_CONFIG)' bash tools/setup.sh
+BUILD = $(MAKE) -s --no-print-directory -j$$(nproc)
+
+# $(call option,NAME,--flag) passes NAME on if it was given on make's command line.
+option = $(if $(filter command line,$(origin $1)),$2="$$$1")
+
+demo:
+	@$(SETUP) demo
+	@echo 'Building nvdd ...' && $(BUILD) all
+	@$(TASK_PYTHON) -m nvdd_tools.demo $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	    $(call option,LON,--lon) $(call option,LAT,--lat) $(call option,RADIUS,--radius) \
+	    $(call option,IOTA,--iota) $(call option,N,--n) $(call option,MODEL,--model) \
+	    $(call option,SERVERS,--servers) $(call option,SVG,--svg)
+
+test:
+	@$(SETUP) test
+	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS)
+	@$(TASK_PYTHON) -m pytest -q -p no:cacheprovider test/integration $(call option,ONLY,-k)
+
+figures:
+	@$(SETUP) figures
+	@$(BUILD) all
+	@$(TASK_PYTHON) -m nvdd_tools.figures $(call option,OUT,--out)
+
+bench:
+	@$(SETUP) bench
+	@$(BUILD) all
+	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows)
+
+lint:
+	@$(SETUP) lint
+	@PG_CONFIG='$(PG_CONFIG)' bash tools/lint.sh
+
+deb:
+	@$(SETUP) deb
+	@PG_CONFIG='$(PG_CONFIG)' bash tools/build-deb.sh $(EXTVERSION)
+
+# The PGXN source archive, from what is committed.
+dist:
+	@mkdir -p build
+	git archive --format zip --prefix=nvdd-$(EXTVERSION)/ -o build/nvdd-$(EXTVERSION).zip HEAD

@@ -1,0 +1,1 @@
+"""The throwaway servers, the demo and the figures of nvdd."""

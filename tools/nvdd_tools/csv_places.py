@@ -1,0 +1,152 @@
+"""Reads places from a CSV file as people and spreadsheets save them, or names what is wrong."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from pathlib import Path
+from typing import Iterator, NamedTuple, Optional
+
+from .places import Place
+
+# For each field, its headers in groups. A later group counts only if no earlier one is there.
+HEADERS = {
+    "lon": [{"lon", "lng", "long", "longitude"}, {"x"}],
+    "lat": [{"lat", "latitude"}, {"y"}],
+    "name": [{"name"}, {"title", "label", "placename"}],
+    "category": [{"category"}, {"type", "kind", "amenity"}],
+}
+DELIMITERS = ",;\t|"
+LINES_ABOVE_HEADER = 30
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+]
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+class CsvError(Exception):
+    pass
+
+
+class Header(NamedTuple):
+    line_index: int
+    delimiter: str
+    cells: list[str]
+    columns: dict[str, int]
+
+
+def _evident_encoding(raw: bytes) -> Optional[str]:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return encoding
+    start = raw[:200]
+    if start.count(0) * 4 > len(start):  # UTF-16 without a mark
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _decode(raw: bytes, encoding: Optional[str]) -> str:
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise CsvError("this is a workbook or an archive; save it as CSV")
+    encoding = _evident_encoding(raw) or encoding or "utf-8"
+    try:
+        text = raw.decode(encoding)
+    except LookupError:
+        raise CsvError(f"there is no encoding named {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise CsvError(f"line {line} is not {encoding.upper()}; save the file as UTF-8, or name "
+                       "its encoding, as in ENCODING=cp1252") from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise CsvError("the file holds NUL bytes, so it is not text")
+    return text
+
+
+def _columns(cells: list[str]) -> dict[str, int]:
+    # "Latitude (deg)" and "lat_deg" both come down to a known header.
+    names = [re.sub(r"\(.*\)|[\W_]+deg(rees)?\s*$|[\W_]", "", cell.lower()) for cell in cells]
+    columns = {}
+    for field, groups in HEADERS.items():
+        for group in groups:
+            found = [index for index, name in enumerate(names) if name in group]
+            if len(found) > 1 and field in ("lon", "lat"):
+                both = " and ".join(repr(cells[index]) for index in found)
+                raise CsvError(f"the header has both {both}; keep one")
+            if found:
+                columns[field] = found[0]
+                break
+    return columns
+
+
+def _find_header(lines: list[str]) -> Header:
+    for index, line in enumerate(lines[:LINES_ABOVE_HEADER]):
+        for delimiter in DELIMITERS:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            columns = _columns(cells)
+            if "lon" in columns and "lat" in columns:
+                return Header(index, delimiter, cells, columns)
+    raise CsvError("no header row names a longitude and a latitude column; call them lon and lat, "
+                   "and separate the columns with commas, semicolons or tabs")
+
+
+def _records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold something, each with the number of its first line."""
+    first = header.line_index + 1
+    # A space after a closing quote is harmless, but the strict reader would stop at it.
+    padding = re.compile(rf'(?<=[^"]") +(?=[{header.delimiter}\r\n]|$)')
+    reader = csv.reader((padding.sub("", line) for line in lines[first:]),
+                        delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    line = first + 1
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells) and cells != header.cells:
+                yield line, cells
+            line = first + reader.line_num + 1
+    except csv.Error as error:
+        raise CsvError(f"line {line}: {error}; check its quotes") from None
+
+
+def _degrees(cell: str, name: str, limit: int, line: int) -> float:
+    text = cell.strip().replace("\u2212", "-").removeprefix("'").removesuffix("°")
+    if not NUMBER.fullmatch(text):
+        raise CsvError(f"line {line}: the {name} {cell!r} is not a number of degrees")
+    degrees = float(text.replace(",", "."))
+    if abs(degrees) > limit:
+        advice = "; the columns may be swapped" if abs(degrees) <= 180 else ""
+        raise CsvError(f"line {line}: the {name} {text} is not within ±{limit} degrees{advice}")
+    return degrees
+
+
+def _place(cells: list[str], header: Header, line: int) -> Place:
+    width = len(header.cells)
+    while not header.cells[width - 1].strip():
+        width -= 1
+    if any(cell.strip() for cell in cells[len(header.cells):]) or len(cells) < width:
+        raise CsvError(f"line {line} has {len(cells)} fields and the header has {width}; "
+                       f"a value with {header.delimiter!r} in it needs quotes")
+    values = {field: cells[index] for field, index in header.columns.items()}
+    return Place(
+        unicodedata.normalize("NFC", values.get("name", "").strip()),
+        unicodedata.normalize("NFC", values.get("category", "").strip()),
+        _degrees(values["lon"], "longitude", 180, line),
+        _degrees(values["lat"], "latitude", 90, line),
+    )
+
+
+def read_csv(path: Path, encoding: Optional[str] = None) -> list[Place]:
+    """Every place of the file. A row that cannot be read is an error, never left out."""
+    try:
+        lines = io.StringIO(_decode(path.read_bytes(), encoding), newline=None).readlines()
+        header = _find_header(lines)
+        places = [_place(cells, header, line) for line, cells in _records(lines, header)]
+    except OSError as error:
+        raise CsvError(f"{path}: {error.strerror}") from None
+    except (CsvError, csv.Error) as error:
+        raise CsvError(f"{path}: {error}") from None
+    if not places:
+        raise CsvError(f"{path}: there are no rows under the header")
+    return places

@@ -1,0 +1,95 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the named tasks need and lack, and says which.
+# Usage: setup.sh [demo] [test] [figures] [bench] [lint] [deb]
+set -euo pipefail
+
+NO_CLUSTER_FILE=/etc/postgresql-common/createcluster.d/nvdd-setup.conf
+
+fail() {
+    echo "setup: $*" >&2
+    exit 1
+}
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        fail "installing packages needs root or sudo"
+    fi
+}
+
+apt_get() { as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"; }
+
+update_lists_once() {
+    [ -n "${lists_updated:-}" ] || apt_get update >&2
+    lists_updated=yes
+}
+
+# The version that PG_CONFIG names, else the newest that is installed, else Debian's default.
+find_postgres_version() {
+    local pg_config=${PG_CONFIG:-pg_config}
+    if [ "$pg_config" = pg_config ]; then
+        pg_config=$(printf '%s\n' /usr/lib/postgresql/*/bin/pg_config | sort -V | tail -n 1)
+    fi
+    if command -v "$pg_config" >/dev/null; then
+        version=$("$pg_config" --version | sed -E 's/^PostgreSQL ([0-9]+).*/\1/')
+    else
+        update_lists_once
+        version=$(apt-cache depends postgresql | sed -nE 's/.*Depends: postgresql-([0-9]+)$/\1/p')
+    fi
+}
+
+packages_for() {
+    echo g++ libsodium-dev python3 python3-psycopg
+    echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
+    echo "postgresql-$version-postgis-3-scripts"
+    for task in "$@"; do
+        case $task in
+            demo) echo libtimezonemap-data ;;
+            test) echo libtimezonemap-data libgtest-dev python3-pytest clang libclang-rt-dev ;;
+            figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
+            bench) ;;
+            lint) echo clang-format clang-tidy libgtest-dev shellcheck flake8 mypy python3-numpy ;;
+            deb) echo build-essential debhelper fakeroot git postgresql-server-dev-all ;;
+            *) fail "unknown task: $task" ;;
+        esac
+    done
+}
+
+is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
+
+# Upgrading a server package restarts its clusters, which is not ours to do.
+refuse_to_restart_clusters() {
+    local plan running
+    plan=$(LC_ALL=C apt-get -s install --no-install-recommends "$@")
+    running=$(pg_lsclusters -h 2>/dev/null || true)
+    if grep -qE '^Inst postgresql-[0-9]+ \[' <<<"$plan" && grep -q online <<<"$running"; then
+        fail "this would upgrade PostgreSQL and so restart a running cluster." \
+            "When that suits you, run: sudo apt-get install $*"
+    fi
+}
+
+# The server package would create and start a cluster of its own.
+hold_back_default_cluster() {
+    apt_get install -y --no-install-recommends postgresql-common >/dev/null
+    as_root mkdir -p "$(dirname "$NO_CLUSTER_FILE")"
+    trap 'as_root rm -f "$NO_CLUSTER_FILE"' EXIT
+    echo 'create_main_cluster = false' | as_root tee "$NO_CLUSTER_FILE" >/dev/null
+}
+
+command -v apt-get >/dev/null || fail "this needs Debian; elsewhere, see docs/install.md"
+find_postgres_version
+wanted=$(packages_for "$@")
+missing=()
+for package in $(tr ' ' '\n' <<<"$wanted" | sort -u); do
+    is_installed "$package" || missing+=("$package")
+done
+[ "${#missing[@]}" -gt 0 ] || exit 0
+
+echo "Installing with apt-get, along with what they depend on: ${missing[*]}"
+update_lists_once
+refuse_to_restart_clusters "${missing[@]}"
+is_installed "postgresql-$version" || hold_back_default_cluster
+apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
