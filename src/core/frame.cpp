@@ -34,7 +34,7 @@ Frame Frame::around(const Surface& surface, Point centre, double scale_latitude)
 Frame Frame::of(const Surface& surface, const Ring& corners) {
   if (surface.kind == Surface::kSphere) return around(surface, spherical_mean(corners));
   const Box box = bounding_box(corners);
-  return around(surface, 0.5 * (box.low + box.high), std::max(-box.low.y, box.high.y));
+  return around(surface, 0.5 * (box.low + box.high), poleward_edge(box));
 }
 
 Frame Frame::placing(const Surface& surface, const Ring& shape, Point seed, Point user) {

@@ -10,11 +10,16 @@
 // Metres become angles by the least radius of curvature, so a disk is covered at any latitude.
 #pragma once
 
+#include <algorithm>
+
 #include "core/ring.hpp"
 #include "core/sphere.hpp"
 #include "core/surface.hpp"
 
 namespace nvdd {
+
+// The latitude, without its sign, of the side of a box that is nearer to a pole.
+inline double poleward_edge(const Box& box) { return std::max(-box.low.y, box.high.y); }
 
 class Frame {
  public:

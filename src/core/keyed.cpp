@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "core/antimeridian.hpp"
 #include "core/conceal.hpp"
+#include "core/error.hpp"
 #include "core/frame.hpp"
 #include "core/sectors.hpp"
 #include "core/tiling.hpp"
@@ -90,21 +90,22 @@ Point middle_of(const Box& cell) {
 }
 
 // The space is fitted in the cell's frame and judged in its own, so it grows until both agree.
+// In degrees the first fit holds: the space's scale only makes the cell narrower.
 Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, double r, double iota) {
   constexpr int kMaxSteps = 64;
-  const double poleward = std::max(-cell.low.y, cell.high.y) + r / surface.metres_per_degree();
-  const Frame frame = Frame::around(surface, middle_of(cell), poleward);
+  const Point middle = middle_of(cell);
   const Ring boundary = outline(surface, cell, iota, kFitShare);
-  const Ring flat_boundary = frame.project(boundary);
+  const Ring flat_boundary = Frame::around(surface, middle, poleward_edge(cell)).project(boundary);
   const double margin = surface.margin() * iota;
   double allowance = 2 * margin;
   for (int step = 0; step < kMaxSteps; ++step) {
-    Ring space = frame.unproject(circumscribed(flat_boundary, n, r, allowance));
+    const Ring shape = circumscribed(flat_boundary, n, r, allowance);
+    Ring space = Frame::placing(surface, shape, {0, 0}, middle).unproject(shape);
     const double shortfall = overhang(surface, space, boundary, r) + margin;
     if (shortfall <= 0) return space;
     allowance += shortfall + margin;
   }
-  throw reaches_pole();  // only there does the scale of degrees outrun the growth
+  throw Error(kInternal, "could not fit a space around the cell");
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 """`make demo`: one concealed search on real places, printed and drawn."""
 
 import argparse
+import io
 import re
 import statistics
 import sys
@@ -169,6 +170,8 @@ def demonstrate(arguments: argparse.Namespace) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names can hold what the terminal cannot show
+        sys.stdout.reconfigure(errors="replace")
     try:
         demonstrate(parse_arguments())
     except (CsvError, OSError) as error:

@@ -1,0 +1,37 @@
+// Any bytes are either refused with an Error, or read as something that can be written again.
+#include "core/ewkb.hpp"
+
+#include <cstdlib>
+
+#include "core/error.hpp"
+
+namespace {
+
+void read_polygons(std::string_view bytes) {
+  const nvdd::DecodedPolygons first = nvdd::decode_polygons(bytes);
+  nvdd::check_coordinates(nvdd::Surface::plane(), first.polygons);
+  nvdd::Encoder encoder;
+  const nvdd::DecodedPolygons second =
+      nvdd::decode_polygons(encoder.polygons(first.polygons.shells, first.srid));
+  if (second.srid != first.srid || second.polygons.shells.size() != first.polygons.shells.size()) {
+    std::abort();
+  }
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  try {
+    nvdd::decode_point(bytes);
+  } catch (const nvdd::Error&) {
+    // Not a point; it may still be a polygon.
+  }
+  try {
+    read_polygons(bytes);
+  } catch (const nvdd::Error&) {
+    return 0;
+  }
+  return 0;
+}
