@@ -22,6 +22,18 @@ std::optional<Circle> enclosing_circle(const Surface& surface, const Ring& point
   return circle;
 }
 
+bool fits_in_hemisphere(const Surface& surface, const Box& box) {
+  const Point size = box.high - box.low;
+  if (size.x + size.y < 90) return true;
+  constexpr int kSteps = 12;
+  Ring grid;
+  for (int i = 0; i <= kSteps; ++i) {
+    for (int j = 0; j <= kSteps; ++j)
+      grid.push_back(box.low + Point{size.x * i / kSteps, size.y * j / kSteps});
+  }
+  return enclosing_circle(surface, grid).has_value();
+}
+
 std::optional<Ring> covering_polygon(const Surface& surface, const Circle& circle,
                                      std::size_t sides) {
   double apothem = circle.radius;

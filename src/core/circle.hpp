@@ -22,6 +22,9 @@ Circle circle_about(const Surface& surface, Point centre, const Ring& points);
 // Nothing if that takes about a hemisphere.
 std::optional<Circle> enclosing_circle(const Surface& surface, const Ring& points);
 
+// Whether a box of degrees is small enough for great-circle edges to say which side is inside.
+bool fits_in_hemisphere(const Surface& surface, const Box& box);
+
 // A regular polygon that covers the circle. On the Earth its edges are great circles, and there is
 // nothing for a circle over 45 degrees in radius.
 std::optional<Ring> covering_polygon(const Surface& surface, const Circle& circle,

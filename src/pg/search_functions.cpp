@@ -143,9 +143,11 @@ template <void (*Fill)(FunctionCallInfo, ResultSet&)>
 Datum rows_of_places(FunctionCallInfo fcinfo) {
   relation_of(row_type_of(fcinfo));
   ResultSet result(fcinfo);
-  pg_call(SPI_connect);
-  Fill(fcinfo, result);
-  pg_call(SPI_finish);
+  with_catalog_first([&] {
+    pg_call(SPI_connect);
+    Fill(fcinfo, result);
+    return pg_call(SPI_finish);
+  });
   PG_RETURN_VOID();
 }
 

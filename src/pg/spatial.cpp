@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/circle.hpp"
 #include "core/error.hpp"
 #include "core/ewkb.hpp"
 
@@ -108,8 +109,12 @@ PolygonValue as_geography(const PolygonValue& polygon) {
   // Pieces this short stray by under 1e-5 of the polygon's size, a tenth of the margin.
   double piece = 0.05;
   double widest = 0;
-  for (const Ring& shell : polygon.polygons.shells)
+  for (const Ring& shell : polygon.polygons.shells) {
+    if (!fits_in_hemisphere(polygon.system.surface, bounding_box(shell))) {
+      throw Error(kLimitExceeded, "polygon is too large", "It must fit well inside a hemisphere.");
+    }
     widest = std::max(widest, reach(shell, shell[0]));
+  }
   if (widest > 0) piece = std::min(piece, widest / 16);
 
   const Oid geometry = type_oid(SpatialType::kGeometry);

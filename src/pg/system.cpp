@@ -91,7 +91,8 @@ Surface known_surface(std::int32_t srid) {
   if (srid == kWgs84) return Surface::wgs84(Surface::kSphere);
   static std::map<std::int32_t, Surface> known;
   const auto found = known.find(srid);
-  return found != known.end() ? found->second : known.emplace(srid, look_up(srid)).first->second;
+  if (found != known.end()) return found->second;
+  return known[srid] = with_catalog_first([&] { return look_up(srid); });
 }
 
 }  // namespace

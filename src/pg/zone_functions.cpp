@@ -19,7 +19,9 @@ Datum area_of(const PolygonValue& polygon) {
     return PostgisFunction("st_area", {type_oid(SpatialType::kGeometry)})({polygon.datum});
   }
   PostgisFunction area("st_area", {type_oid(SpatialType::kGeography), BOOLOID});
-  return area({as_geography(polygon).datum, BoolGetDatum(true)});
+  return with_catalog_first([&] {
+    return area({as_geography(polygon).datum, BoolGetDatum(true)});
+  });
 }
 
 Datum zone(FunctionCallInfo fcinfo) { return zone_of(fcinfo).datum; }
