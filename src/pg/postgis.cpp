@@ -8,12 +8,9 @@ extern "C" {
 #include <access/genam.h>
 #include <access/htup_details.h>
 #include <access/table.h>
-#include <catalog/namespace.h>
 #include <catalog/pg_extension.h>
-#include <catalog/pg_namespace.h>
 #include <catalog/pg_proc.h>
 #include <utils/fmgroids.h>
-#include <utils/guc.h>
 #include <utils/inval.h>
 #include <utils/syscache.h>
 }
@@ -118,23 +115,6 @@ std::string postgis_name(const char* name) { return std::string(quoted_schema())
 
 std::string postgis_operator(const char* symbol) {
   return " OPERATOR(" + postgis_name(symbol) + ") ";
-}
-
-int put_catalog_first() {
-  return pg_call([] {
-    // This list leaves out the temporary schema, which is never searched for operators.
-    Oid first = InvalidOid;
-    fetch_search_path_array(&first, 1);
-    if (first == PG_CATALOG_NAMESPACE) return 0;
-    const int level = NewGUCNestLevel();
-    set_config_option("search_path", psprintf("pg_catalog, %s", namespace_search_path), PGC_USERSET,
-                      PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-    return level;
-  });
-}
-
-void restore_search_path(int token) {
-  if (token != 0) pg_call([&] { AtEOXact_GUC(true, token); });
 }
 
 PostgisFunction::PostgisFunction(const char* name, std::initializer_list<Oid> argument_types) {

@@ -28,20 +28,6 @@ Datum from_ewkb(SpatialType type, std::string_view ewkb);
 std::string postgis_name(const char* name);
 std::string postgis_operator(const char* symbol);
 
-// PostGIS reads spatial_ref_sys with an unqualified `=`. So while `work` runs, pg_catalog is put
-// ahead of any schema that the caller has placed before it. The rest of the path stays, for the
-// caller's own views and policies.
-int put_catalog_first();
-void restore_search_path(int token);
-
-template <typename Work>
-auto with_catalog_first(Work work) {
-  const int token = put_catalog_first();
-  auto result = work();  // after an error, the rollback restores the path
-  restore_search_path(token);
-  return result;
-}
-
 // A strict function, by its exact signature. It lasts as long as the current memory context.
 class PostgisFunction {
  public:

@@ -8,6 +8,7 @@
 #include "pg/arguments.hpp"
 #include "pg/search/provider.hpp"
 #include "pg/search/refine.hpp"
+#include "pg/settings.hpp"
 
 extern "C" {
 #include <executor/spi.h>

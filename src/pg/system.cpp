@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "core/ewkb.hpp"
 #include "core/trig.hpp"
+#include "pg/settings.hpp"
 
 extern "C" {
 #include <executor/spi.h>

@@ -1,4 +1,5 @@
 // The SQL functions that read a space as an observer would.
+#include "pg/settings.hpp"
 #include "pg/spatial.hpp"
 
 namespace nvdd::pg {

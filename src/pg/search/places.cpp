@@ -17,19 +17,24 @@ namespace {
 struct Description {
   const char* name;
   TupleDesc columns;
-  bool local;
+  Places::Kind kind;
 };
+
+Places::Kind kind_of(const FormData_pg_class& entry) {
+  if (entry.relkind == RELKIND_VIEW) return Places::kView;
+  const bool stored = entry.relkind == RELKIND_RELATION || entry.relkind == RELKIND_MATVIEW;
+  return stored && !entry.relhassubclass ? Places::kLocal : Places::kSpread;
+}
 
 // The lock is kept, so the columns stay as they are until the transaction ends.
 Description describe(Oid relation_id) {
   return pg_call([&] {
     Relation relation = relation_open(relation_id, AccessShareLock);
     const FormData_pg_class& entry = *relation->rd_rel;
-    const bool stored = entry.relkind == RELKIND_RELATION || entry.relkind == RELKIND_MATVIEW;
     const Description description{
         quote_qualified_identifier(get_namespace_name_or_temp(entry.relnamespace),
                                    NameStr(entry.relname)),
-        CreateTupleDescCopy(RelationGetDescr(relation)), stored && !entry.relhassubclass};
+        CreateTupleDescCopy(RelationGetDescr(relation)), kind_of(entry)};
     relation_close(relation, NoLock);
     return description;
   });
@@ -136,7 +141,7 @@ std::optional<Places> Places::open(Oid row_type, const char* column_name) {
                 index,
                 System::of(spatial_type_of(attribute).value(), *srid),
                 declared.points_only,
-                table.local};
+                table.kind};
 }
 
 }  // namespace nvdd::pg

@@ -10,6 +10,12 @@ namespace nvdd::pg {
 
 // Names are SQL text, quoted and qualified.
 struct Places {
+  enum Kind {
+    kLocal,   // an ordinary table: no provider stands between it and this server
+    kSpread,  // a foreign table, or a table with partitions or children
+    kView,
+  };
+
   Oid relation;
   std::string table;
   std::string all_columns;  // in the row type's order, with a NULL for each dropped one
@@ -17,8 +23,7 @@ struct Places {
   int column_index;
   System system;
   bool points_only;
-  // An ordinary table: no provider stands between it and this server.
-  bool local;
+  Kind kind;
 
   // From the row type of a relation and, unless it has just one spatial column, that column's
   // name. Nothing if the column declares no SRID and holds no value to take one from. Needs an SPI

@@ -5,6 +5,7 @@
 #include "core/error.hpp"
 #include "pg/search/match.hpp"
 #include "pg/search/window.hpp"
+#include "pg/settings.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -95,7 +96,8 @@ Candidates Provider::fetch(Query& query, const std::string& condition,
   if (converts()) sql += ", " + converted_column();
   sql += " FROM " + places_.table + " WHERE " + condition;
   if (match_) sql += match_conditions(query, places_.relation, *match_);
-  const Rows rows = query.run(sql + ending);
+  // postgres_fdw charges the filter for every row of a remote table, which would set off the JIT.
+  const Rows rows = with_setting("jit", "off", [&] { return query.run(sql + ending); });
   return {rows, converts() ? rows.description()->natts - 1 : places_.column_index};
 }
 
@@ -107,7 +109,7 @@ Candidates Provider::meeting(const PolygonValue& space) const {
 }
 
 Candidates Provider::around(const PolygonValue& space) const {
-  if (!places_.local) return meeting(space);
+  if (places_.kind != Places::kLocal) return meeting(space);
   Query query(search_);
   if (converts()) return fetch(query, index_window(query, bound_of(space)));
   return fetch(query, places_.column + postgis_operator("&&") +
@@ -130,8 +132,11 @@ Candidates Provider::some_near(Point centre, int k) const {
   }
   const std::string geometry =
       stored.type == SpatialType::kGeography ? call("geometry", places_.column) : places_.column;
-  return fetch(query, "NOT " + call("st_isempty", geometry),
-               ending + " LIMIT " + std::to_string(k));
+  // Left to its estimates, the planner may fetch whole foreign partitions to sort them here. A
+  // view may need sorts of its own.
+  return with_setting("enable_sort", places_.kind == Places::kSpread ? "off" : nullptr, [&] {
+    return fetch(query, "NOT " + call("st_isempty", geometry), ending + " LIMIT " + std::to_string(k));
+  });
 }
 
 }  // namespace nvdd::pg

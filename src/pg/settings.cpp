@@ -1,0 +1,36 @@
+#include "pg/settings.hpp"
+
+#include "pg/guard.hpp"
+
+extern "C" {
+#include <catalog/namespace.h>
+#include <catalog/pg_namespace.h>
+#include <utils/guc.h>
+}
+
+namespace nvdd::pg {
+
+int override_setting(const char* name, const char* value) {
+  if (value == nullptr) return 0;
+  return pg_call([&] {
+    const int level = NewGUCNestLevel();
+    set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+    return level;
+  });
+}
+
+void restore_settings(int level) {
+  if (level != 0) pg_call([&] { AtEOXact_GUC(true, level); });
+}
+
+const char* path_with_catalog_first() {
+  return pg_call([]() -> const char* {
+    // This list leaves out the temporary schema, which is never searched for operators.
+    Oid first = InvalidOid;
+    fetch_search_path_array(&first, 1);
+    if (first == PG_CATALOG_NAMESPACE) return nullptr;
+    return psprintf("pg_catalog, %s", namespace_search_path);
+  });
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,28 @@
+// Server settings that hold while some work runs. After an error, the rollback restores them.
+#pragma once
+
+namespace nvdd::pg {
+
+// Returns the level to restore, or 0 if `value` is null and so nothing was set.
+int override_setting(const char* name, const char* value);
+void restore_settings(int level);
+
+template <typename Work>
+auto with_setting(const char* name, const char* value, Work work) {
+  const int level = override_setting(name, value);
+  auto result = work();
+  restore_settings(level);
+  return result;
+}
+
+// The caller's search_path with pg_catalog in front; null if it is there already.
+const char* path_with_catalog_first();
+
+// PostGIS reads spatial_ref_sys with an unqualified `=`, which a schema ahead of pg_catalog could
+// stand in for. The rest of the path stays, for the caller's own views and policies.
+template <typename Work>
+auto with_catalog_first(Work work) {
+  return with_setting("search_path", path_with_catalog_first(), work);
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,47 @@
+import itertools
+from collections import Counter
+
+import pytest
+
+from nvdd_tools.server import Sandbox
+
+_numbers = itertools.count()
+_outcomes = {}
+
+
+@pytest.fixture(scope="session")
+def sandbox():
+    with Sandbox() as box:
+        yield box
+
+
+@pytest.fixture(scope="session")
+def server(sandbox):
+    return sandbox.nvdd_server("trusted")
+
+
+@pytest.fixture(scope="session")
+def fresh_name():
+    return lambda: f"test_{next(_numbers)}"
+
+
+@pytest.fixture
+def database(server, fresh_name):
+    with server.create_database(fresh_name(), "nvdd") as connection:
+        yield connection
+
+
+def pytest_runtest_logreport(report):
+    if report.when == "call" or not report.passed:
+        _outcomes[report.nodeid] = report.outcome
+
+
+def pytest_collectreport(report):
+    if report.failed:
+        _outcomes[report.nodeid] = "failed"
+
+
+def pytest_unconfigure():
+    counts = Counter(_outcomes.values())
+    skipped = f", {counts['skipped']} skipped" if counts["skipped"] else ""
+    print(f"{counts['passed']} passed, {counts['failed']} failed{skipped}")

@@ -1,0 +1,82 @@
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from nvdd_tools.csv_places import CsvError, read_csv
+from nvdd_tools.places import Place
+
+PLACES = [Place("Café, \"Nord\"", "cafe", 24.944, 60.171), Place("Süd", "atm", -0.5, -33.25)]
+PLAIN = 'id,name,category,lon,lat\n1,"Café, ""Nord""",cafe,24.944,60.171\n2,Süd,atm,-0.5,-33.25\n'
+EUROPEAN = ('Name;Category;Latitude;lng\n"Café, ""Nord""";cafe;60,171;24,944\n'
+            'Süd;atm;−33,25;-0,5\n')
+
+
+def read(tmp_path, raw, encoding=None):
+    (tmp_path / "places.csv").write_bytes(raw)
+    return read_csv(tmp_path / "places.csv", encoding)
+
+
+@pytest.mark.parametrize("raw", [
+    PLAIN.encode(), PLAIN.encode("utf-8-sig"), PLAIN.encode("utf-16"), PLAIN.encode("utf-16-be"),
+    PLAIN.encode("utf-32"), PLAIN.replace("\n", "\r\n").encode(), PLAIN.replace("\n", "\r").encode(),
+    PLAIN.replace("\n", "\n\n,,,,\n").encode(), PLAIN.rstrip().encode(), EUROPEAN.encode(),
+    ("sep=;\nMy places\n\n" + EUROPEAN).encode(), EUROPEAN.replace(";", "\t").encode("utf-16"),
+    PLAIN.replace("lon,lat", "Longitude (deg), LAT ").encode(),
+], ids=lambda raw: repr(raw[:24]))
+def test_files_as_people_save_them(tmp_path, raw):
+    assert read(tmp_path, raw) == PLACES
+
+
+def test_a_code_page_is_named_and_not_guessed(tmp_path):
+    with pytest.raises(CsvError, match="line 2 is not UTF-8.*ENCODING="):
+        read(tmp_path, PLAIN.encode("cp1252"))
+    assert read(tmp_path, PLAIN.encode("cp1252"), "cp1252") == PLACES
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("", "no header row"), ("a,b\n1,2\n", "no header row"), ("lon,lat\n", "no rows"),
+    ("lon,lng,lat\n1,1,1\n", "both 'lon' and 'lng'"),
+    ("lon,lat\n1,2\n24,944,60,171\n", "line 3 has 4 fields"),
+    ("lon,lat,name\n1,2\n", "line 2 has 2 fields"),
+    ("lon,lat\n35.7,139.7\n", "line 2: the latitude.*swapped"),
+    ("x,y\n385000,6672000\n", "line 2: the longitude 385000 is not within"),
+    ("lon,lat\nNaN,1\n", "line 2: the longitude 'NaN'"), ("lon,lat\n1,\n", "line 2: the latitude ''"),
+    ('lon,lat,name\n1,2,"open\n3,4,b\n', "line 2: .*quotes"), ("PK\x03\x04", "workbook"),
+])
+def test_what_cannot_be_read_is_named(tmp_path, text, cause):
+    with pytest.raises(CsvError, match=cause):
+        read(tmp_path, text.encode())
+
+
+def demo(*arguments):
+    before = set(Path("/tmp").glob("nvdd-*"))
+    done = subprocess.run([sys.executable, "-m", "nvdd_tools.demo", *arguments],
+                          capture_output=True, text=True)
+    assert set(Path("/tmp").glob("nvdd-*")) == before
+    return done
+
+
+@pytest.mark.parametrize("servers", ["1", "2"])
+def test_the_demo_on_geonames(tmp_path, servers):
+    output = demo(f"--servers={servers}", f"--svg={tmp_path / 'map.svg'}").stdout
+    assert "POLYGON((" in output and "Brussels" in output and "equals the plain search" in output
+    assert ("st_intersects" in output) == (servers == "2")
+    assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) == 2
+
+
+def test_place_names_stay_text(tmp_path):
+    name = "</text><script>alert(1)</script> & \x1b[31m"
+    (tmp_path / "odd.csv").write_text(f"name,lon,lat\n{name},180,-16.8\nB,-179.999,-16.8\n")
+    done = demo(f"--csv={tmp_path / 'odd.csv'}", f"--svg={tmp_path / 'map.svg'}", "--radius=500")
+    assert "2 places within 500 m" in done.stdout and "\x1b" not in done.stdout
+    picture = ElementTree.parse(tmp_path / "map.svg")
+    assert not picture.findall(".//{*}script")
+    assert name.replace("\x1b", " ") in [title.text for title in picture.findall(".//{*}title")]
+
+
+def test_bad_options_get_a_message_and_no_traceback():
+    done = demo("--radius=300000")
+    assert done.returncode == 1 and done.stderr.startswith("demo: r must be at most 200000 metres")

@@ -1,0 +1,93 @@
+"""Schemas, stored results, dumps, upgrades and the package's metadata."""
+
+import json
+import re
+
+import pytest
+
+from nvdd_tools.server import PROJECT, one, postgres_program, run
+
+VERSION = re.search(r"default_version = '(.*)'", (PROJECT / "nvdd.control").read_text())[1]
+
+APPLICATION = """
+    CREATE SCHEMA "Geo Things"; CREATE EXTENSION postgis SCHEMA "Geo Things";
+    CREATE SCHEMA privacy; CREATE EXTENSION nvdd SCHEMA privacy;
+    SET search_path = '';
+    CREATE TABLE public.homes (
+        id int, key bytea, home "Geo Things".geometry(Point, 3067),
+        space "Geo Things".geometry
+            GENERATED ALWAYS AS (privacy.nvdd_conceal_keyed(home, 5, 300, 300, key)) STORED);
+    CREATE INDEX ON public.homes USING gist (privacy.nvdd_keyed_cell(home, 300, key));
+    INSERT INTO public.homes
+    SELECT i, sha256(i::text::bytea), "Geo Things".ST_Point(385000 + 100 * i, 6672000, 3067)
+    FROM generate_series(1, 50) AS i;
+    CREATE VIEW public.neighbours AS
+    SELECT id FROM privacy.nvdd_search(NULL::public.homes, 'SRID=4326;POINT(24.944 60.171)', 500,
+                                       geom_column => 'home');
+    CREATE MATERIALIZED VIEW public.summary AS
+    SELECT privacy.nvdd_privacy_level(space, 300) > 0 AS hidden,
+           (SELECT id FROM privacy.nvdd_nearest(NULL::public.homes, home, 1, 300, geom_column => 'home'))
+    FROM public.homes;
+"""
+
+
+def contents(connection):
+    connection.execute("SET search_path = ''")
+    return [connection.execute(f"SELECT * FROM public.{name} AS t ORDER BY t::text").fetchall()
+            for name in ("homes", "neighbours", "summary")]
+
+
+def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(server, fresh_name, tmp_path):
+    source, target = fresh_name(), fresh_name()
+    with server.create_database(source) as database:
+        database.execute(APPLICATION)
+        before = contents(database)
+    assert len(before[1]) > 3 and sorted(before[2]) == [(True, i) for i in range(1, 51)]
+
+    dump = tmp_path / "dump"
+    with server.create_database(target) as database:
+        run([postgres_program("pg_dump"), "-Fc", "-f", dump, source], env=server.environment())
+        run([postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
+            env=server.environment())
+        assert contents(database) == before
+        database.execute("CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved; "
+                         "REFRESH MATERIALIZED VIEW public.summary")
+        assert contents(database) == before
+
+
+def definitions(connection):
+    return connection.execute("""
+        SELECT pg_get_functiondef(oid), obj_description(oid, 'pg_proc') FROM pg_proc
+        WHERE proname LIKE 'nvdd%' ORDER BY 1""").fetchall()
+
+
+def test_every_released_version_updates_to_a_fresh_install(sandbox, server, database, fresh_name):
+    """A released script is frozen in test/released, so an edit without an upgrade script fails."""
+    scripts = next(sandbox.staged_build().rglob("nvdd.control")).parent
+    released = sorted((PROJECT / "test" / "released").glob("nvdd--*.sql"))
+    assert released
+    for script in released:
+        version = script.stem.removeprefix("nvdd--")
+        # Under a name of its own, so that the script being tested is left in place.
+        (scripts / f"nvdd--frozen{version}.sql").write_text(script.read_text())
+        (scripts / f"nvdd--frozen{version}--{version}.sql").write_text("")
+        for path in scripts.glob("nvdd--frozen*"):
+            path.chmod(0o644)
+        with server.create_database(fresh_name()) as old:
+            old.execute(f"CREATE EXTENSION nvdd VERSION 'frozen{version}' CASCADE; "
+                        "ALTER EXTENSION nvdd UPDATE")
+            assert definitions(old) == definitions(database)
+
+
+@pytest.mark.parametrize("path, pattern", [
+    ("META.json", r'"version": "(.*)"'), ("debian/changelog", r"\((.*)\)"),
+])
+def test_one_version_everywhere(database, path, pattern):
+    assert re.search(pattern, (PROJECT / path).read_text())[1] == VERSION
+    assert one(database, "SELECT nvdd_version()") == VERSION
+
+
+def test_meta_json_names_files_that_exist():
+    provided = json.loads((PROJECT / "META.json").read_text())["provides"]["nvdd"]
+    assert provided["version"] == VERSION
+    assert (PROJECT / provided["file"]).exists() and (PROJECT / provided["docfile"]).exists()
