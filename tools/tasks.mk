@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo test figures bench lint deb dist
+TASKS = demo test test-release figures bench lint deb dist
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -10,6 +10,8 @@ BUILD = $(MAKE) -s --no-print-directory -j$$(nproc)
 
 # $(call option,NAME,--flag) passes NAME on if it was given on make's command line.
 option = $(if $(filter command line,$(origin $1)),$2="$$$1")
+
+PYTEST = $(TASK_PYTHON) -m pytest -q -p no:cacheprovider $(call option,ONLY,-k)
 
 demo:
 	@$(SETUP) demo
@@ -22,7 +24,13 @@ demo:
 test:
 	@$(SETUP) test
 	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS)
-	@$(TASK_PYTHON) -m pytest -q -p no:cacheprovider test/integration $(call option,ONLY,-k)
+	@$(PYTEST) test/integration
+
+# Slower checks: the package, an install from a clone and from the archive, and the docs' figures.
+test-release: deb dist
+	@$(SETUP) test figures
+	@$(BUILD) all
+	@$(PYTEST) test/release
 
 figures:
 	@$(SETUP) figures
@@ -40,7 +48,7 @@ lint:
 
 deb:
 	@$(SETUP) deb
-	@PG_CONFIG='$(PG_CONFIG)' bash tools/build-deb.sh $(EXTVERSION)
+	@bash tools/build-deb.sh
 
 # The PGXN source archive, from what is committed.
 dist:

@@ -19,8 +19,7 @@ Layout draw(const Surface& surface, Point user, const Request& request, Random& 
 }
 
 Ring place(const Surface& surface, Layout layout, Point user, double grain) {
-  const Frame frame = Frame::placing(surface, layout.shape, layout.seed, user);
-  Ring space = frame.unproject(std::move(layout.shape));
+  Ring space = placed(surface, std::move(layout.shape), layout.seed, user);
   surface.snap(space, grain);
   return space;
 }

@@ -3,7 +3,7 @@
 
 #include <stdexcept>
 #include <string>
-#include <utility>
+#include <string_view>
 
 namespace nvdd {
 
@@ -29,8 +29,10 @@ inline constexpr SqlState kInternal{"XX000"};
 // Messages and hints end up in logs, so they never hold a coordinate or a key.
 class Error : public std::runtime_error {
  public:
-  Error(SqlState state, const std::string& message, std::string hint = "")
-      : std::runtime_error(message), state_(state), hint_(std::move(hint)) {}
+  // Out of line, so that the checks on the hot path stay small enough to inline.
+  [[gnu::cold, gnu::noinline]] Error(SqlState state, std::string_view message,
+                                     std::string_view hint = "")
+      : std::runtime_error(std::string(message)), state_(state), hint_(hint) {}
 
   SqlState state() const { return state_; }
   const std::string& hint() const { return hint_; }

@@ -80,10 +80,6 @@ Ring Frame::project(Ring coordinates) const {
 }
 
 Ring Frame::unproject(Ring flat) const {
-  if (surface_.kind == Surface::kPlane) {  // the hot path, kept free of calls
-    for (Point& vertex : flat) vertex = origin_ + vertex;
-    return flat;
-  }
   for (Point& vertex : flat) vertex = unproject(vertex);
   return flat;
 }

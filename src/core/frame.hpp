@@ -11,6 +11,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 
 #include "core/ring.hpp"
 #include "core/sphere.hpp"
@@ -47,5 +48,16 @@ class Frame {
   Point scale_{1, 1};   // length per unit of each coordinate
   Basis basis_{};       // sphere
 };
+
+// The shape in the surface's coordinates, by `Frame::placing`.
+inline Ring placed(const Surface& surface, Ring shape, Point seed, Point user) {
+  if (surface.on_earth()) {
+    const Frame frame = Frame::placing(surface, shape, seed, user);
+    return frame.unproject(std::move(shape));
+  }
+  const Point origin = user - seed;  // the hot path, which needs no frame
+  for (Point& vertex : shape) vertex = origin + vertex;
+  return shape;
+}
 
 }  // namespace nvdd

@@ -99,8 +99,7 @@ Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, doub
   const double margin = surface.margin() * iota;
   double allowance = 2 * margin;
   for (int step = 0; step < kMaxSteps; ++step) {
-    const Ring shape = circumscribed(flat_boundary, n, r, allowance);
-    Ring space = Frame::placing(surface, shape, {0, 0}, middle).unproject(shape);
+    Ring space = placed(surface, circumscribed(flat_boundary, n, r, allowance), {0, 0}, middle);
     const double shortfall = overhang(surface, space, boundary, r) + margin;
     if (shortfall <= 0) return space;
     allowance += shortfall + margin;

@@ -1,7 +1,12 @@
 // A point or vector of the plane. On the Earth, x is the longitude and y the latitude.
 #pragma once
 
+#include <cfloat>
 #include <cmath>
+
+#if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
+#error "nvdd needs plain IEEE 754 doubles: its rounding and its stored formats depend on them"
+#endif
 
 namespace nvdd {
 

@@ -41,12 +41,10 @@ double Surface::tolerance(const Ring& coordinates, double size) const {
 void Surface::snap(Ring& coordinates, double grain) const {
   const double grid =
       power_of_two_below(grid_share(*this) * (on_earth() ? grain / metres_per_degree() : grain));
-  const double steps_per_unit = 1 / grid;
-  const auto snapped = [&](double value) {
-    // Adding zero turns -0 into 0, whose sign would tell from which side it was rounded.
-    return std::rint(value * steps_per_unit) * grid + 0.0;
-  };
-  for (Point& vertex : coordinates) vertex = {snapped(vertex.x), snapped(vertex.y)};
+  // Adding this and taking it away rounds to the grid, and never to -0, whose sign would tell from
+  // which side it came. A coordinate too large for that is already coarser than the grid.
+  const Point carry{0x1.8p52 * grid, 0x1.8p52 * grid};
+  for (Point& vertex : coordinates) vertex = (vertex + carry) - carry;
 }
 
 void Surface::check_vertex(Point vertex) const {

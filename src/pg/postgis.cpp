@@ -27,8 +27,7 @@ struct TypeEntry {
 };
 
 struct Catalog {
-  bool watched = false;
-  bool current = false;
+  std::uint64_t as_of = 0;
   Oid schema = InvalidOid;
   std::array<TypeEntry, 2> types{};
 };
@@ -61,20 +60,23 @@ void find_type(Oid schema, const char* name, TypeEntry& entry) {
   fmgr_info_cxt(function, &entry.receive, TopMemoryContext);
 }
 
-// Read again after any change to a type: PostGIS may have been dropped, moved or upgraded.
+// Counts changes to types: PostGIS may have been dropped, moved or upgraded.
+std::uint64_t type_changes = 1;
+
 Catalog& catalog() {
   static Catalog known;
-  if (known.current) return known;
+  if (known.as_of == type_changes) return known;
   pg_call([] {
-    if (!known.watched) {
+    static bool watching = false;
+    if (!watching)
       CacheRegisterSyscacheCallback(
-          TYPEOID, [](Datum, int, uint32) { known.current = false; }, 0);
-      known.watched = true;
-    }
+          TYPEOID, [](Datum, int, uint32) { ++type_changes; }, 0);
+    watching = true;
+    const std::uint64_t before_reading = type_changes;
     known.schema = find_schema();
     find_type(known.schema, "geometry", known.types[0]);
     find_type(known.schema, "geography", known.types[1]);
-    known.current = true;
+    known.as_of = before_reading;
   });
   return known;
 }

@@ -23,3 +23,5 @@ extern "C" {
 #include <utils/lsyscache.h>
 #include <utils/memutils.h>
 }
+
+static_assert(FLOAT8PASSBYVAL, "nvdd needs a 64-bit server, where making a Datum cannot fail");

@@ -19,7 +19,8 @@ ORIGIN_X, ORIGIN_Y = 300_000, 6_600_000
 
 # Each strip is built from its edge's own ends, which is faster than a flat ST_Buffer.
 GEOS_ZONE = """
-    CREATE FUNCTION strip(space geometry, edge int) RETURNS geometry IMMUTABLE LANGUAGE plpgsql AS $$
+    CREATE FUNCTION strip(space geometry, edge int) RETURNS geometry IMMUTABLE
+        LANGUAGE plpgsql AS $$
     DECLARE
         a geometry = ST_PointN(ST_ExteriorRing(space), edge);
         b geometry = ST_PointN(ST_ExteriorRing(space), edge + 1);
@@ -48,21 +49,29 @@ def print_row(*cells: str) -> None:
 
 def scalar_table(database: Connection, rows: int) -> None:
     database.execute(GEOS_ZONE)
-    database.execute(f"""
+    database.execute(
+        f"""
         CREATE TABLE flat AS
             SELECT ST_Point({ORIGIN_X} + 1e5 * random(), {ORIGIN_Y} + 1e5 * random(), 3067) AS g
             FROM generate_series(1, {rows});
         CREATE TABLE round AS SELECT ST_Transform(g, 4326)::geography AS g FROM flat;
         CREATE TABLE spaces AS SELECT nvdd_conceal(g, 5, {RADIUS}, 'II') AS g FROM flat;
         CREATE TABLE strips AS
-            SELECT g, {", ".join(f"strip(g, {i}) AS s{i}" for i in range(1, 6))} FROM spaces""")
+            SELECT g, {", ".join(f"strip(g, {i}) AS s{i}" for i in range(1, 6))} FROM spaces"""
+    )
     database.execute("VACUUM FREEZE ANALYZE")
     print_row("Work", "µs a row", "Beside", "µs a row", "Times faster", "Target")
     print_row(*["---"] * 6)
 
     def compare(work: str, ours: float, beside: str, theirs: float, target: str) -> None:
-        print_row(work, f"{ours / rows * 1e6:.2f}", beside, f"{theirs / rows * 1e6:.2f}",
-                  f"{theirs / ours:.1f}", target)
+        print_row(
+            work,
+            f"{ours / rows * 1e6:.2f}",
+            beside,
+            f"{theirs / rows * 1e6:.2f}",
+            f"{theirs / ours:.1f}",
+            target,
+        )
 
     buffer = f"ST_Buffer(g, {RADIUS}, 2)"
     flat_buffer = seconds(database, buffer, "flat", 3)
@@ -70,46 +79,79 @@ def scalar_table(database: Connection, rows: int) -> None:
         ours = seconds(database, f"nvdd_conceal(g, 5, {RADIUS}, '{model}')", "flat", 3)
         compare(f"`nvdd_conceal`, projected, `{model}`", ours, "`ST_Buffer`", flat_buffer, "8")
     keyed = f"nvdd_conceal_keyed(g, 5, {RADIUS}, {RADIUS}, 'sixteen-byte-key')"
-    compare("`nvdd_conceal_keyed`, projected", seconds(database, keyed, "flat", 3),
-            "`ST_Buffer`", flat_buffer, "4")
-    compare("`nvdd_conceal`, geography", seconds(database, f"nvdd_conceal(g, 5, {RADIUS})", "round", 3),
-            "`ST_Buffer`", seconds(database, buffer, "round", 1), "5")
+    compare(
+        "`nvdd_conceal_keyed`, projected",
+        seconds(database, keyed, "flat", 3),
+        "`ST_Buffer`",
+        flat_buffer,
+        "4",
+    )
+    compare(
+        "`nvdd_conceal`, geography",
+        seconds(database, f"nvdd_conceal(g, 5, {RADIUS})", "round", 3),
+        "`ST_Buffer`",
+        seconds(database, buffer, "round", 1),
+        "5",
+    )
     geos = "g"
     for edge in range(1, 6):
         geos = f"ST_Intersection({geos}, s{edge})"
-    compare("`nvdd_anonymity_zone`", seconds(database, "nvdd_anonymity_zone(g)", "strips", 3),
-            "`ST_Intersection`", seconds(database, geos, "strips", 1), "20")
+    compare(
+        "`nvdd_anonymity_zone`",
+        seconds(database, "nvdd_anonymity_zone(g)", "strips", 3),
+        "`ST_Intersection`",
+        seconds(database, geos, "strips", 1),
+        "20",
+    )
     database.execute("DROP TABLE flat, round, spaces, strips")
 
 
 def latency(server: Server, script: Path) -> float:
-    output = run([postgres_program("pgbench"), "--no-vacuum", f"--time={PGBENCH_SECONDS}",
-                  f"--file={script}", "bench"], env=server.environment())
+    output = run(
+        [
+            postgres_program("pgbench"),
+            "--no-vacuum",
+            f"--time={PGBENCH_SECONDS}",
+            f"--file={script}",
+            "bench",
+        ],
+        env=server.environment(),
+    )
     return float(re.findall(r"latency average = ([\d.]+)", output)[0])
 
 
-def search_row(sandbox: Sandbox, server: Server, database: Connection, rows: int, kind: str) -> None:
+def search_row(
+    sandbox: Sandbox, server: Server, database: Connection, rows: int, kind: str
+) -> None:
     """The density is fixed, so a larger table is a larger area."""
     side = round(RADIUS * math.sqrt(math.pi * rows / RESULTS))
-    point = {"geometry": f"ST_Point({ORIGIN_X} + {{}}, {ORIGIN_Y} + {{}}, 3067)",
-             "geography": "ST_Point(25 + ({}) / 55800.0, 60 + ({}) / 111400.0)::geography"}[kind]
+    point = {
+        "geometry": f"ST_Point({ORIGIN_X} + {{}}, {ORIGIN_Y} + {{}}, 3067)",
+        "geography": "ST_Point(25 + ({}) / 55800.0, 60 + ({}) / 111400.0)::geography",
+    }[kind]
     srid = 3067 if kind == "geometry" else 4326
-    database.execute(f"""
+    database.execute(
+        f"""
         DROP TABLE IF EXISTS places;
         CREATE TABLE places AS
             SELECT id, {point.format(*[f"{side} * random()"] * 2)}::{kind}(Point, {srid}) AS g
             FROM generate_series(1, {rows}) AS id;
-        CREATE INDEX places_index ON places USING gist (g)""")
+        CREATE INDEX places_index ON places USING gist (g)"""
+    )
     database.execute("VACUUM FREEZE ANALYZE places")
     database.execute("SELECT pg_prewarm('places'), pg_prewarm('places_index')")
 
     user = point.format(":x", ":y")
-    queries = {"plain": f"places WHERE ST_DWithin(g, {user}, {RADIUS}) ORDER BY ST_Distance(g, {user})",
-               "nvdd": f"nvdd_search(NULL::places, {user}, {RADIUS})"}
+    queries = {
+        "plain": f"places WHERE ST_DWithin(g, {user}, {RADIUS}) ORDER BY ST_Distance(g, {user})",
+        "nvdd": f"nvdd_search(NULL::places, {user}, {RADIUS})",
+    }
     for name, query in queries.items():
         choose = "".join(f"\\set {axis} random(400, {side - 400})\n" for axis in "xy")
         (sandbox.root / name).write_text(f"{choose}SELECT * FROM {query};\n")
-    rounds = [[latency(server, sandbox.root / name) for name in queries] for _ in range(PGBENCH_ROUNDS)]
+    rounds = [
+        [latency(server, sandbox.root / name) for name in queries] for _ in range(PGBENCH_ROUNDS)
+    ]
     plain, ours = (statistics.median(times) for times in zip(*rounds))
     print_row(kind, f"{rows:,}", f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.1f}", "3")
 
@@ -119,18 +161,27 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=1_000_000)
     rows = parser.parse_args().rows
     with Sandbox() as sandbox:
-        server = sandbox.nvdd_server("bench", shared_buffers="2GB", maintenance_work_mem="1GB",
-                                     max_parallel_workers_per_gather="0", max_wal_size="8GB")
+        server = sandbox.nvdd_server(
+            "bench",
+            shared_buffers="2GB",
+            maintenance_work_mem="1GB",
+            max_parallel_workers_per_gather="0",
+            max_wal_size="8GB",
+        )
         database = server.create_database("bench", "nvdd")
         database.execute("CREATE EXTENSION pg_prewarm; SELECT setseed(0)")
         processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-        print(f"{processor[0] if processor else platform.machine()}, {os.cpu_count()} cores; "
-              f"PostgreSQL {one(database, 'SHOW server_version').split()[0]}, "
-              f"PostGIS {one(database, 'SELECT postgis_lib_version()')}, "
-              f"GEOS {one(database, 'SELECT postgis_geos_version()').split('-')[0]}; {rows:,} rows\n")
+        print(
+            f"{processor[0] if processor else platform.machine()}, {os.cpu_count()} cores; "
+            f"PostgreSQL {one(database, 'SHOW server_version').split()[0]}, "
+            f"PostGIS {one(database, 'SELECT postgis_lib_version()')}, "
+            f"GEOS {one(database, 'SELECT postgis_geos_version()').split('-')[0]}; {rows:,} rows\n"
+        )
         scalar_table(database, rows)
         print()
-        print_row("Column", "Places", "`nvdd_search`, ms", "`ST_DWithin`, ms", "Times slower", "Target")
+        print_row(
+            "Column", "Places", "`nvdd_search`, ms", "`ST_DWithin`, ms", "Times slower", "Target"
+        )
         print_row(*["---"] * 6)
         for kind in ("geometry", "geography"):
             for size in (rows, 10 * rows):

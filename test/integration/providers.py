@@ -13,9 +13,15 @@ KEY = "'a key of at least sixteen bytes'::bytea"
 
 def made_up_places(count=6000):
     chance = random.Random(1)
-    return [Place(f"place {number}", ["atm", "cafe", "bank"][number % 3],
-                  LON + chance.uniform(-0.06, 0.06), LAT + chance.uniform(-0.03, 0.03))
-            for number in range(count)]
+    return [
+        Place(
+            f"place {number}",
+            ["atm", "cafe", "bank"][number % 3],
+            LON + chance.uniform(-0.06, 0.06),
+            LAT + chance.uniform(-0.03, 0.03),
+        )
+        for number in range(count)
+    ]
 
 
 def start_provider(sandbox, name, places):
@@ -23,13 +29,15 @@ def start_provider(sandbox, name, places):
     provider = sandbox.stock_server(name, log_statement="all", log_line_prefix="")
     with provider.create_database("provider", "postgis") as holder:
         load_places(holder, places)
-        holder.execute("""
+        holder.execute(
+            """
             CREATE TABLE lonlat AS SELECT id, geog::geometry(Point, 4326) AS geom FROM places;
             CREATE TABLE grid AS
                 SELECT id, ST_Transform(geom, 3067)::geometry(Point, 3067) AS geom FROM lonlat;
             CREATE INDEX ON lonlat USING gist (geom);
             CREATE INDEX ON grid USING gist (geom);
-            ANALYZE""")
+            ANALYZE"""
+        )
     return provider
 
 
@@ -49,6 +57,6 @@ def shows_position(log, x=LON, y=LAT, tolerance=2e-8):
     numbers = [float(text) for text in re.findall(r"\d+\.\d+(?:e[+-]?\d+)?", log)]
     for digits in re.findall(r"[0-9A-Fa-f]{16,}", log):
         for start in range(len(digits) - 15):
-            raw = bytes.fromhex(digits[start:start + 16])
+            raw = bytes.fromhex(digits[start : start + 16])
             numbers += [struct.unpack(order, raw)[0] for order in ("<d", ">d")]
     return all(any(abs(number - value) <= tolerance for number in numbers) for value in (x, y))

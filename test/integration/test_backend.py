@@ -25,11 +25,13 @@ def test_parallel_workers_never_share_a_stream(sandbox, fresh_name, preload):
     library = str(next(sandbox.staged_build().rglob("nvdd.so"))) if preload else ""
     server = sandbox.nvdd_server(fresh_name(), shared_preload_libraries=library)
     with server.create_database("app", "nvdd") as database:
-        database.execute("""
+        database.execute(
+            """
             CREATE TABLE same AS SELECT ST_Point(0, 0, 3067) AS p FROM generate_series(1, 200000);
             SELECT nvdd_conceal('POINT(0 0)', 5, 1);
             SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
-            SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off""")
+            SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
+        )
         query = "SELECT md5(nvdd_conceal(p, 5, 1)::bytea) FROM same"
         assert "Workers Launched: 2" in str(database.execute(f"EXPLAIN ANALYZE {query}").fetchall())
         rows = database.execute(query).fetchall() + database.execute(query).fetchall()
@@ -42,7 +44,8 @@ WORKLOAD = f"""
         PERFORM count(CASE WHEN i % 20 = 0 THEN nvdd_anonymity_zone(nvdd_conceal(p, 6, 1, 'IIa'))
                            WHEN i % 20 = 1 THEN nvdd_conceal_keyed(p, 5, 1, 1, 'sixteen-byte-key')
                            ELSE nvdd_conceal(p, 5, 1) END)
-        FROM (SELECT generate_series(1, 500 * ROUNDS) AS i) AS s, LATERAL (SELECT ST_Point(i % 9, 0) AS p) AS q;
+        FROM (SELECT generate_series(1, 500 * ROUNDS) AS i) AS s,
+            LATERAL (SELECT ST_Point(i % 9, 0) AS p) AS q;
         FOR i IN 1..ROUNDS LOOP
             PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"category": "atm"}}');
             PERFORM nvdd_nearest(NULL::places, {HERE}, 1, 30);
@@ -54,7 +57,8 @@ WORKLOAD = f"""
                 BEGIN PERFORM nvdd_conceal('POINT(0', 5, 1);
                 EXCEPTION WHEN invalid_text_representation THEN END;
             END LOOP;
-            BEGIN PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"id": ["1", "not a number"]}}');
+            BEGIN PERFORM nvdd_search(NULL::places, {HERE}, 30,
+                match => '{{"id": ["1", "not a number"]}}');
             EXCEPTION WHEN invalid_text_representation THEN END;
         END LOOP;
     END $$"""
@@ -75,25 +79,33 @@ def test_memory_stays_flat_over_ten_million_calls(database):
 
 def test_many_searches_in_one_statement_do_not_pile_up(database):
     load_places(database, made_up_places())
-    sizes = database.execute(f"""
+    sizes = database.execute(
+        f"""
         SELECT (SELECT sum(total_bytes) FROM pg_get_backend_memory_contexts() WHERE found >= 0)
         FROM generate_series(1, 2000) AS i,
-             LATERAL (SELECT count(*) AS found FROM nvdd_search(NULL::places, {HERE}, 50 + i % 2)) AS s
-        WHERE found >= 0""").fetchall()
+             LATERAL (SELECT count(*) AS found
+                 FROM nvdd_search(NULL::places, {HERE}, 50 + i % 2)) AS s
+        WHERE found >= 0"""
+    ).fetchall()
     assert sizes[-1][0] - sizes[100][0] < 50000
 
 
-@pytest.mark.parametrize("call", [
-    "nvdd_audit(32, 1, trials => 1000000)",
-    "nvdd_search(NULL::endless, 'SRID=3067;POINT(0 0)', 10)",
-    "nvdd_nearest(NULL::endless, 'SRID=3067;POINT(0 0)', 1, 10)",
-    "generate_series(1, 1000) AS i, nvdd_anonymity_zone(ST_Buffer(ST_Point(i, 0), 1000, 2499))",
-])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "nvdd_audit(32, 1, trials => 1000000)",
+        "nvdd_search(NULL::endless, 'SRID=3067;POINT(0 0)', 10)",
+        "nvdd_nearest(NULL::endless, 'SRID=3067;POINT(0 0)', 1, 10)",
+        "generate_series(1, 1000) AS i, nvdd_anonymity_zone(ST_Buffer(ST_Point(i, 0), 1000, 2499))",
+    ],
+)
 def test_long_calls_obey_statement_timeout(database, call):
-    database.execute("""
+    database.execute(
+        """
         CREATE VIEW endless AS SELECT ST_Point(i % 1000000, 0, 3067)::geometry(Point, 3067) AS geom
                                FROM (SELECT generate_series(1, 1e11::bigint) AS i) AS s;
-        SET statement_timeout = '100ms'""")
+        SET statement_timeout = '100ms'"""
+    )
     with pytest.raises(psycopg.errors.QueryCanceled):
         database.execute(f"SELECT * FROM {call}")
     database.execute("RESET statement_timeout")
@@ -103,10 +115,12 @@ def test_long_calls_obey_statement_timeout(database, call):
 def test_bound_parameters_stay_out_of_the_trusted_servers_log(server, database):
     """Under the settings of docs/deployment.md, with everything else logged."""
     load_places(database, made_up_places())
-    database.execute("""
+    database.execute(
+        """
         LOAD 'auto_explain'; SET auto_explain.log_min_duration = 0;
         SET auto_explain.log_nested_statements = on; SET auto_explain.log_verbose = on;
-        SET log_statement = 'all'; SET log_min_duration_statement = 0""")
+        SET log_statement = 'all'; SET log_min_duration_statement = 0"""
+    )
 
     def log_of_searches():
         offset = server.log.stat().st_size
@@ -126,9 +140,13 @@ def test_bound_parameters_stay_out_of_the_trusted_servers_log(server, database):
 
 def test_postgis_can_be_dropped_and_installed_elsewhere_in_one_session(database):
     assert one(database, "SELECT nvdd_conceal('POINT(0 0)', 5, 1) IS NOT NULL")
-    database.execute("DROP EXTENSION postgis CASCADE; CREATE SCHEMA gis; "
-                     "CREATE EXTENSION postgis SCHEMA gis; CREATE EXTENSION nvdd")
-    assert one(database, "SELECT nvdd_privacy_level(nvdd_conceal('SRID=4269;POINT(0 0)', 5, 1))") > 3
+    database.execute(
+        "DROP EXTENSION postgis CASCADE; CREATE SCHEMA gis; "
+        "CREATE EXTENSION postgis SCHEMA gis; CREATE EXTENSION nvdd"
+    )
+    assert (
+        one(database, "SELECT nvdd_privacy_level(nvdd_conceal('SRID=4269;POINT(0 0)', 5, 1))") > 3
+    )
 
 
 def test_model_names_in_a_database_that_is_not_utf8(server, fresh_name):
@@ -137,5 +155,8 @@ def test_model_names_in_a_database_that_is_not_utf8(server, fresh_name):
         connection.execute(f"CREATE DATABASE {name} ENCODING 'ISO_8859_7' TEMPLATE template0")
     with server.connect(name) as database:
         database.execute("CREATE EXTENSION nvdd CASCADE")
-        assert one(database, "SELECT nvdd_conceal('POINT(0 0)', 5, 1, 'IIα', seed => 1) = "
-                             "nvdd_conceal('POINT(0 0)', 5, 1, 'II_alpha', seed => 1)")
+        assert one(
+            database,
+            "SELECT nvdd_conceal('POINT(0 0)', 5, 1, 'IIα', seed => 1) = "
+            "nvdd_conceal('POINT(0 0)', 5, 1, 'II_alpha', seed => 1)",
+        )

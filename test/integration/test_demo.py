@@ -8,10 +8,11 @@ import pytest
 from nvdd_tools.csv_places import CsvError, read_csv
 from nvdd_tools.places import Place
 
-PLACES = [Place("Café, \"Nord\"", "cafe", 24.944, 60.171), Place("Süd", "atm", -0.5, -33.25)]
+PLACES = [Place('Café, "Nord"', "cafe", 24.944, 60.171), Place("Süd", "atm", -0.5, -33.25)]
 PLAIN = 'id,name,category,lon,lat\n1,"Café, ""Nord""",cafe,24.944,60.171\n2,Süd,atm,-0.5,-33.25\n'
-EUROPEAN = ('Name;Category;Latitude;lng\n"Café, ""Nord""";cafe;60,171;24,944\n'
-            'Süd;atm;−33,25;-0,5\n')
+EUROPEAN = (
+    'Name;Category;Latitude;lng\n"Café, ""Nord""";cafe;60,171;24,944\n' "Süd;atm;−33,25;-0,5\n"
+)
 
 
 def read(tmp_path, raw, encoding=None):
@@ -19,13 +20,25 @@ def read(tmp_path, raw, encoding=None):
     return read_csv(tmp_path / "places.csv", encoding)
 
 
-@pytest.mark.parametrize("raw", [
-    PLAIN.encode(), PLAIN.encode("utf-8-sig"), PLAIN.encode("utf-16"), PLAIN.encode("utf-16-be"),
-    PLAIN.encode("utf-32"), PLAIN.replace("\n", "\r\n").encode(), PLAIN.replace("\n", "\r").encode(),
-    PLAIN.replace("\n", "\n\n,,,,\n").encode(), PLAIN.rstrip().encode(), EUROPEAN.encode(),
-    ("sep=;\nMy places\n\n" + EUROPEAN).encode(), EUROPEAN.replace(";", "\t").encode("utf-16"),
-    PLAIN.replace("lon,lat", "Longitude (deg), LAT ").encode(),
-], ids=lambda raw: repr(raw[:24]))
+@pytest.mark.parametrize(
+    "raw",
+    [
+        PLAIN.encode(),
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.encode("utf-16-be"),
+        PLAIN.encode("utf-32"),
+        PLAIN.replace("\n", "\r\n").encode(),
+        PLAIN.replace("\n", "\r").encode(),
+        PLAIN.replace("\n", "\n\n,,,,\n").encode(),
+        PLAIN.rstrip().encode(),
+        EUROPEAN.encode(),
+        ("sep=;\nMy places\n\n" + EUROPEAN).encode(),
+        EUROPEAN.replace(";", "\t").encode("utf-16"),
+        PLAIN.replace("lon,lat", "Longitude (deg), LAT ").encode(),
+    ],
+    ids=lambda raw: repr(raw[:24]),
+)
 def test_files_as_people_save_them(tmp_path, raw):
     assert read(tmp_path, raw) == PLACES
 
@@ -36,16 +49,23 @@ def test_a_code_page_is_named_and_not_guessed(tmp_path):
     assert read(tmp_path, PLAIN.encode("cp1252"), "cp1252") == PLACES
 
 
-@pytest.mark.parametrize("text, cause", [
-    ("", "no header row"), ("a,b\n1,2\n", "no header row"), ("lon,lat\n", "no rows"),
-    ("lon,lng,lat\n1,1,1\n", "both 'lon' and 'lng'"),
-    ("lon,lat\n1,2\n24,944,60,171\n", "line 3 has 4 fields"),
-    ("lon,lat,name\n1,2\n", "line 2 has 2 fields"),
-    ("lon,lat\n35.7,139.7\n", "line 2: the latitude.*swapped"),
-    ("x,y\n385000,6672000\n", "line 2: the longitude 385000 is not within"),
-    ("lon,lat\nNaN,1\n", "line 2: the longitude 'NaN'"), ("lon,lat\n1,\n", "line 2: the latitude ''"),
-    ('lon,lat,name\n1,2,"open\n3,4,b\n', "line 2: .*quotes"), ("PK\x03\x04", "workbook"),
-])
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("", "no header row"),
+        ("a,b\n1,2\n", "no header row"),
+        ("lon,lat\n", "no rows"),
+        ("lon,lng,lat\n1,1,1\n", "both 'lon' and 'lng'"),
+        ("lon,lat\n1,2\n24,944,60,171\n", "line 3 has 4 fields"),
+        ("lon,lat,name\n1,2\n", "line 2 has 2 fields"),
+        ("lon,lat\n35.7,139.7\n", "line 2: the latitude.*swapped"),
+        ("x,y\n385000,6672000\n", "line 2: the longitude 385000 is not within"),
+        ("lon,lat\nNaN,1\n", "line 2: the longitude 'NaN'"),
+        ("lon,lat\n1,\n", "line 2: the latitude ''"),
+        ('lon,lat,name\n1,2,"open\n3,4,b\n', "line 2: .*quotes"),
+        ("PK\x03\x04", "workbook"),
+    ],
+)
 def test_what_cannot_be_read_is_named(tmp_path, text, cause):
     with pytest.raises(CsvError, match=cause):
         read(tmp_path, text.encode())
@@ -53,8 +73,9 @@ def test_what_cannot_be_read_is_named(tmp_path, text, cause):
 
 def demo(*arguments):
     before = set(Path("/tmp").glob("nvdd-*"))
-    done = subprocess.run([sys.executable, "-m", "nvdd_tools.demo", *arguments],
-                          capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "nvdd_tools.demo", *arguments], capture_output=True, text=True
+    )
     assert set(Path("/tmp").glob("nvdd-*")) == before
     return done
 

@@ -26,18 +26,23 @@ APPLICATION = """
                                        geom_column => 'home');
     CREATE MATERIALIZED VIEW public.summary AS
     SELECT privacy.nvdd_privacy_level(space, 300) > 0 AS hidden,
-           (SELECT id FROM privacy.nvdd_nearest(NULL::public.homes, home, 1, 300, geom_column => 'home'))
+           (SELECT id FROM privacy.nvdd_nearest(NULL::public.homes, home, 1, 300,
+               geom_column => 'home'))
     FROM public.homes;
 """
 
 
 def contents(connection):
     connection.execute("SET search_path = ''")
-    return [connection.execute(f"SELECT * FROM public.{name} AS t ORDER BY t::text").fetchall()
-            for name in ("homes", "neighbours", "summary")]
+    return [
+        connection.execute(f"SELECT * FROM public.{name} AS t ORDER BY t::text").fetchall()
+        for name in ("homes", "neighbours", "summary")
+    ]
 
 
-def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(server, fresh_name, tmp_path):
+def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(
+    server, fresh_name, tmp_path
+):
     source, target = fresh_name(), fresh_name()
     with server.create_database(source) as database:
         database.execute(APPLICATION)
@@ -47,18 +52,24 @@ def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(server, f
     dump = tmp_path / "dump"
     with server.create_database(target) as database:
         run([postgres_program("pg_dump"), "-Fc", "-f", dump, source], env=server.environment())
-        run([postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
-            env=server.environment())
+        run(
+            [postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
+            env=server.environment(),
+        )
         assert contents(database) == before
-        database.execute("CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved; "
-                         "REFRESH MATERIALIZED VIEW public.summary")
+        database.execute(
+            "CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved; "
+            "REFRESH MATERIALIZED VIEW public.summary"
+        )
         assert contents(database) == before
 
 
 def definitions(connection):
-    return connection.execute("""
+    return connection.execute(
+        """
         SELECT pg_get_functiondef(oid), obj_description(oid, 'pg_proc') FROM pg_proc
-        WHERE proname LIKE 'nvdd%' ORDER BY 1""").fetchall()
+        WHERE proname LIKE 'nvdd%' ORDER BY 1"""
+    ).fetchall()
 
 
 def test_every_released_version_updates_to_a_fresh_install(sandbox, server, database, fresh_name):
@@ -74,14 +85,20 @@ def test_every_released_version_updates_to_a_fresh_install(sandbox, server, data
         for path in scripts.glob("nvdd--frozen*"):
             path.chmod(0o644)
         with server.create_database(fresh_name()) as old:
-            old.execute(f"CREATE EXTENSION nvdd VERSION 'frozen{version}' CASCADE; "
-                        "ALTER EXTENSION nvdd UPDATE")
+            old.execute(
+                f"CREATE EXTENSION nvdd VERSION 'frozen{version}' CASCADE; "
+                "ALTER EXTENSION nvdd UPDATE"
+            )
             assert definitions(old) == definitions(database)
 
 
-@pytest.mark.parametrize("path, pattern", [
-    ("META.json", r'"version": "(.*)"'), ("debian/changelog", r"\((.*)\)"),
-])
+@pytest.mark.parametrize(
+    "path, pattern",
+    [
+        ("META.json", r'"version": "(.*)"'),
+        ("debian/changelog", r"\((.*)\)"),
+    ],
+)
 def test_one_version_everywhere(database, path, pattern):
     assert re.search(pattern, (PROJECT / path).read_text())[1] == VERSION
     assert one(database, "SELECT nvdd_version()") == VERSION

@@ -9,29 +9,45 @@ from nvdd_tools.server import link_provider, one
 
 @pytest.fixture(scope="module")
 def shards(sandbox):
-    places = [place._replace(category="west" if place.lon < LON else "east")
-              for place in made_up_places()]
-    providers = {side: start_provider(sandbox, side, [p for p in places if p.category == side])
-                 for side in ("west", "east")}
+    places = [
+        place._replace(category="west" if place.lon < LON else "east") for place in made_up_places()
+    ]
+    providers = {
+        side: start_provider(sandbox, side, [p for p in places if p.category == side])
+        for side in ("west", "east")
+    }
     primary = sandbox.nvdd_server("primary")
     with primary.create_database("app", "nvdd") as database:
         load_places(database, places, "truth")
         database.execute("CREATE TABLE places (LIKE truth) PARTITION BY LIST (category)")
         for side, provider in providers.items():
             link_provider(database, side, provider, "provider")
-            database.execute(f"""
-                ALTER SERVER {side} OPTIONS (ADD async_capable 'true', ADD use_remote_estimate 'true');
+            database.execute(
+                f"""
+                ALTER SERVER {side} OPTIONS (ADD async_capable 'true',
+                    ADD use_remote_estimate 'true');
                 CREATE FOREIGN TABLE {side} PARTITION OF places FOR VALUES IN ('{side}')
-                    SERVER {side} OPTIONS (table_name 'places')""")
+                    SERVER {side} OPTIONS (table_name 'places')"""
+            )
     return providers, {"primary": primary, "standby": sandbox.standby("standby", primary)}
 
 
 @pytest.mark.parametrize("role", ["primary", "standby"])
-@pytest.mark.parametrize("call, plain", [
-    (f"nvdd_search(NULL::places, {HERE}, 300)", f"WHERE ST_DWithin(geog, {HERE}, 300) ORDER BY 2"),
-    (f"nvdd_nearest(NULL::places, {HERE}, 20, 200)", "ORDER BY 2 LIMIT 20"),
-    (f"nvdd_nearest(NULL::places, ST_Transform({HERE}::geometry, 3067), 5, 200)", "ORDER BY 2 LIMIT 5"),
-], ids=["search", "nearest", "nearest in another SRID"])
+@pytest.mark.parametrize(
+    "call, plain",
+    [
+        (
+            f"nvdd_search(NULL::places, {HERE}, 300)",
+            f"WHERE ST_DWithin(geog, {HERE}, 300) ORDER BY 2",
+        ),
+        (f"nvdd_nearest(NULL::places, {HERE}, 20, 200)", "ORDER BY 2 LIMIT 20"),
+        (
+            f"nvdd_nearest(NULL::places, ST_Transform({HERE}::geometry, 3067), 5, 200)",
+            "ORDER BY 2 LIMIT 5",
+        ),
+    ],
+    ids=["search", "nearest", "nearest in another SRID"],
+)
 def test_every_provider_is_asked_and_none_is_told(shards, role, call, plain):
     providers, servers = shards
     offsets = {side: provider.log.stat().st_size for side, provider in providers.items()}
@@ -49,6 +65,12 @@ def test_match_on_the_partition_key_leaves_other_providers_out(shards):
     providers, servers = shards
     offset = providers["west"].log.stat().st_size
     with servers["primary"].connect("app") as database:
-        assert one(database, f"""SELECT count(*) FROM nvdd_search(NULL::places, {HERE}, 300,
-                                                    match => '{{"category": "east"}}')""") > 0
+        assert (
+            one(
+                database,
+                f"""SELECT count(*) FROM nvdd_search(NULL::places, {HERE}, 300,
+                                                    match => '{{"category": "east"}}')""",
+            )
+            > 0
+        )
     assert providers["west"].log_since(offset) == ""

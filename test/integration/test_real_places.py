@@ -33,11 +33,13 @@ def data(request, server, fresh_name):
     places = read_geonames() if name == "geonames" else read_csv(DATA / f"{name}.csv")
     with server.create_database(fresh_name(), "nvdd") as database:
         load_places(database, places)
-        database.execute("""
+        database.execute(
+            """
             ALTER TABLE places ADD geom geometry(Point, 4326);
             UPDATE places SET geom = geog::geometry;
             CREATE INDEX ON places USING gist (geom);
-            ANALYZE places""")
+            ANALYZE places"""
+        )
         yield name, database, places
 
 
@@ -47,8 +49,13 @@ def random_asks(name, places, count):
         place = chance.choice(places)
         r = LARGEST_RADIUS[name] * chance.uniform(0.02, 1)
         lon, lat = (value + chance.uniform(-r, r) / 111e3 for value in (place.lon, place.lat))
-        yield {"lon": (lon + 180) % 360 - 180, "lat": max(-90, min(90, lat)), "r": r,
-               "n": chance.randint(3, 9), "column": ["geog", "geom"][number % 2]}
+        yield {
+            "lon": (lon + 180) % 360 - 180,
+            "lat": max(-90, min(90, lat)),
+            "r": r,
+            "n": chance.randint(3, 9),
+            "column": ["geog", "geom"][number % 2],
+        }
 
 
 def ids(database, query, ask):
@@ -56,13 +63,21 @@ def ids(database, query, ask):
 
 
 def assert_search_is_plain(database, ask):
-    plain = ids(database, f"""
+    plain = ids(
+        database,
+        f"""
         SELECT id FROM places WHERE ST_DWithin(geog, {USER}::geography, %(r)s)
-        ORDER BY ST_Distance(geog, {USER}::geography), id""", ask)
+        ORDER BY ST_Distance(geog, {USER}::geography), id""",
+        ask,
+    )
     for model in MODELS:
-        assert plain == ids(database, f"""
+        assert plain == ids(
+            database,
+            f"""
             SELECT id FROM nvdd_search(NULL::places, {USER}, %(r)s, %(n)s, %(model)s,
-                                       geom_column => %(column)s)""", {**ask, "model": model})
+                                       geom_column => %(column)s)""",
+            {**ask, "model": model},
+        )
     return len(plain)
 
 
@@ -84,13 +99,17 @@ def test_search_equals_st_dwithin_at_random_points(data):
 @pytest.mark.parametrize("data", ["geonames", "world_airports"], indirect=True)
 def test_large_tables_are_read_through_their_index(data, column):
     _, database, _ = data
-    scans = ("SELECT pg_stat_get_xact_numscans('places'::regclass), "
-             f"pg_stat_get_xact_numscans('places_{column}_idx'::regclass)")
+    scans = (
+        "SELECT pg_stat_get_xact_numscans('places'::regclass), "
+        f"pg_stat_get_xact_numscans('places_{column}_idx'::regclass)"
+    )
     with database.transaction():
         table_before, index_before = database.execute(scans).fetchone()
         for point in ("SRID=4326;POINT(179.99 -16.8)", "SRID=4326;POINT(8 50)"):
-            for call in ("nvdd_search(NULL::places, %s, 100000, geom_column => %s)",
-                         "nvdd_nearest(NULL::places, %s, 5, 10000, geom_column => %s)"):
+            for call in (
+                "nvdd_search(NULL::places, %s, 100000, geom_column => %s)",
+                "nvdd_nearest(NULL::places, %s, 5, 10000, geom_column => %s)",
+            ):
                 database.execute(f"SELECT FROM {call}", (point, column))
         table_after, index_after = database.execute(scans).fetchone()
     assert table_after == table_before
@@ -102,25 +121,42 @@ def test_nearest_equals_brute_force(data):
     far = {"lon": places[0].lon, "lat": places[0].lat - 9.5, "r": 100, "n": 5, "column": "geog"}
     pacific = {**far, "lon": -125, "lat": -48, "column": "geom"}
     for number, ask in enumerate([far, pacific, *random_asks(name, places, 30)]):
-        brute = ids(database, "SELECT id FROM places "
-                    f"ORDER BY ST_Distance(geog, {USER}::geography), id LIMIT 50", ask)
+        brute = ids(
+            database,
+            "SELECT id FROM places " f"ORDER BY ST_Distance(geog, {USER}::geography), id LIMIT 50",
+            ask,
+        )
         for k in (1, 5, 50):
-            assert brute[:k] == ids(database, f"""
+            assert brute[:k] == ids(
+                database,
+                f"""
                 SELECT id FROM nvdd_nearest(NULL::places, {USER}, %(k)s, %(r)s, %(n)s,
                                             key => %(key)s, geom_column => %(column)s)
-                """, {**ask, "k": k, "key": b"sixteen-byte-key" if number % 3 == 0 else None})
+                """,
+                {**ask, "k": k, "key": b"sixteen-byte-key" if number % 3 == 0 else None},
+            )
 
 
 def test_nearest_with_ties_and_with_fewer_than_k(data):
     _, database, places = data
     ask = {"lon": places[0].lon, "lat": places[0].lat}
-    database.execute("""
-        CREATE VIEW twice AS SELECT id * sign AS id, id % (SELECT count(*) / 10 FROM places) AS lot, geog
-        FROM places, (VALUES (1), (-1)) AS signs (sign)""")
-    brute = ids(database, "SELECT id FROM twice WHERE lot = 7 "
-                f"ORDER BY ST_Distance(geog, {USER}::geography), id", ask)
+    database.execute(
+        """
+        CREATE VIEW twice AS SELECT id * sign AS id, id % (SELECT count(*) / 10
+            FROM places) AS lot, geog
+        FROM places, (VALUES (1), (-1)) AS signs (sign)"""
+    )
+    brute = ids(
+        database,
+        "SELECT id FROM twice WHERE lot = 7 " f"ORDER BY ST_Distance(geog, {USER}::geography), id",
+        ask,
+    )
     assert 5 < len(brute) < 50
     for k in (1, 5, 50):
-        assert brute[:k] == ids(database, f"""
-            SELECT id FROM nvdd_nearest(NULL::twice, {USER}, {k}, 100, match => '{{"lot": 7}}')""", ask)
+        assert brute[:k] == ids(
+            database,
+            f"""
+            SELECT id FROM nvdd_nearest(NULL::twice, {USER}, {k}, 100, match => '{{"lot": 7}}')""",
+            ask,
+        )
     database.execute("DROP VIEW twice")

@@ -34,7 +34,10 @@ def test_fuzz(target):
 def regress_output(server):
     return subprocess.run(
         ["make", "-s", "-C", PROJECT, "installcheck", f"PG_CONFIG={PG_CONFIG}"],
-        env=server.environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+        env=server.environment(),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     ).stdout
 
 

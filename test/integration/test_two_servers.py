@@ -5,8 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
-from providers import (HERE, KEY, geometries_in, made_up_places, shows_position, start_provider,
-                       watched)
+from providers import (
+    HERE,
+    KEY,
+    geometries_in,
+    made_up_places,
+    shows_position,
+    start_provider,
+    watched,
+)
 
 from nvdd_tools.server import link_provider, one
 
@@ -21,8 +28,10 @@ def provider(sandbox):
 @pytest.fixture
 def trusted(database, provider):
     link_provider(database, "provider", provider, "provider")
-    database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (places, lonlat, grid) "
-                     "FROM SERVER provider INTO public")
+    database.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (places, lonlat, grid) "
+        "FROM SERVER provider INTO public"
+    )
     return database
 
 
@@ -36,29 +45,40 @@ def within(radius):
 
 
 def test_the_log_check_catches_the_naive_query(provider, trusted):
-    _, log = watched(provider, trusted, f"""
+    _, log = watched(
+        provider,
+        trusted,
+        f"""
         SELECT * FROM (SELECT * FROM places
                        WHERE ST_Intersects(geog, (SELECT nvdd_conceal({HERE}, 5, 300)))) AS fetched
-        WHERE ST_DWithin(geog, {HERE}, 300)""")
+        WHERE ST_DWithin(geog, {HERE}, 300)""",
+    )
     assert shows_position(log)
     assert shows_position(one(trusted, f"SELECT ST_AsText({HERE})"))
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_provider_gets_the_space_and_not_the_position(provider, trusted, table):
-    rows, log = watched(provider, trusted, f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 300)")
+    rows, log = watched(
+        provider, trusted, f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 300)"
+    )
     assert rows == plain(provider, within(300)) and len(rows) > 20
     space = geometries_in(log)[-1]
-    assert one(trusted, f"SELECT ST_Covers(nvdd_anonymity_zone(%s::geography, 300), {HERE})", [space])
+    assert one(
+        trusted, f"SELECT ST_Covers(nvdd_anonymity_zone(%s::geography, 300), {HERE})", [space]
+    )
     assert not shows_position(log)
     on_grid = trusted.execute(
-        f"SELECT ST_X(p), ST_Y(p) FROM ST_Transform({HERE}::geometry, 3067) AS p").fetchone()
+        f"SELECT ST_X(p), ST_Y(p) FROM ST_Transform({HERE}::geometry, 3067) AS p"
+    ).fetchone()
     assert not shows_position(log, *on_grid, tolerance=0.001)
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_nearest_keeps_the_position_too(provider, trusted, table):
-    rows, log = watched(provider, trusted, f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 5, 200)")
+    rows, log = watched(
+        provider, trusted, f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 5, 200)"
+    )
     assert rows == plain(provider, f"ORDER BY ST_Distance(geog, {HERE}) LIMIT 5")
     assert log.count("DECLARE") == 2
     assert log.count("FETCH 100") < 10
@@ -67,8 +87,13 @@ def test_nearest_keeps_the_position_too(provider, trusted, table):
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_provider_can_use_its_index(provider, trusted, table):
-    _, log = watched(provider, trusted, f"""
-        SELECT FROM nvdd_search(NULL::{table}, {HERE}, 200), nvdd_nearest(NULL::{table}, {HERE}, 5, 200)""")
+    _, log = watched(
+        provider,
+        trusted,
+        f"""
+        SELECT FROM nvdd_search(NULL::{table}, {HERE}, 200),
+            nvdd_nearest(NULL::{table}, {HERE}, 5, 200)""",
+    )
     statements = [line.strip() for line in log.splitlines() if line.strip().startswith("SELECT")]
     assert len(statements) == 3
     with provider.connect("provider") as holder:
@@ -78,46 +103,70 @@ def test_the_provider_can_use_its_index(provider, trusted, table):
 
 
 def test_a_costly_looking_fetch_is_not_compiled(server, trusted):
-    trusted.execute("""
+    trusted.execute(
+        """
         LOAD 'auto_explain'; SET auto_explain.log_min_duration = 0;
-        SET auto_explain.log_nested_statements = on; ANALYZE lonlat; SET jit = on""")
+        SET auto_explain.log_nested_statements = on; ANALYZE lonlat; SET jit = on"""
+    )
     _, log = watched(server, trusted, f"SELECT FROM nvdd_search(NULL::lonlat, {HERE}, 300)")
     assert "Foreign Scan" in log and "JIT" not in log
     assert one(trusted, "SHOW jit") == "on"
 
 
 def test_match_is_sent(provider, trusted):
-    rows, log = watched(provider, trusted, f"""
+    rows, log = watched(
+        provider,
+        trusted,
+        f"""
         SELECT DISTINCT category FROM nvdd_search(NULL::places, {HERE}, 300,
-                                                  match => '{{"category": ["atm", "bank"]}}')""")
+                                                  match => '{{"category": ["atm", "bank"]}}')""",
+    )
     assert sorted(rows) == [("atm",), ("bank",)]
     assert "category = ANY ('{atm,bank}'" in log
 
 
 @pytest.mark.parametrize("table", TABLES)
-@pytest.mark.parametrize("call", ["nvdd_search(NULL::{table}, {user}, 300, iota => 400, key => {key})",
-                                  "nvdd_nearest(NULL::{table}, {user}, 5, 400, key => {key})"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "nvdd_search(NULL::{table}, {user}, 300, iota => 400, key => {key})",
+        "nvdd_nearest(NULL::{table}, {user}, 5, 400, key => {key})",
+    ],
+)
 def test_users_of_one_cell_leave_identical_logs(provider, trusted, table, call):
-    users = [f"'{row[0]}'::geography" for row in trusted.execute(f"""
+    users = [
+        f"'{row[0]}'::geography"
+        for row in trusted.execute(
+            f"""
         SELECT geom FROM ST_DumpPoints(ST_GeneratePoints(
-            ST_Buffer(nvdd_keyed_cell({HERE}::geometry, 400, {KEY}), -1e-6), 6, 1))""")]
+            ST_Buffer(nvdd_keyed_cell({HERE}::geometry, 400, {KEY}), -1e-6), 6, 1))"""
+        )
+    ]
     users.append(f"ST_Project({HERE}, 1200, 0)")
     trusted.execute("SELECT FROM places LIMIT 1")  # opens the connection
-    answers, logs = zip(*(
-        watched(provider, trusted, f"SELECT id FROM {call.format(table=table, user=user, key=KEY)}")
-        for user in users))
+    answers, logs = zip(
+        *(
+            watched(
+                provider, trusted, f"SELECT id FROM {call.format(table=table, user=user, key=KEY)}"
+            )
+            for user in users
+        )
+    )
     assert len(set(logs[:-1])) == 1
     assert logs[-1] != logs[0]
     assert len(set(map(tuple, answers))) == len(users)
 
 
-@pytest.mark.parametrize("outer", [
-    "SELECT * FROM {search} LIMIT 1",
-    "SELECT {search} LIMIT 1",
-    "SELECT EXISTS (SELECT FROM {search})",
-    "SELECT * FROM {search} WHERE ST_DWithin(geog, {here}, 50) ORDER BY geog <-> {here} LIMIT 2",
-    "SELECT * FROM {search} AS s JOIN (VALUES ({here})) AS u (p) ON ST_DWithin(s.geog, u.p, 50)",
-])
+@pytest.mark.parametrize(
+    "outer",
+    [
+        "SELECT * FROM {search} LIMIT 1",
+        "SELECT {search} LIMIT 1",
+        "SELECT EXISTS (SELECT FROM {search})",
+        "SELECT * FROM {search} WHERE ST_DWithin(geog, {here}, 50) ORDER BY geog <-> {here}",
+        "SELECT * FROM {search} AS s JOIN (VALUES ({here})) AS u (p) ON ST_DWithin(geog, p, 50)",
+    ],
+)
 def test_the_callers_statement_changes_nothing_that_the_provider_sees(provider, trusted, outer):
     search = f"nvdd_search(NULL::places, {HERE}, 500, iota => 400, key => {KEY})"
     trusted.execute("SELECT FROM places LIMIT 1")
@@ -126,13 +175,18 @@ def test_the_callers_statement_changes_nothing_that_the_provider_sees(provider, 
     assert watched(provider, trusted, outer.format(search=search, here=HERE))[1] == whole
 
 
-@pytest.mark.parametrize("outer", [
-    "SELECT * FROM {search} AS s JOIN lonlat USING (id)",
-    "SELECT (SELECT geom FROM lonlat WHERE id = s.id) FROM {search} AS s",
-])
+@pytest.mark.parametrize(
+    "outer",
+    [
+        "SELECT * FROM {search} AS s JOIN lonlat USING (id)",
+        "SELECT (SELECT geom FROM lonlat WHERE id = s.id) FROM {search} AS s",
+    ],
+)
 def test_a_join_that_would_send_the_answer_back_is_refused(provider, trusted, outer):
-    trusted.execute("ALTER SERVER provider OPTIONS (ADD use_remote_estimate 'true'); "
-                    "SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off")
+    trusted.execute(
+        "ALTER SERVER provider OPTIONS (ADD use_remote_estimate 'true'); "
+        "SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off"
+    )
     with provider.connect("provider") as holder:
         holder.execute("CREATE INDEX IF NOT EXISTS by_id ON lonlat (id)")
     search = f"nvdd_nearest(NULL::places, {HERE}, 3, 200)"
@@ -142,18 +196,26 @@ def test_a_join_that_would_send_the_answer_back_is_refused(provider, trusted, ou
     assert "FETCH" not in provider.log_since(offset)
 
     # The way out that the hint gives.
-    rows, log = watched(provider, trusted, "WITH lonlat AS MATERIALIZED (SELECT * FROM lonlat) "
-                        + outer.format(search=search))
+    rows, log = watched(
+        provider,
+        trusted,
+        "WITH lonlat AS MATERIALIZED (SELECT * FROM lonlat) " + outer.format(search=search),
+    )
     assert len(rows) == 3 and "$1" not in log
 
 
 @pytest.mark.parametrize("option", ["DROP extensions", "SET extensions 'plpgsql'"])
-@pytest.mark.parametrize("call", [f"nvdd_search(NULL::places, {HERE}, 300)",
-                                  f"nvdd_nearest(NULL::grid, {HERE}, 1, 300)"])
-def test_a_server_that_cannot_take_the_filter_is_an_error_with_the_fix(provider, trusted, option, call):
+@pytest.mark.parametrize(
+    "call", [f"nvdd_search(NULL::places, {HERE}, 300)", f"nvdd_nearest(NULL::grid, {HERE}, 1, 300)"]
+)
+def test_a_server_that_cannot_take_the_filter_is_an_error_with_the_fix(
+    provider, trusted, option, call
+):
     trusted.execute(f"ALTER SERVER provider OPTIONS ({option})")
     offset = provider.log.stat().st_size
-    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="cannot be sent") as error:
+    with pytest.raises(
+        psycopg.errors.ObjectNotInPrerequisiteState, match="cannot be sent"
+    ) as error:
         trusted.execute(f"SELECT FROM {call}")
     assert "FETCH" not in provider.log_since(offset)
     trusted.execute(error.value.diag.message_hint)
@@ -163,8 +225,10 @@ def test_a_server_that_cannot_take_the_filter_is_an_error_with_the_fix(provider,
 def test_a_security_barrier_gets_a_warning_and_the_right_answer(provider, trusted):
     notices = []
     trusted.add_notice_handler(lambda notice: notices.append(notice.message_primary))
-    trusted.execute("CREATE VIEW open AS SELECT * FROM places; "
-                    "CREATE VIEW barred WITH (security_barrier) AS SELECT * FROM places WHERE id > 0")
+    trusted.execute(
+        "CREATE VIEW open AS SELECT * FROM places; "
+        "CREATE VIEW barred WITH (security_barrier) AS SELECT * FROM places WHERE id > 0"
+    )
     for view, warnings in (("open", 0), ("barred", 1)):
         rows = trusted.execute(f"SELECT id FROM nvdd_search(NULL::{view}, {HERE}, 300)").fetchall()
         assert rows == plain(provider, within(300))
@@ -174,8 +238,10 @@ def test_a_security_barrier_gets_a_warning_and_the_right_answer(provider, truste
 def test_rows_from_outside_the_radius_are_dropped(sandbox, database):
     liar = start_provider(sandbox, "liar", made_up_places(2000))
     with liar.connect("provider") as holder:
-        holder.execute("CREATE OR REPLACE FUNCTION st_intersects(geog1 geography, geog2 geography) "
-                       "RETURNS boolean RETURN true")
+        holder.execute(
+            "CREATE OR REPLACE FUNCTION st_intersects(geog1 geography, geog2 geography) "
+            "RETURNS boolean RETURN true"
+        )
     link_provider(database, "liar", liar, "provider")
     database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER liar INTO public")
     rows, log = watched(liar, database, f"SELECT id FROM nvdd_search(NULL::places, {HERE}, 300)")
@@ -184,22 +250,33 @@ def test_rows_from_outside_the_radius_are_dropped(sandbox, database):
 
 
 @pytest.mark.parametrize("mode", ["fast", "immediate"])
-@pytest.mark.parametrize("call", [f"nvdd_search(NULL::stalling, {HERE}, 1500)",
-                                  f"nvdd_nearest(NULL::stalling, {HERE}, 5, 1500)"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        f"nvdd_search(NULL::stalling, {HERE}, 1500)",
+        f"nvdd_nearest(NULL::stalling, {HERE}, 5, 1500)",
+    ],
+)
 def test_a_provider_that_stops_midway_gives_an_error(sandbox, database, fresh_name, mode, call):
     doomed = start_provider(sandbox, fresh_name(), made_up_places(2000))
     holder = doomed.connect("provider")
-    holder.execute("""
+    holder.execute(
+        """
         CREATE SEQUENCE sent;
         CREATE FUNCTION stall() RETURNS int LANGUAGE plpgsql STABLE AS $$
             BEGIN PERFORM pg_advisory_lock(1) WHERE nextval('public.sent') = 250; RETURN 1; END $$;
         CREATE VIEW stalling AS SELECT id, geog, stall() FROM places;
-        SELECT pg_advisory_lock(1)""")
+        SELECT pg_advisory_lock(1)"""
+    )
     link_provider(database, "doomed", doomed, "provider")
-    database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (stalling) FROM SERVER doomed INTO public")
+    database.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (stalling) FROM SERVER doomed INTO public"
+    )
     with ThreadPoolExecutor() as pool:
         search = pool.submit(database.execute, f"SELECT * FROM {call}")
-        while not search.done() and not one(holder, "SELECT count(*) FROM pg_locks WHERE NOT granted"):
+        while not search.done() and not one(
+            holder, "SELECT count(*) FROM pg_locks WHERE NOT granted"
+        ):
             time.sleep(0.01)
         doomed.stop(mode)
         with pytest.raises(psycopg.Error) as error:

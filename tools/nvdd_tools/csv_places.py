@@ -21,8 +21,11 @@ DELIMITERS = ",;\t|"
 LINES_ABOVE_HEADER = 30
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -58,8 +61,10 @@ def _decode(raw: bytes, encoding: Optional[str]) -> str:
         raise CsvError(f"there is no encoding named {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise CsvError(f"line {line} is not {encoding.upper()}; save the file as UTF-8, or name "
-                       "its encoding, as in ENCODING=cp1252") from None
+        raise CsvError(
+            f"line {line} is not {encoding.upper()}; save the file as UTF-8, or name "
+            "its encoding, as in ENCODING=cp1252"
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise CsvError("the file holds NUL bytes, so it is not text")
@@ -85,12 +90,14 @@ def _columns(cells: list[str]) -> dict[str, int]:
 def _find_header(lines: list[str]) -> Header:
     for index, line in enumerate(lines[:LINES_ABOVE_HEADER]):
         for delimiter in DELIMITERS:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             columns = _columns(cells)
             if "lon" in columns and "lat" in columns:
                 return Header(index, delimiter, cells, columns)
-    raise CsvError("no header row names a longitude and a latitude column; call them lon and lat, "
-                   "and separate the columns with commas, semicolons or tabs")
+    raise CsvError(
+        "no header row names a longitude and a latitude column; call them lon and lat, "
+        "and separate the columns with commas, semicolons or tabs"
+    )
 
 
 def _records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str]]]:
@@ -98,8 +105,12 @@ def _records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str]]
     first = header.line_index + 1
     # A space after a closing quote is harmless, but the strict reader would stop at it.
     padding = re.compile(rf'(?<=[^"]") +(?=[{header.delimiter}\r\n]|$)')
-    reader = csv.reader((padding.sub("", line) for line in lines[first:]),
-                        delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        (padding.sub("", line) for line in lines[first:]),
+        delimiter=header.delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
     line = first + 1
     try:
         for cells in reader:
@@ -125,9 +136,11 @@ def _place(cells: list[str], header: Header, line: int) -> Place:
     width = len(header.cells)
     while not header.cells[width - 1].strip():
         width -= 1
-    if any(cell.strip() for cell in cells[len(header.cells):]) or len(cells) < width:
-        raise CsvError(f"line {line} has {len(cells)} fields and the header has {width}; "
-                       f"a value with {header.delimiter!r} in it needs quotes")
+    if any(cell.strip() for cell in cells[len(header.cells) :]) or len(cells) < width:
+        raise CsvError(
+            f"line {line} has {len(cells)} fields and the header has {width}; "
+            f"a value with {header.delimiter!r} in it needs quotes"
+        )
     values = {field: cells[index] for field, index in header.columns.items()}
     return Place(
         unicodedata.normalize("NFC", values.get("name", "").strip()),

@@ -18,8 +18,10 @@ from .server import Connection, Sandbox, link_provider, one
 BRUSSELS = (4.3517, 50.8466)
 ROWS_SHOWN = 10
 USER = "ST_Point(%(lon)s, %(lat)s, 4326)::geography"
-SEARCH = (f"SELECT id FROM nvdd_search(NULL::places, {USER}, %(radius)s, "
-          "n => %(n)s, model => %(model)s, iota => %(iota)s)")
+SEARCH = (
+    f"SELECT id FROM nvdd_search(NULL::places, {USER}, %(radius)s, "
+    "n => %(n)s, model => %(model)s, iota => %(iota)s)"
+)
 
 Ask = dict[str, Any]
 
@@ -32,8 +34,10 @@ class Result(NamedTuple):
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="make demo", usage="make demo [LON=… LAT=…] [RADIUS=metres] [IOTA=metres] [N=5] "
-        "[MODEL=uniform] [CSV=file [ENCODING=cp1252]] [SERVERS=2] [SVG=file]")
+        prog="make demo",
+        usage="make demo [LON=… LAT=…] [RADIUS=metres] [IOTA=metres] [N=5] "
+        "[MODEL=uniform] [CSV=file [ENCODING=cp1252]] [SERVERS=2] [SVG=file]",
+    )
     for name in ("--lon", "--lat", "--radius", "--iota"):
         parser.add_argument(name, type=float)
     parser.add_argument("--n", type=int, default=5)
@@ -41,7 +45,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--csv", type=lambda path: Path(path).expanduser())
     parser.add_argument("--encoding")
     parser.add_argument("--servers", type=int, choices=(1, 2), default=1)
-    parser.add_argument("--svg", type=lambda path: Path(path).expanduser(), default="build/demo.svg")
+    parser.add_argument(
+        "--svg", type=lambda path: Path(path).expanduser(), default="build/demo.svg"
+    )
     arguments = parser.parse_args()
     if (arguments.lon is None) != (arguments.lat is None):
         parser.error("give both LON and LAT")
@@ -59,30 +65,39 @@ def central_place(places: list[Place]) -> tuple[float, float]:
 
 def fitting_radius(holder: Connection, ask: Ask) -> float:
     """A round radius that takes in about twenty places."""
-    reach = one(holder, f"SELECT max(d) FROM (SELECT geog <-> {USER} AS d FROM places "
-                        "ORDER BY 1 LIMIT 20) AS nearest", ask)
+    reach = one(
+        holder,
+        f"SELECT max(d) FROM (SELECT geog <-> {USER} AS d FROM places "
+        "ORDER BY 1 LIMIT 20) AS nearest",
+        ask,
+    )
     return float(f"{min(max(reach, 100), 200_000):.2g}")
 
 
 def search_in_two_halves(database: Connection, ask: Ask) -> Result:
     """nvdd_search keeps its space to itself, so its steps are taken here one by one."""
-    space = one(database, f"SELECT nvdd_conceal({USER}, %(n)s, %(radius)s, %(model)s, %(iota)s)",
-                ask)
+    space = one(
+        database, f"SELECT nvdd_conceal({USER}, %(n)s, %(radius)s, %(model)s, %(iota)s)", ask
+    )
     rows = database.execute(
         "SELECT id FROM nvdd_candidates(NULL::places, %(space)s::geography) "
         f"WHERE ST_DWithin(geog, {USER}, %(radius)s) ORDER BY ST_Distance(geog, {USER}), id",
-        {**ask, "space": space})
+        {**ask, "space": space},
+    )
     return Result(space, [row[0] for row in rows])
 
 
-def search_across_servers(sandbox: Sandbox, places: list[Place], database: Connection,
-                          ask: Ask) -> Result:
+def search_across_servers(
+    sandbox: Sandbox, places: list[Place], database: Connection, ask: Ask
+) -> Result:
     provider = sandbox.stock_server("provider", log_statement="all", log_line_prefix="")
     with provider.create_database("provider", "postgis") as holder:
         load_places(holder, places)
     link_provider(database, "provider", provider, "provider")
-    database.execute("CREATE SCHEMA remote; "
-                     "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO remote")
+    database.execute(
+        "CREATE SCHEMA remote; "
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO remote"
+    )
     offset = provider.log.stat().st_size
     rows = database.execute(SEARCH.replace("NULL::places", "NULL::remote.places"), ask).fetchall()
     log = provider.log_since(offset)
@@ -93,14 +108,18 @@ def print_provider_view(database: Connection, ask: Ask, result: Result) -> None:
     text, space_area, zone_area, fetched = database.execute(
         "SELECT ST_AsText(s, 5), nvdd_concealing_cost(s), nvdd_privacy_level(s, %(radius)s), "
         "(SELECT count(*) FROM nvdd_candidates(NULL::places, s)) "
-        "FROM CAST(%(space)s AS geography) AS s", {**ask, "space": result.space}).fetchall()[0]
+        "FROM CAST(%(space)s AS geography) AS s",
+        {**ask, "space": result.space},
+    ).fetchall()[0]
     if result.provider_log:
         print("\nThe provider's own log (stock PostGIS, log_statement = all):")
         print("".join(f"  {line.strip()}\n" for line in result.provider_log.splitlines()), end="")
     print(f"\nWhat the provider saw:\n  {text}")
     print(f"  It covers {space_area / 1e6:,.5g} km² and {fetched:,} places.")
-    print(f"  Knowing the radius, the provider can narrow that to a zone of "
-          f"{zone_area / 1e6:,.5g} km².")
+    print(
+        f"  Knowing the radius, the provider can narrow that to a zone of "
+        f"{zone_area / 1e6:,.5g} km²."
+    )
     if ask["model"].strip().lower() != "uniform":
         print("  With a published model it can go further, to the zone's rim: see docs/privacy.md.")
 
@@ -108,9 +127,11 @@ def print_provider_view(database: Connection, ask: Ask, result: Result) -> None:
 def print_answer(database: Connection, ask: Ask, answer: list[int]) -> None:
     print(f"\nThe answer, {len(answer):,} places within {ask['radius']:,.0f} m:")
     for name, category, metres in database.execute(
-            f"SELECT name, category, ST_Distance(geog, {USER}) FROM places "
-            "JOIN unnest(%(ids)s::bigint[]) WITH ORDINALITY AS answer (id, rank) USING (id) "
-            "ORDER BY rank", {**ask, "ids": answer[:ROWS_SHOWN]}):
+        f"SELECT name, category, ST_Distance(geog, {USER}) FROM places "
+        "JOIN unnest(%(ids)s::bigint[]) WITH ORDINALITY AS answer (id, rank) USING (id) "
+        "ORDER BY rank",
+        {**ask, "ids": answer[:ROWS_SHOWN]},
+    ):
         label = (name or "(no name)") + (f"  [{category}]" if category else "")
         print(f"  {metres:9,.0f} m  {svg_map.printable(label)}")
     if len(answer) > ROWS_SHOWN:
@@ -126,17 +147,26 @@ def scene_of(database: Connection, ask: Ask, result: Result, credit: str) -> svg
         return ", ".join(f"ST_Distance({USER}, {point}) * {f}({azimuth})" for f in ("sin", "cos"))
 
     def ring(polygon: str) -> list[svg_map.Point]:
-        return [(x, y) for x, y in database.execute(
-            f"SELECT {offset_of('geom::geography')} FROM ST_DumpPoints({polygon}::geometry)", values)]
+        return [
+            (x, y)
+            for x, y in database.execute(
+                f"SELECT {offset_of('geom::geography')} FROM ST_DumpPoints({polygon}::geometry)",
+                values,
+            )
+        ]
 
     answer = set(result.answer)
     dots = [
-        svg_map.Dot((x, y), name, svg_map.ANSWER if number in answer
-                    else svg_map.FETCHED if fetched else svg_map.OTHER)
+        svg_map.Dot(
+            (x, y),
+            name,
+            svg_map.ANSWER if number in answer else svg_map.FETCHED if fetched else svg_map.OTHER,
+        )
         for number, name, x, y, fetched in database.execute(
             f"SELECT id, name, {offset_of('geog')}, ST_Intersects(geog, {space}) FROM places "
             f"WHERE ST_DWithin(geog, {space}, ST_Perimeter({space}) / 4) ORDER BY geog <-> {USER}",
-            values)
+            values,
+        )
     ]
     zone = ring(f"nvdd_anonymity_zone({space}, %(radius)s)")
     return svg_map.Scene(ring(space), zone, ask["radius"], dots, credit)
@@ -155,8 +185,11 @@ def demonstrate(arguments: argparse.Namespace) -> None:
         if ask["radius"] is None:
             ask["radius"] = fitting_radius(database, ask)
         print(f"The user is at longitude {ask['lon']}, latitude {ask['lat']}.")
-        result = (search_across_servers(sandbox, places, database, ask) if arguments.servers == 2
-                  else search_in_two_halves(database, ask))
+        result = (
+            search_across_servers(sandbox, places, database, ask)
+            if arguments.servers == 2
+            else search_in_two_halves(database, ask)
+        )
         print_provider_view(database, ask, result)
         print_answer(database, ask, result.answer)
 

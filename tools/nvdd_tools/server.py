@@ -75,8 +75,12 @@ class Server:
 
     def connect(self, database: str = "postgres") -> Connection:
         return psycopg.connect(
-            host=str(self.directory), port=PORT, user=SUPERUSER, dbname=database,
-            autocommit=True, prepare_threshold=None,
+            host=str(self.directory),
+            port=PORT,
+            user=SUPERUSER,
+            dbname=database,
+            autocommit=True,
+            prepare_threshold=None,
         )
 
     def create_database(self, name: str, extension: Optional[str] = None) -> Connection:
@@ -120,8 +124,10 @@ class Sandbox:
     def staged_build(self) -> Path:
         stage = self.root / "stage"
         if not stage.exists():
-            run(["make", "-C", PROJECT, "install", f"DESTDIR={stage}", f"PG_CONFIG={PG_CONFIG}"],
-                umask=0o022)
+            run(
+                ["make", "-C", PROJECT, "install", f"DESTDIR={stage}", f"PG_CONFIG={PG_CONFIG}"],
+                umask=0o022,
+            )
         return stage
 
     def _new(self, name: str) -> Server:
@@ -131,12 +137,26 @@ class Sandbox:
     def stock_server(self, name: str, **settings: str) -> Server:
         """A running server that has only what the machine has."""
         server = self._new(name)
-        server.control("initdb", "--no-sync", "--auth=trust", "--encoding=UTF8", "--no-locale",
-                       f"--username={SUPERUSER}", "--pgdata", server.data)
-        server.configure({
-            "listen_addresses": "", "unix_socket_directories": str(server.directory), "port": PORT,
-            "fsync": "off", "jit": "off", **settings,
-        })
+        server.control(
+            "initdb",
+            "--no-sync",
+            "--auth=trust",
+            "--encoding=UTF8",
+            "--no-locale",
+            f"--username={SUPERUSER}",
+            "--pgdata",
+            server.data,
+        )
+        server.configure(
+            {
+                "listen_addresses": "",
+                "unix_socket_directories": str(server.directory),
+                "port": PORT,
+                "fsync": "off",
+                "jit": "off",
+                **settings,
+            }
+        )
         server.start()
         return server
 
@@ -146,8 +166,16 @@ class Sandbox:
 
     def standby(self, name: str, primary: Server) -> Server:
         server = self._new(name)
-        server.control("pg_basebackup", "--no-sync", "--checkpoint=fast", "--write-recovery-conf",
-                       "--host", primary.directory, "--pgdata", server.data)
+        server.control(
+            "pg_basebackup",
+            "--no-sync",
+            "--checkpoint=fast",
+            "--write-recovery-conf",
+            "--host",
+            primary.directory,
+            "--pgdata",
+            server.data,
+        )
         server.configure({"unix_socket_directories": str(server.directory)})
         server.start()
         return server
@@ -156,9 +184,18 @@ class Sandbox:
 def link_provider(connection: Connection, name: str, provider: Server, database: str) -> None:
     """Declares `provider` as a foreign server that takes PostGIS conditions."""
     connection.execute("CREATE EXTENSION IF NOT EXISTS postgres_fdw")
-    connection.execute(sql.SQL("""
+    connection.execute(
+        sql.SQL(
+            """
         CREATE SERVER {name} FOREIGN DATA WRAPPER postgres_fdw
             OPTIONS (host {host}, port {port}, dbname {database}, extensions 'postgis');
         CREATE USER MAPPING FOR CURRENT_USER SERVER {name} OPTIONS (user {user})
-    """).format(name=sql.Identifier(name), host=str(provider.directory), port=PORT,
-                database=database, user=SUPERUSER))
+    """
+        ).format(
+            name=sql.Identifier(name),
+            host=str(provider.directory),
+            port=PORT,
+            database=database,
+            user=SUPERUSER,
+        )
+    )

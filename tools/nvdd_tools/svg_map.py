@@ -54,9 +54,12 @@ def _labels(dots: list[Dot]) -> list[str]:
 
 def _legend(scene: Scene) -> list[str]:
     entries = [
-        (SPACE, "space: all that the provider saw"), (ZONE, "zone: the user is somewhere in here"),
-        ("black", f"user, and the {scene.radius:,.0f} m disk"), (ANSWER, "answer"),
-        (FETCHED, "fetched, then dropped"), (OTHER, "not fetched"),
+        (SPACE, "space: all that the provider saw"),
+        (ZONE, "zone: the user is somewhere in here"),
+        ("black", f"user, and the {scene.radius:,.0f} m disk"),
+        (ANSWER, "answer"),
+        (FETCHED, "fetched, then dropped"),
+        (OTHER, "not fetched"),
     ]
     parts = [f'<rect y="{SIZE}" width="{SIZE}" height="{LEGEND_HEIGHT}" fill="#f4f4f5"/>']
     for index, (colour, words) in enumerate(entries):
@@ -76,25 +79,33 @@ def render(scene: Scene) -> str:
 
     def polygon(ring: list[Point], colour: str, opacity: float) -> str:
         points = " ".join("{:.1f},{:.1f}".format(*pixel(vertex)) for vertex in ring)
-        return (f'<polygon points="{points}" fill="{colour}" fill-opacity="{opacity}" '
-                f'stroke="{colour}" stroke-width="2"/>')
+        return (
+            f'<polygon points="{points}" fill="{colour}" fill-opacity="{opacity}" '
+            f'stroke="{colour}" stroke-width="2"/>'
+        )
 
     dots = [dot._replace(position=pixel(dot.position)) for dot in scene.dots]
     dots = [dot for dot in dots if all(0 <= value <= SIZE for value in dot.position)]
     x, y = pixel((0, 0))
-    return "\n".join([
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{SIZE}" height="{SIZE + LEGEND_HEIGHT}" '
-        f'viewBox="0 0 {SIZE} {SIZE + LEGEND_HEIGHT}" font-family="sans-serif" font-size="12">',
-        f'<rect width="{SIZE}" height="{SIZE}" fill="white"/>',
-        polygon(scene.space, SPACE, 0.07),
-        polygon(scene.zone, ZONE, 0.18),
-        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{scene.radius * scale:.1f}" fill="none" '
-        'stroke="black" stroke-dasharray="5 4"/>',
-        *(f'<circle cx="{dot.position[0]:.1f}" cy="{dot.position[1]:.1f}" r="3" '
-          f'fill="{dot.colour}"><title>{escape(printable(dot.name))}</title></circle>'
-          for dot in dots),
-        *_labels(dots),
-        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="black" stroke="white" stroke-width="2"/>',
-        *_legend(scene),
-        "</svg>\n",
-    ])
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" '
+            f'width="{SIZE}" height="{SIZE + LEGEND_HEIGHT}" '
+            f'viewBox="0 0 {SIZE} {SIZE + LEGEND_HEIGHT}" font-family="sans-serif" font-size="12">',
+            f'<rect width="{SIZE}" height="{SIZE}" fill="white"/>',
+            polygon(scene.space, SPACE, 0.07),
+            polygon(scene.zone, ZONE, 0.18),
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{scene.radius * scale:.1f}" fill="none" '
+            'stroke="black" stroke-dasharray="5 4"/>',
+            *(
+                f'<circle cx="{dot.position[0]:.1f}" cy="{dot.position[1]:.1f}" r="3" '
+                f'fill="{dot.colour}"><title>{escape(printable(dot.name))}</title></circle>'
+                for dot in dots
+            ),
+            *_labels(dots),
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="black" '
+            'stroke="white" stroke-width="2"/>',
+            *_legend(scene),
+            "</svg>\n",
+        ]
+    )

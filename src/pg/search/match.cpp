@@ -49,6 +49,7 @@ std::vector<Member> members_of(Datum match) {
   std::vector<Member> members;
   int depth = 0;
   do {
+    check_for_interrupts();
     JsonbValue value;
     const JsonbIteratorToken token =
         pg_call([&] { return JsonbIteratorNext(&iterator, &value, false); });

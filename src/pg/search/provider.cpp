@@ -135,7 +135,8 @@ Candidates Provider::some_near(Point centre, int k) const {
   // Left to its estimates, the planner may fetch whole foreign partitions to sort them here. A
   // view may need sorts of its own.
   return with_setting("enable_sort", places_.kind == Places::kSpread ? "off" : nullptr, [&] {
-    return fetch(query, "NOT " + call("st_isempty", geometry), ending + " LIMIT " + std::to_string(k));
+    return fetch(query, "NOT " + call("st_isempty", geometry),
+                 ending + " LIMIT " + std::to_string(k));
   });
 }
 

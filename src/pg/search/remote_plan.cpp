@@ -28,9 +28,9 @@ std::vector<const Plan*> children_of(const Plan* plan) {
   if (IsA(plan, Append)) listed = reinterpret_cast<const Append*>(plan)->appendplans;
   if (IsA(plan, MergeAppend)) listed = reinterpret_cast<const MergeAppend*>(plan)->mergeplans;
   if (IsA(plan, CustomScan)) listed = reinterpret_cast<const CustomScan*>(plan)->custom_plans;
-  std::vector<const Plan*> children;
+  std::vector<const Plan*> children(list_length(listed));
   for (int i = 0; i < list_length(listed); ++i) {
-    children.push_back(static_cast<const Plan*>(list_nth(listed, i)));
+    children[i] = static_cast<const Plan*>(list_nth(listed, i));
   }
   if (IsA(plan, SubqueryScan))
     children.push_back(reinterpret_cast<const SubqueryScan*>(plan)->subplan);

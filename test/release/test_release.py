@@ -1,0 +1,63 @@
+"""What users get: each way of installing, run outside the checkout, and the docs' figures."""
+
+import re
+import sys
+import zipfile
+
+import pytest
+
+from nvdd_tools.server import PG_CONFIG, PROJECT, run
+
+
+def from_package(root, _):
+    major = re.search(r"\d+", run([PG_CONFIG, "--version"]))[0]
+    package = max(PROJECT.glob(f"build/postgresql-{major}-nvdd_*.deb"))
+    assert "postgis-3" in run(["dpkg-deb", "--field", package, "Depends"])
+    run(["dpkg-deb", "--extract", package, root])
+
+
+def install(source, root):
+    run(
+        ["make", "-j2", "-C", source, "install", f"DESTDIR={root}", f"PG_CONFIG={PG_CONFIG}"],
+        umask=0o022,
+    )
+
+
+def from_clone(root, scratch):
+    run(["git", "clone", PROJECT.as_uri(), scratch / "clone"])
+    install(scratch / "clone", root)
+
+
+def from_archive(root, scratch):
+    archive = max(PROJECT.glob("build/nvdd-*.zip"))
+    zipfile.ZipFile(archive).extractall(scratch)
+    assert (scratch / archive.stem / "META.json").exists()
+    install(scratch / archive.stem, root)
+
+
+@pytest.mark.parametrize("unpack", [from_package, from_clone, from_archive])
+def test_an_install_runs_a_concealed_search(sandbox, fresh_name, tmp_path, unpack):
+    root = sandbox.root / fresh_name()
+    unpack(root, tmp_path)
+    server = sandbox.stock_server(fresh_name(), extension_destdir=str(root))
+    with server.create_database("app", "nvdd") as database:
+        database.execute(
+            "CREATE TABLE places AS SELECT i, ST_Point(i, 0, 3067) AS geom "
+            "FROM generate_series(1, 100) AS i"
+        )
+        rows = database.execute(
+            "SELECT i FROM nvdd_search(NULL::places, ST_Point(50.2, 0, 3067), 2)"
+        )
+        assert rows.fetchall() == [(50,), (51,), (49,), (52,)]
+        with open(f"/proc/{database.info.backend_pid}/maps") as loaded:
+            assert str(root) in loaded.read()
+
+
+def test_the_docs_hold_what_make_figures_gives(tmp_path):
+    run([sys.executable, "-m", "nvdd_tools.figures", f"--out={tmp_path}"])
+    kept = PROJECT / "docs" / "figures"
+    assert {path.name for path in kept.iterdir()} == {path.name for path in tmp_path.iterdir()}
+    for path in kept.glob("*.csv"):
+        assert (
+            path.read_text() == (tmp_path / path.name).read_text()
+        ), f"{path.name}: run make figures"

@@ -1,0 +1,50 @@
+import argparse
+import time
+from pathlib import Path
+from typing import Callable
+
+from ..places import load_places, read_geonames
+from ..server import PROJECT, Sandbox
+from . import nearest, paper, peers, privacy, shapes
+from .report import Report
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make figures", usage="make figures [OUT=directory]")
+    parser.add_argument("--out", type=Path, help="write here, and leave the docs as they are")
+    out = parser.parse_args().out
+    directory = out or PROJECT / "docs" / "figures"
+    directory.mkdir(parents=True, exist_ok=True)
+    start = time.monotonic()
+    places = read_geonames()
+    with Sandbox() as sandbox:
+        # One process sums in one order, so the figures repeat to the last digit.
+        server = sandbox.nvdd_server(
+            "figures", max_parallel_workers_per_gather="0", work_mem="256MB"
+        )
+        report = Report(server.create_database("figures", "nvdd"), directory)
+        load_places(report.database, places)
+        paper.create_users(report)
+        steps: dict[str, Callable[[Report], None]] = {
+            "what an observer sees": shapes.overview,
+            "the layers of each model": shapes.layers,
+            "areas against r, n and kappa": paper.areas,
+            "centroid attacks": paper.centroids,
+            "edge distances": paper.edge_distances,
+            "n-CD and traffic": paper.baseline,
+            "the audit": privacy.audit,
+            "the cost of a space": privacy.cost,
+            "other ways to hide a point": peers.compare,
+            "rows for nearest places": lambda report: nearest.rows_fetched(report, sandbox, places),
+        }
+        for number, (name, step) in enumerate(steps.items(), start=1):
+            print(
+                f"[{number:2}/{len(steps)}] {time.monotonic() - start:3.0f} s  {name}", flush=True
+            )
+            step(report)
+    if out is None:
+        report.refresh_docs()
+    print(f"Done in {time.monotonic() - start:.0f} s: {directory}")
+
+
+main()
