@@ -21,8 +21,8 @@ constexpr std::array<double, 9> taylor_series(int first) {
 }
 
 // 1, -1/3, 1/5, ...: atan(x)/x in x^2.
-constexpr std::array<double, 12> arctangent_series() {
-  std::array<double, 12> terms{};
+constexpr std::array<double, 9> arctangent_series() {
+  std::array<double, 9> terms{};
   for (std::size_t i = 0; i < terms.size(); ++i) {
     terms[i] = (i % 2 == 0 ? 1.0 : -1.0) / static_cast<double>(2 * i + 1);
   }
@@ -46,12 +46,17 @@ double polynomial(const std::array<double, N>& terms, double x) {
   return sum;
 }
 
-// For a slope in [0, 1]. Two reductions bring it under 0.2, where the series is quick.
-double arctangent(double slope) {
-  const bool steep = slope > 0.4142;
-  const double reduced = steep ? (slope - 1) / (slope + 1) : slope;
-  const double half = reduced / (1 + std::sqrt(1 + reduced * reduced));
-  return (steep ? 45 : 0) + half * polynomial(kArctangent, half * half) * (360 / kPi);
+// For 0 <= rise <= run. Turning back by the nearest multiple of 11.25 degrees leaves a slope under
+// 0.1, where the series is quick.
+double arctangent(double rise, double run) {
+  static constexpr std::array<double, 5> kTangents{0.0, 0.198912367379658, 0.41421356237309503,
+                                                   0.6681786379192989, 1.0};
+  std::size_t steps = 0;
+  for (const double halfway : {0.0985, 0.3033, 0.5345, 0.8207})
+    steps += rise > halfway * run ? 1 : 0;
+  const double slope = (rise - kTangents[steps] * run) / (run + kTangents[steps] * rise);
+  return 11.25 * static_cast<double>(steps) +
+         slope * polynomial(kArctangent, slope * slope) * (180 / kPi);
 }
 
 }  // namespace
@@ -69,7 +74,7 @@ double angle_of(Point vector) {
   const double run = std::abs(vector.x);
   const double rise = std::abs(vector.y);
   if (run == 0 && rise == 0) return 0;
-  double angle = arctangent(std::min(run, rise) / std::max(run, rise));
+  double angle = arctangent(std::min(run, rise), std::max(run, rise));
   if (rise > run) angle = 90 - angle;
   if (vector.x < 0) angle = 180 - angle;
   return vector.y < 0 ? -angle : angle;

@@ -1,7 +1,8 @@
 // Trigonometry in degrees that gives the same bits on every IEEE 754 machine.
 //
 // A keyed space is a stored format, and libm's last bit changes with its version and with the
-// processor. These use only + - * / and sqrt, and are within 1e-15 (relative) of the true value.
+// processor. These use only + - * and /, and err by under 1e-15: absolutely for `direction`, and
+// relatively for `angle_of`.
 #pragma once
 
 #include "core/point.hpp"

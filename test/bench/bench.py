@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import platform
+import random
 import re
 import statistics
 import time
@@ -14,7 +15,7 @@ from nvdd_tools.server import Connection, Sandbox, Server, one, postgres_program
 MODELS = ["uniform", "I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
 RADIUS = 100
 RESULTS = 100
-PGBENCH_ROUNDS, PGBENCH_SECONDS = 3, 2
+PGBENCH_SECONDS = 30
 ORIGIN_X, ORIGIN_Y = 300_000, 6_600_000
 
 # Each strip is built from its edge's own ends, which is faster than a flat ST_Buffer.
@@ -106,18 +107,34 @@ def scalar_table(database: Connection, rows: int) -> None:
     database.execute("DROP TABLE flat, round, spaces, strips")
 
 
-def latency(server: Server, script: Path) -> float:
-    output = run(
-        [
-            postgres_program("pgbench"),
-            "--no-vacuum",
-            f"--time={PGBENCH_SECONDS}",
-            f"--file={script}",
-            "bench",
-        ],
-        env=server.environment(),
-    )
-    return float(re.findall(r"latency average = ([\d.]+)", output)[0])
+def median_latencies(server: Server, scripts: list[Path]) -> list[float]:
+    """In ms, from one pgbench run that mixes the scripts.
+
+    The first half is left out: there a new backend is still mapping shared memory in.
+    """
+    prefix = scripts[0].with_name("latencies")
+    options = ["--no-vacuum", f"--time={PGBENCH_SECONDS}", "--log", f"--log-prefix={prefix}"]
+    files = [f"--file={script}" for script in scripts]
+    run([postgres_program("pgbench"), *options, *files, "bench"], env=server.environment())
+    (log,) = prefix.parent.glob("latencies.*")
+    lines = [line.split() for line in log.read_text().splitlines()]
+    log.unlink()
+    settled = lines[len(lines) // 2 :]
+    return [
+        statistics.median(int(line[2]) for line in settled if int(line[3]) == number) / 1000
+        for number in range(len(scripts))
+    ]
+
+
+def pages_read(database: Connection, query: str, side: int) -> float:
+    """The mean number of buffers that the query touches, which no cache changes."""
+    chance = random.Random(0)
+    pages = []
+    for _ in range(200):
+        filled = re.sub(r":[xy]\b", lambda _: str(chance.randint(400, side - 400)), query)
+        plan = one(database, f"EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) SELECT * FROM {filled}")
+        pages.append(sum(plan[0]["Plan"][f"Shared {kind} Blocks"] for kind in ("Hit", "Read")))
+    return statistics.fmean(pages)
 
 
 def search_row(
@@ -149,11 +166,10 @@ def search_row(
     for name, query in queries.items():
         choose = "".join(f"\\set {axis} random(400, {side - 400})\n" for axis in "xy")
         (sandbox.root / name).write_text(f"{choose}SELECT * FROM {query};\n")
-    rounds = [
-        [latency(server, sandbox.root / name) for name in queries] for _ in range(PGBENCH_ROUNDS)
-    ]
-    plain, ours = (statistics.median(times) for times in zip(*rounds))
-    print_row(kind, f"{rows:,}", f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.1f}", "3")
+    plain, ours = median_latencies(server, [sandbox.root / name for name in queries])
+    pages = pages_read(database, queries["nvdd"], side)
+    times = [f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.1f}"]
+    print_row(kind, f"{rows:,}", f"{pages:.0f}", *times, "3")
 
 
 def main() -> None:
@@ -180,9 +196,15 @@ def main() -> None:
         scalar_table(database, rows)
         print()
         print_row(
-            "Column", "Places", "`nvdd_search`, ms", "`ST_DWithin`, ms", "Times slower", "Target"
+            "Column",
+            "Places",
+            "Pages read",
+            "`nvdd_search`, ms",
+            "`ST_DWithin`, ms",
+            "Times slower",
+            "Target",
         )
-        print_row(*["---"] * 6)
+        print_row(*["---"] * 7)
         for kind in ("geometry", "geography"):
             for size in (rows, 10 * rows):
                 search_row(sandbox, server, database, size, kind)
