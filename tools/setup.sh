@@ -51,7 +51,10 @@ packages_for() {
             test) echo libtimezonemap-data libgtest-dev python3-pytest clang libclang-rt-dev ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
             bench) ;;
-            lint) echo clang-format clang-tidy libgtest-dev shellcheck flake8 mypy python3-numpy ;;
+            lint)
+                echo clang-format clang-tidy libclang-rt-dev libgtest-dev
+                echo shellcheck flake8 mypy python3-numpy
+                ;;
             deb) echo build-essential debhelper fakeroot git postgresql-server-dev-all ;;
             *) fail "unknown task: $task" ;;
         esac

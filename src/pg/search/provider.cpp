@@ -37,14 +37,17 @@ std::optional<Circle> bound_of(const PolygonValue& space) {
   return enclosing_circle(space.system.surface, vertices);
 }
 
-// Within metres of a pole, ST_Intersects on geography misses points inside a polygon that has short
-// edges. The distance operator takes a slower path that does not.
+// ST_Intersects, but for the cases in which it loses places that ST_DWithin finds.
 std::string meets(const std::string& column, const std::string& polygon,
                   const PolygonValue& space) {
-  const std::optional<Circle> bound = bound_of(space);
-  if (space.system.type == SpatialType::kGeometry || !bound || std::abs(bound->centre.y) < 89.99) {
-    return call("st_intersects", column + ", " + polygon);
+  // On geometry it is GEOS's, which misses or fails on invalid places.
+  if (space.system.type == SpatialType::kGeometry) {
+    return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
   }
+  const std::optional<Circle> bound = bound_of(space);
+  if (!bound || std::abs(bound->centre.y) < 89.99) return call("st_intersects", column + ", " + polygon);
+  // Within metres of a pole it misses points inside a polygon that has short edges. The distance
+  // operator takes a slower path that does not.
   return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
          polygon + ") OPERATOR(pg_catalog.=) 0::pg_catalog.float8";
 }
