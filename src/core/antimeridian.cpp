@@ -28,8 +28,9 @@ Ring chain_off_seam(Ring ring) {
   const auto on_seam = [](Point vertex) { return vertex.x == kSeam; };
   const std::size_t size = ring.size();
   std::size_t start = 0;
-  while (start < size && !(on_seam(ring[start]) && !on_seam(ring[next_index(start, size)])))
+  while (start < size && !(on_seam(ring[start]) && !on_seam(ring[next_index(start, size)]))) {
     ++start;
+  }
   if (start == size) return {};
   std::rotate(ring.begin(), ring.begin() + static_cast<std::ptrdiff_t>(start), ring.end());
   const auto end = std::find_if(ring.begin() + 1, ring.end(), on_seam);

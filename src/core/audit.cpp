@@ -66,8 +66,9 @@ std::array<Outcome, kAttacks.size()> run_attacks(SimulatedUser& user, const Sigh
   Ring region = narrowed(sighting.claimed_zone, sighting.space, clearance);
   int queries = 1;
   const auto repeat_up_to = [&](int total) {
-    for (; queries < total; ++queries)
+    for (; queries < total; ++queries) {
       region = narrowed(std::move(region), user.query(), clearance);
+    }
     return region_outcome(region, sighting.user, centroid(sighting.claimed_zone));
   };
   return {attack_centroid(sighting),

@@ -28,8 +28,9 @@ bool fits_in_hemisphere(const Surface& surface, const Box& box) {
   constexpr int kSteps = 12;
   Ring grid;
   for (int i = 0; i <= kSteps; ++i) {
-    for (int j = 0; j <= kSteps; ++j)
+    for (int j = 0; j <= kSteps; ++j) {
       grid.push_back(box.low + Point{size.x * i / kSteps, size.y * j / kSteps});
+    }
   }
   return enclosing_circle(surface, grid).has_value();
 }

@@ -51,8 +51,9 @@ class Reader {
     const std::size_t size = count();
     // The closing vertex is not counted; a ring with none still is, to bound the loop.
     vertices_ += size > 1 ? size - 1 : 1;
-    if (vertices_ > kMaxVertices)
+    if (vertices_ > kMaxVertices) {
       throw Error(kLimitExceeded, "polygon has more than 10000 vertices");
+    }
     Ring ring(size);
     for (Point& point : ring) point = vertex();
     if (size > 1 && ring.front() == ring.back()) ring.pop_back();
@@ -153,8 +154,9 @@ DecodedPoint decode_point(std::string_view ewkb) {
     for (std::uint32_t left = reader.count(); left > 0; --left) {
       reader.part_header(kPoint);
       const std::optional<Point> point = read_point(reader);
-      if (point && decoded.point)
+      if (point && decoded.point) {
         throw Error(kInvalidParameter, "geom must be one point, not several");
+      }
       if (point) decoded.point = point;
     }
   } else if (type != kCollection || reader.count() != 0) {

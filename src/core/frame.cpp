@@ -45,7 +45,6 @@ Frame Frame::placing(const Surface& surface, const Ring& shape, Point seed, Poin
         tilted(frame.basis_, (1 / std::sqrt(dot(toward_seed, toward_seed))) * toward_seed);
     return frame;
   }
-  if (surface.kind == Surface::kPlane) return around(surface, user - seed);
   // Latitudes do not depend on the scale of longitudes, so they come first and then fix it.
   const Box box = bounding_box(shape);
   const double south = user.y + (box.low.y - seed.y) / surface.metres_per_degree();
@@ -69,8 +68,9 @@ Point Frame::project(Point coordinates) const {
 
 Point Frame::unproject(Point flat) const {
   if (surface_.kind == Surface::kPlane) return origin_ + flat;
-  if (surface_.kind == Surface::kDegrees)
+  if (surface_.kind == Surface::kDegrees) {
     return origin_ + Point{flat.x / scale_.x, flat.y / scale_.y};
+  }
   return to_lon_lat(basis_.to_global({flat.x, flat.y, surface_.least_radius}));
 }
 

@@ -27,8 +27,8 @@ class Frame {
   // The frame that a polygon's own corners determine.
   static Frame of(const Surface& surface, const Ring& corners);
 
-  // The frame in which `seed`, a point of `shape`, lies on `user`, and which is `of` the shape
-  // once that is unprojected. On the sphere the shape's spherical mean must be at its origin.
+  // On the Earth, the frame in which `seed`, a point of `shape`, lies on `user`, and which is `of`
+  // the shape once that is unprojected. On the sphere the shape's mean must be at its origin.
   static Frame placing(const Surface& surface, const Ring& shape, Point seed, Point user);
 
   // A frame centred on `centre`; in degrees, true to scale at `scale_latitude`.
@@ -49,13 +49,13 @@ class Frame {
   Basis basis_{};       // sphere
 };
 
-// The shape in the surface's coordinates, by `Frame::placing`.
+// The shape in the surface's coordinates, with `seed` on `user`.
 inline Ring placed(const Surface& surface, Ring shape, Point seed, Point user) {
   if (surface.on_earth()) {
     const Frame frame = Frame::placing(surface, shape, seed, user);
     return frame.unproject(std::move(shape));
   }
-  const Point origin = user - seed;  // the hot path, which needs no frame
+  const Point origin = user - seed;
   for (Point& vertex : shape) vertex = origin + vertex;
   return shape;
 }

@@ -30,8 +30,9 @@ class ChainLikelihood {
 
   double at(Point seed) const {
     PerRay distances{};
-    for (std::size_t i = 0; i < edges_.size(); ++i)
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
       distances[i] = -edges_[i].excess(seed) * per_size_;
+    }
     double sum = 0;
     for (std::size_t first = 0; first < edges_.size(); ++first) sum += chain_from(first, distances);
     return sum;

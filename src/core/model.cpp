@@ -94,8 +94,9 @@ void Request::check(const Surface& surface) const {
   checked_sides(n);
   surface.check_size("r", r);
   if (iota) surface.check_size("iota", *iota);
-  if (!(kappa >= 0 && kappa <= 0.1))
+  if (!(kappa >= 0 && kappa <= 0.1)) {
     throw Error(kInvalidParameter, "kappa must be between 0 and 0.1");
+  }
   if (!(mu > 1 && mu <= 10)) throw Error(kInvalidParameter, "mu must be above 1 and at most 10");
   if (grain() > 0) return;
   throw Error(kInvalidParameter,

@@ -132,8 +132,9 @@ RingSampler::RingSampler(Ring convex) : ring_(std::move(convex)) {
 Point RingSampler::draw(Random& random) const {
   const double chosen = random.fraction() * fan_areas_.back();
   std::size_t triangle = 1;
-  for (std::size_t i = 0; i + 1 < fan_areas_.size(); ++i)
+  for (std::size_t i = 0; i + 1 < fan_areas_.size(); ++i) {
     triangle += fan_areas_[i] <= chosen ? 1 : 0;
+  }
   // The gaps between two sorted uniform numbers are uniform barycentric weights.
   const double a = random.fraction();
   const double b = random.fraction();

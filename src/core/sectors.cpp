@@ -10,8 +10,9 @@ namespace {
 Point equal_angle(std::size_t n) {
   static const auto angles = [] {
     std::array<Point, kMaxSides + 1> table{};
-    for (std::size_t i = 1; i < table.size(); ++i)
+    for (std::size_t i = 1; i < table.size(); ++i) {
       table[i] = direction(360 / static_cast<double>(i));
+    }
     return table;
   }();
   return angles[n];

@@ -52,8 +52,9 @@ double arctangent(double rise, double run) {
   static constexpr std::array<double, 5> kTangents{0.0, 0.198912367379658, 0.41421356237309503,
                                                    0.6681786379192989, 1.0};
   std::size_t steps = 0;
-  for (const double halfway : {0.0985, 0.3033, 0.5345, 0.8207})
+  for (const double halfway : {0.0985, 0.3033, 0.5345, 0.8207}) {
     steps += rise > halfway * run ? 1 : 0;
+  }
   const double slope = (rise - kTangents[steps] * run) / (run + kTangents[steps] * rise);
   return 11.25 * static_cast<double>(steps) +
          slope * polynomial(kArctangent, slope * slope) * (180 / kPi);

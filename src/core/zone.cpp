@@ -32,8 +32,9 @@ std::vector<HalfPlane> inset_bounds(const Ring& space, const Ring& zone, double 
                                     double curvature) {
   std::vector<HalfPlane> bounds = edge_bounds(space);
   const double zone_reach = reach(zone);
-  for (HalfPlane& bound : bounds)
+  for (HalfPlane& bound : bounds) {
     bound.offset -= edge_inset(r, bound.offset, zone_reach, curvature);
+  }
   return bounds;
 }
 

@@ -68,9 +68,10 @@ Catalog& catalog() {
   if (known.as_of == type_changes) return known;
   pg_call([] {
     static bool watching = false;
-    if (!watching)
+    if (!watching) {
       CacheRegisterSyscacheCallback(
           TYPEOID, [](Datum, int, uint32) { ++type_changes; }, 0);
+    }
     watching = true;
     const std::uint64_t before_reading = type_changes;
     known.schema = find_schema();

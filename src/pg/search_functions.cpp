@@ -82,8 +82,9 @@ void search(FunctionCallInfo fcinfo, ResultSet& result) {
 Circle hiding_circle(const PointValue& user, int n, double iota, std::optional<Datum> key) {
   const Surface& surface = user.system.surface;
   checked_sides(n);
-  if (key)
+  if (key) {
     return enclosing_circle(surface, keyed_cell(surface, user.point, iota, bytes_of(*key))).value();
+  }
   // From the vertex at which a space is sent, so that not even the order of a sum shows the draw.
   Ring space = conceal(surface, user.point, {n, 0, Model::kUniform, iota}, process_random());
   std::rotate(space.begin(), space.begin() + static_cast<std::ptrdiff_t>(least_vertex(space)),
@@ -98,8 +99,7 @@ Circle hiding_circle(const PointValue& user, int n, double iota, std::optional<D
 // round depends on where in the zone the user is.
 void nearest(FunctionCallInfo fcinfo, ResultSet& result) {
   constexpr Positions kAt{5, 7};
-  // PostGIS finds the nearest point of a line on the sphere, and only then measures on the
-  // spheroid.
+  // PostGIS picks a line's nearest point on the sphere, and then measures on the spheroid.
   constexpr double kSlack = 1.0001;
   const std::optional<PointValue> user = user_argument(fcinfo);
   if (!user || any_null(fcinfo, {2, 4})) return;

@@ -32,8 +32,9 @@ Datum parse_geometry(Datum ewkt) {
     });
   } catch (const PostgresError& error) {
     const int state = error.data->sqlerrcode;
-    if (state != ERRCODE_INTERNAL_ERROR && ERRCODE_TO_CATEGORY(state) != ERRCODE_DATA_EXCEPTION)
+    if (state != ERRCODE_INTERNAL_ERROR && ERRCODE_TO_CATEGORY(state) != ERRCODE_DATA_EXCEPTION) {
       throw;
+    }
     throw Error(kInvalidText, "could not read the text as a geometry",
                 "Write it as EWKT: SRID=4326;POINT(longitude latitude).");
   }

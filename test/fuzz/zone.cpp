@@ -47,8 +47,9 @@ void check_zone(const Surface& surface, const Ring& ring, double share) {
   const Ring zone = nvdd::anonymity_zone(surface, ring, share * size);
   for (const Point vertex : frame.project(zone)) {
     for (const nvdd::HalfPlane& edge : nvdd::edge_bounds(space)) {
-      if (!(edge.excess(vertex) + share * size <= 4 * surface.tolerance(corners, size)))
+      if (!(edge.excess(vertex) + share * size <= 4 * surface.tolerance(corners, size))) {
         std::abort();
+      }
     }
   }
   nvdd::shells_of(surface, zone);

@@ -14,8 +14,9 @@ constexpr int kTrials = 400;
 std::map<std::string_view, AuditRow> run(int n, Model model, int trials = kTrials) {
   Random random(n);
   std::map<std::string_view, AuditRow> rows;
-  for (const AuditRow& row : audit({n, 1, model, std::nullopt}, trials, random))
+  for (const AuditRow& row : audit({n, 1, model, std::nullopt}, trials, random)) {
     rows[row.attack] = row;
+  }
   return rows;
 }
 
@@ -26,8 +27,9 @@ bool beats_chance(const AuditRow& row) {
 }
 
 TEST(Audit, RecoversTheUserFromAlpha) {
-  for (const int n : {3, 4, 5, 9})
+  for (const int n : {3, 4, 5, 9}) {
     EXPECT_LT(run(n, Model::kAlpha, 20).at("incenter").median_error, 1e-9);
+  }
 }
 
 TEST(Audit, FindsTheWeaknessesOfModelII) {

@@ -77,8 +77,9 @@ double metres_from_fitted_centre(const Ring& space, Point user) {
     const Point before = best;
     for (int bearing = 0; bearing < 360; bearing += 15) {
       const Point trial = before + step * direction(bearing);
-      if (misfit(space, frame.unproject(trial)) < misfit(space, frame.unproject(best)))
+      if (misfit(space, frame.unproject(trial)) < misfit(space, frame.unproject(best))) {
         best = trial;
+      }
     }
     if (best == before) step /= 2;
   }
@@ -110,8 +111,9 @@ TEST(Conceal, TheFrameOfASpaceIsTheOneThatItWasDrawnIn) {
     for (const Model model : {Model::kUniform, Model::kII}) {
       const Ring space = conceal(surface, {10, 55}, {7, 1e5, model, std::nullopt}, random);
       const Sectors sectors = Sectors::of(Frame::of(surface, space).project(space));
-      for (std::size_t i = 0; i < sectors.n; ++i)
+      for (std::size_t i = 0; i < sectors.n; ++i) {
         EXPECT_NEAR(angle_of(sectors.angles[i]), 360.0 / 7, 1e-4);
+      }
     }
   }
 }

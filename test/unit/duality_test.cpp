@@ -39,8 +39,9 @@ TEST(Duality, TheLayersOfEveryModelRoundTrip) {
       const Construction layers = construct(kPlane, {12, -7}, {n, 100, model, {}}, random);
       expect_round_trips(kPlane, {12, -7}, layers.voronoi, layers.delaunay);
       Ring scaled = layers.voronoi;
-      for (Point& vertex : scaled)
+      for (Point& vertex : scaled) {
         vertex = Point{12, -7} + layers.lambda * (vertex - Point{12, -7});
+      }
       EXPECT_LT(ring_gap(kPlane, scaled, layers.space), 1e-9 * 100);
     }
   }
@@ -55,8 +56,9 @@ TEST(Duality, RoundTripsOnTheSphereWithTrueBisectors) {
       expect_round_trips(kSphere, seed, voronoi, delaunay);
       for (const Point corner : voronoi) {
         double nearest_site = INFINITY;
-        for (const Point site : delaunay)
+        for (const Point site : delaunay) {
           nearest_site = std::min(nearest_site, gap(kSphere, corner, site));
+        }
         EXPECT_NEAR(nearest_site / gap(kSphere, corner, seed), 1, 1e-9);
       }
     }

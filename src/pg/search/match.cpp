@@ -118,8 +118,9 @@ std::string condition(Query& query, Oid relation, const Member& member) {
 
 std::string match_conditions(Query& query, Oid relation, Datum match) {
   std::string sql;
-  for (const Member& member : members_of(match))
+  for (const Member& member : members_of(match)) {
     sql += " AND " + condition(query, relation, member);
+  }
   return sql;
 }
 

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "core/error.hpp"
 #include "pg/search/match.hpp"
 #include "pg/search/window.hpp"
 #include "pg/settings.hpp"
@@ -45,7 +44,8 @@ std::string meets(const std::string& column, const std::string& polygon,
     return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
   }
   const std::optional<Circle> bound = bound_of(space);
-  if (!bound || std::abs(bound->centre.y) < 89.99) return call("st_intersects", column + ", " + polygon);
+  if (!bound || std::abs(bound->centre.y) < 89.99)
+    return call("st_intersects", column + ", " + polygon);
   // Within metres of a pole it misses points inside a polygon that has short edges. The distance
   // operator takes a slower path that does not.
   return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
@@ -72,8 +72,9 @@ std::string Provider::converted_column() const {
     sql = call("st_segmentize", sql + ", " + piece + "::pg_catalog.float8");
   }
   if (stored.type == SpatialType::kGeography) sql = call("geometry", sql);
-  if (stored.srid != system_.srid)
+  if (stored.srid != system_.srid) {
     sql = call("st_transform", sql + ", " + std::to_string(system_.srid));
+  }
   return system_.type == SpatialType::kGeography ? call("geography", sql) : sql;
 }
 
@@ -82,8 +83,9 @@ std::string Provider::index_window(Query& query, const std::optional<Circle>& bo
   const System& stored = places_.system;
   const std::optional<Circle> window = bound ? covering_circle_in(stored, system_, *bound) : bound;
   if (!window) return kNoWindow;
-  if (stored.type == SpatialType::kGeography)
+  if (stored.type == SpatialType::kGeography) {
     return within_disk(query, places_.column, stored, *window);
+  }
   std::string sql;
   for (const Box& box : covering_boxes(stored.surface, *window)) {
     if (!sql.empty()) sql += " OR ";

@@ -32,8 +32,7 @@ class Provider {
   Candidates around(const PolygonValue& space) const;
   // The rows that meet the disk.
   Candidates within(const Circle& disk) const;
-  // Any k rows that have a place, or all if there are fewer; as near to `centre` as the index
-  // finds.
+  // k rows that have a place, or all if there are fewer: those that the index finds nearest.
   Candidates some_near(Point centre, int k) const;
 
  private:

@@ -53,8 +53,9 @@ class DistanceSort {
     pg_call([&] {
       TupleDesc description = CreateTemplateTupleDesc(width + 1);
       const auto distance_column = static_cast<AttrNumber>(width + 1);
-      for (AttrNumber i = 1; i < distance_column; ++i)
+      for (AttrNumber i = 1; i < distance_column; ++i) {
         TupleDescCopyEntry(description, i, columns, i);
+      }
       TupleDescInitEntry(description, distance_column, "distance", FLOAT8OID, -1, 0);
       input_ = MakeSingleTupleTableSlot(description, &TTSOpsVirtual);
       output_ = MakeSingleTupleTableSlot(description, &TTSOpsMinimalTuple);

@@ -32,8 +32,9 @@ std::vector<const Plan*> children_of(const Plan* plan) {
   for (int i = 0; i < list_length(listed); ++i) {
     children[i] = static_cast<const Plan*>(list_nth(listed, i));
   }
-  if (IsA(plan, SubqueryScan))
+  if (IsA(plan, SubqueryScan)) {
     children.push_back(reinterpret_cast<const SubqueryScan*>(plan)->subplan);
+  }
   if (plan->lefttree != nullptr) children.push_back(plan->lefttree);
   if (plan->righttree != nullptr) children.push_back(plan->righttree);
   return children;
@@ -91,8 +92,9 @@ bool is_value_from_a_row(Node* node) {
 // The statement that lets a postgres_fdw server take PostGIS conditions. Null if it does already,
 // or is of another wrapper.
 const char* missing_option_fix(const ForeignServer& server) {
-  if (std::strcmp(GetForeignDataWrapper(server.fdwid)->fdwname, "postgres_fdw") != 0)
+  if (std::strcmp(GetForeignDataWrapper(server.fdwid)->fdwname, "postgres_fdw") != 0) {
     return nullptr;
+  }
   const char* name = quote_identifier(server.servername);
   for (int i = 0; i < list_length(server.options); ++i) {
     auto* option = static_cast<DefElem*>(list_nth(server.options, i));
@@ -101,8 +103,9 @@ const char* missing_option_fix(const ForeignServer& server) {
     List* listed = NIL;
     SplitIdentifierString(pstrdup(value), ',', &listed);
     for (int j = 0; j < list_length(listed); ++j) {
-      if (std::strcmp(static_cast<const char*>(list_nth(listed, j)), "postgis") == 0)
+      if (std::strcmp(static_cast<const char*>(list_nth(listed, j)), "postgis") == 0) {
         return nullptr;
+      }
     }
     return psprintf("ALTER SERVER %s OPTIONS (SET extensions %s);", name,
                     quote_literal_cstr(listed == NIL ? "postgis" : psprintf("%s, postgis", value)));
@@ -119,8 +122,9 @@ const ForeignServer& server_of(const RemoteScan& remote) {
 void require_filter_is_sent(const PlannedStmt& fetch) {
   for (const RemoteScan& remote : remote_scans(fetch)) {
     bool filters_here = false;
-    for (List* filter : remote.filters)
+    for (List* filter : remote.filters) {
       filters_here = filters_here || any_node(filter, is_spatial_value);
+    }
     if (!filters_here) continue;
     const ForeignServer& server = server_of(remote);
     const std::string problem = std::string("the space cannot be sent to foreign server \"") +
