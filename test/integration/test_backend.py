@@ -64,8 +64,10 @@ WORKLOAD = f"""
     END $$"""
 
 
-def test_memory_stays_flat_over_ten_million_calls(database):
+def test_memory_stays_flat_over_ten_million_calls(server, database):
     load_places(database, made_up_places())
+    # A new backend: the memory that loading freed would soak a leak up.
+    database = server.connect(database.info.dbname)
     status = Path(f"/proc/{database.info.backend_pid}/status")
 
     def kilobytes_after(rounds):
@@ -74,7 +76,8 @@ def test_memory_stays_flat_over_ten_million_calls(database):
 
     before = kilobytes_after(1000)
     # The smallest leak, 32 bytes in each of the rarest 20,000 calls, would be 625 kB.
-    assert kilobytes_after(20000) - before < 500
+    growth = kilobytes_after(20000) - before
+    assert growth < 200
 
 
 def test_many_searches_in_one_statement_do_not_pile_up(database):
