@@ -44,8 +44,9 @@ std::string meets(const std::string& column, const std::string& polygon,
     return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
   }
   const std::optional<Circle> bound = bound_of(space);
-  if (!bound || std::abs(bound->centre.y) < 89.99)
+  if (!bound || std::abs(bound->centre.y) < 89.99) {
     return call("st_intersects", column + ", " + polygon);
+  }
   // Within metres of a pole it misses points inside a polygon that has short edges. The distance
   // operator takes a slower path that does not.
   return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
