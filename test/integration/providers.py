@@ -4,7 +4,8 @@ import random
 import re
 import struct
 
-from nvdd_tools.places import Place, load_places
+from nvdd_tools import provider as stock
+from nvdd_tools.places import Place
 
 LON, LAT = 24.9441237, 60.1712345
 HERE = f"'SRID=4326;POINT({LON} {LAT})'::geography"
@@ -25,10 +26,9 @@ def made_up_places(count=6000):
 
 
 def start_provider(sandbox, name, places):
-    """Stock PostGIS that logs every statement, with `places` in three kinds of column."""
-    provider = sandbox.stock_server(name, log_statement="all", log_line_prefix="")
-    with provider.create_database("provider", "postgis") as holder:
-        load_places(holder, places)
+    """A provider with `places` in three kinds of column."""
+    provider = stock.start_provider(sandbox, name, places)
+    with provider.connect(stock.DATABASE) as holder:
         holder.execute(
             """
             CREATE TABLE lonlat AS SELECT id, geog::geometry(Point, 4326) AS geom FROM places;

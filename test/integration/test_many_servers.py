@@ -4,7 +4,8 @@ import pytest
 from providers import HERE, LON, geometries_in, made_up_places, shows_position, start_provider
 
 from nvdd_tools.places import load_places
-from nvdd_tools.server import link_provider, one
+from nvdd_tools.provider import link_provider
+from nvdd_tools.server import one
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,7 @@ def shards(sandbox):
         load_places(database, places, "truth")
         database.execute("CREATE TABLE places (LIKE truth) PARTITION BY LIST (category)")
         for side, provider in providers.items():
-            link_provider(database, side, provider, "provider")
+            link_provider(database, side, provider)
             database.execute(
                 f"""
                 ALTER SERVER {side} OPTIONS (ADD async_capable 'true',

@@ -15,7 +15,8 @@ from providers import (
     watched,
 )
 
-from nvdd_tools.server import link_provider, one
+from nvdd_tools.provider import link_provider
+from nvdd_tools.server import one
 
 TABLES = ["places", "lonlat", "grid"]
 
@@ -27,7 +28,7 @@ def provider(sandbox):
 
 @pytest.fixture
 def trusted(database, provider):
-    link_provider(database, "provider", provider, "provider")
+    link_provider(database, "provider", provider)
     database.execute(
         "IMPORT FOREIGN SCHEMA public LIMIT TO (places, lonlat, grid) "
         "FROM SERVER provider INTO public"
@@ -242,7 +243,7 @@ def test_rows_from_outside_the_radius_are_dropped(sandbox, database):
             "CREATE OR REPLACE FUNCTION st_intersects(geog1 geography, geog2 geography) "
             "RETURNS boolean RETURN true"
         )
-    link_provider(database, "liar", liar, "provider")
+    link_provider(database, "liar", liar)
     database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER liar INTO public")
     rows, log = watched(liar, database, f"SELECT id FROM nvdd_search(NULL::places, {HERE}, 300)")
     assert log.count("FETCH 100") > 20
@@ -268,7 +269,7 @@ def test_a_provider_that_stops_midway_gives_an_error(sandbox, database, fresh_na
         CREATE VIEW stalling AS SELECT id, geog, stall() FROM places;
         SELECT pg_advisory_lock(1)"""
     )
-    link_provider(database, "doomed", doomed, "provider")
+    link_provider(database, "doomed", doomed)
     database.execute(
         "IMPORT FOREIGN SCHEMA public LIMIT TO (stalling) FROM SERVER doomed INTO public"
     )

@@ -13,7 +13,8 @@ import psycopg
 from . import svg_map
 from .csv_places import CsvError, read_csv
 from .places import GEONAMES_CREDIT, Place, load_places, read_geonames
-from .server import Connection, Sandbox, link_provider, one
+from .provider import serve_remotely
+from .server import Connection, Sandbox, one
 
 BRUSSELS = (4.3517, 50.8466)
 ROWS_SHOWN = 10
@@ -90,14 +91,7 @@ def search_in_two_halves(database: Connection, ask: Ask) -> Result:
 def search_across_servers(
     sandbox: Sandbox, places: list[Place], database: Connection, ask: Ask
 ) -> Result:
-    provider = sandbox.stock_server("provider", log_statement="all", log_line_prefix="")
-    with provider.create_database("provider", "postgis") as holder:
-        load_places(holder, places)
-    link_provider(database, "provider", provider, "provider")
-    database.execute(
-        "CREATE SCHEMA remote; "
-        "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO remote"
-    )
+    provider = serve_remotely(sandbox, database, places)
     offset = provider.log.stat().st_size
     rows = database.execute(SEARCH.replace("NULL::places", "NULL::remote.places"), ask).fetchall()
     log = provider.log_since(offset)

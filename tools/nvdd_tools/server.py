@@ -179,23 +179,3 @@ class Sandbox:
         server.configure({"unix_socket_directories": str(server.directory)})
         server.start()
         return server
-
-
-def link_provider(connection: Connection, name: str, provider: Server, database: str) -> None:
-    """Declares `provider` as a foreign server that takes PostGIS conditions."""
-    connection.execute("CREATE EXTENSION IF NOT EXISTS postgres_fdw")
-    connection.execute(
-        sql.SQL(
-            """
-        CREATE SERVER {name} FOREIGN DATA WRAPPER postgres_fdw
-            OPTIONS (host {host}, port {port}, dbname {database}, extensions 'postgis');
-        CREATE USER MAPPING FOR CURRENT_USER SERVER {name} OPTIONS (user {user})
-    """
-        ).format(
-            name=sql.Identifier(name),
-            host=str(provider.directory),
-            port=PORT,
-            database=database,
-            user=SUPERUSER,
-        )
-    )

@@ -2,8 +2,9 @@
 
 import statistics
 
-from ..places import Place, load_places
-from ..server import Sandbox, link_provider, one
+from ..places import Place
+from ..provider import DATABASE, serve_remotely
+from ..server import Sandbox, one
 from .report import Report, where
 
 USERS = 200
@@ -11,25 +12,18 @@ IOTAS, KS = (1000, 10_000, 50_000), (1, 5, 50)
 
 
 def rows_fetched(report: Report, sandbox: Sandbox, places: list[Place]) -> None:
-    provider = sandbox.stock_server("provider", log_statement="all")
-    holder = provider.create_database("provider", "postgis")
-    load_places(holder, places)
-    link_provider(report.database, "provider", provider, "provider")
-    report.database.execute(
-        "CREATE SCHEMA remote; IMPORT FOREIGN SCHEMA public LIMIT TO (places) "
-        "FROM SERVER provider INTO remote"
-    )
+    provider = serve_remotely(sandbox, report.database, places)
+    holder = provider.connect(DATABASE)
     rows = []
     for iota in IOTAS:
         for k in KS:
             offset = provider.log.stat().st_size
             report.database.execute(
                 f"""
-                SELECT FROM (SELECT id, geog
-                    FROM places ORDER BY md5(id::text) LIMIT {USERS}) AS town,
+                SELECT
+                FROM (SELECT id, geog FROM places ORDER BY md5(id::text) LIMIT {USERS}) AS town,
                      nvdd_nearest(NULL::remote.places, ST_Project(town.geog, 3000, town.id),
-                         {k}, {iota},
-                                  key => sha256(town.id::text::bytea))"""
+                                  {k}, {iota}, key => sha256(town.id::text::bytea))"""
             )
             counts = [
                 one(holder, f"SELECT count(*) FROM ({line}) AS second_round")
