@@ -37,13 +37,12 @@ std::optional<Circle> bound_of(const PolygonValue& space) {
 }
 
 // ST_Intersects, but for the cases in which it loses places that ST_DWithin finds.
-std::string meets(const std::string& column, const std::string& polygon,
-                  const PolygonValue& space) {
+std::string meets(const std::string& column, const std::string& polygon, SpatialType type,
+                  const std::optional<Circle>& bound) {
   // On geometry it is GEOS's, which misses or fails on invalid places.
-  if (space.system.type == SpatialType::kGeometry) {
+  if (type == SpatialType::kGeometry) {
     return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
   }
-  const std::optional<Circle> bound = bound_of(space);
   if (!bound || std::abs(bound->centre.y) < 89.99) {
     return call("st_intersects", column + ", " + polygon);
   }
@@ -107,11 +106,17 @@ Candidates Provider::fetch(Query& query, const std::string& condition,
   return {rows, converts() ? rows.description()->natts - 1 : places_.column_index};
 }
 
+// A condition on the converted column cannot use the index, so it then gets a window as well.
+Candidates Provider::fetch_exactly(Query& query, const std::string& exact,
+                                   const std::optional<Circle>& bound) const {
+  return fetch(query, converts() ? index_window(query, bound) + " AND " + exact : exact);
+}
+
 Candidates Provider::meeting(const PolygonValue& space) const {
   Query query(search_);
-  const std::string exact =
-      meets(converted_column(), spatial_parameter(query, system_, space.datum), space);
-  return fetch(query, converts() ? index_window(query, bound_of(space)) + " AND " + exact : exact);
+  const std::optional<Circle> bound = bound_of(space);
+  const std::string polygon = spatial_parameter(query, system_, space.datum);
+  return fetch_exactly(query, meets(converted_column(), polygon, system_.type, bound), bound);
 }
 
 Candidates Provider::around(const PolygonValue& space) const {
@@ -124,8 +129,7 @@ Candidates Provider::around(const PolygonValue& space) const {
 
 Candidates Provider::within(const Circle& disk) const {
   Query query(search_);
-  const std::string exact = within_disk(query, converted_column(), system_, disk);
-  return fetch(query, converts() ? index_window(query, disk) + " AND " + exact : exact);
+  return fetch_exactly(query, within_disk(query, converted_column(), system_, disk), disk);
 }
 
 Candidates Provider::some_near(Point centre, int k) const {

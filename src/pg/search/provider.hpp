@@ -41,6 +41,8 @@ class Provider {
   std::string index_window(Query& query, const std::optional<Circle>& bound) const;
   Candidates fetch(Query& query, const std::string& condition,
                    const std::string& ending = "") const;
+  Candidates fetch_exactly(Query& query, const std::string& exact,
+                           const std::optional<Circle>& bound) const;
 
   Places places_;
   System system_;
