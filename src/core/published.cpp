@@ -34,7 +34,7 @@ PerRay draw_edges(Model model, const Sectors& sectors, double mu, Random& random
 }
 
 // Whether the seed stays inside every strip when the vertices are rounded. Rounding swings a short
-// edge's strip the most. Fails about one draw in a thousand at n = 32, and fewer below.
+// edge's strip the most.
 bool survives_rounding(const Sectors& sectors, const PerRay& edges, const Ring& voronoi) {
   const double rounding = 2e-7 * sectors.least(edges);
   bool survives = true;

@@ -75,7 +75,7 @@ struct SizedShape {
   RingSampler seeds;
 };
 
-// Row after row asks for the same proportions, and solving costs ten times what a draw does.
+// Row after row asks for the same proportions, and solving costs far more than a draw.
 const SizedShape& sized_shape(const Proportions& proportions) {
   static std::optional<SizedShape> last;
   if (!last || !(last->proportions == proportions)) last.emplace(proportions);

@@ -52,7 +52,7 @@ Datum varlena_datum(std::string_view bytes) {
 }
 
 Model model_argument(FunctionCallInfo fcinfo, int position) {
-  // Row after row names the same model, and parsing it would be a tenth of a draw.
+  // Row after row names the same model, and parsing it each time shows in a profile.
   static std::string last_name = "uniform";
   static Model last_model = Model::kUniform;
   const std::string_view name = utf8_argument(fcinfo, position);
