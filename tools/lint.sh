@@ -8,6 +8,9 @@ mapfile -t headers < <(find src test -name '*.hpp' | sort)
 echo clang-format
 clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
 
+echo includes
+bash tools/check-includes.sh "${sources[@]}" "${headers[@]}"
+
 echo shellcheck
 shellcheck .ci/run tools/*.sh
 

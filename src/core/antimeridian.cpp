@@ -1,6 +1,7 @@
 #include "core/antimeridian.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace nvdd {

@@ -1,5 +1,7 @@
 #include "core/attacks.hpp"
 
+#include <vector>
+
 #include "core/trig.hpp"
 #include "core/zone.hpp"
 

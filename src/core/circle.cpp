@@ -1,6 +1,7 @@
 #include "core/circle.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/frame.hpp"
 #include "core/sphere.hpp"

@@ -1,8 +1,10 @@
 #include "core/duality.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "core/antimeridian.hpp"
 #include "core/convex.hpp"

@@ -1,5 +1,6 @@
 #include "core/ewkb.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "core/bytes.hpp"

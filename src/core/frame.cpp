@@ -1,6 +1,7 @@
 #include "core/frame.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/antimeridian.hpp"
 #include "core/error.hpp"

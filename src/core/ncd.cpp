@@ -1,5 +1,7 @@
 #include "core/ncd.hpp"
 
+#include <cmath>
+
 #include "core/error.hpp"
 #include "core/frame.hpp"
 #include "core/model.hpp"

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "core/random.hpp"
 #include "core/sectors.hpp"

@@ -1,5 +1,7 @@
 #include "core/published.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 

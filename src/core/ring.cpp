@@ -1,6 +1,7 @@
 #include "core/ring.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/interrupt.hpp"

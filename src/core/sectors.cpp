@@ -1,6 +1,7 @@
 #include "core/sectors.hpp"
 
 #include <algorithm>
+#include <vector>
 
 #include "core/trig.hpp"
 

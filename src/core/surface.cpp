@@ -1,6 +1,7 @@
 #include "core/surface.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <string>

@@ -1,6 +1,7 @@
 #include "core/tiling.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 #include "core/random.hpp"

@@ -1,5 +1,7 @@
 #include "core/uniform.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -97,8 +99,9 @@ Point draw_seed(const SizedShape& shape, Random& random) {
 
 Layout draw_uniform(const Surface& surface, const Request& request, Random& random) {
   const double iota = request.grain();
-  const SizedShape& shape = sized_shape({static_cast<std::size_t>(request.n), request.r / iota,
-                                         surface.curvature() * iota, surface.margin()});
+  const Proportions proportions{static_cast<std::size_t>(request.n), request.r / iota,
+                                surface.curvature() * iota, surface.margin()};
+  const SizedShape& shape = sized_shape(proportions);
   const Point turn_and_scale = iota * direction(360 * random.fraction());
   Ring polygon = shape.polygon;
   for (Point& vertex : polygon) vertex = turned(vertex, turn_and_scale);

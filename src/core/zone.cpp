@@ -1,5 +1,6 @@
 #include "core/zone.hpp"
 
+#include <cmath>
 #include <utility>
 
 namespace nvdd {

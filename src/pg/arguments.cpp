@@ -1,6 +1,7 @@
 #include "pg/arguments.hpp"
 
 #include <array>
+#include <string>
 
 #include "core/error.hpp"
 #include "pg/guard.hpp"

@@ -1,4 +1,7 @@
 // The SQL function that measures privacy.
+#include <optional>
+#include <vector>
+
 #include "core/audit.hpp"
 #include "core/error.hpp"
 #include "pg/arguments.hpp"

@@ -1,4 +1,6 @@
 // The SQL functions that hide a point.
+#include <optional>
+
 #include "core/conceal.hpp"
 #include "core/keyed.hpp"
 #include "pg/arguments.hpp"

@@ -1,4 +1,5 @@
 // The SQL functions that show the layers of a draw and convert between them.
+#include <optional>
 #include <utility>
 
 #include "core/conceal.hpp"

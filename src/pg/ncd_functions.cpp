@@ -1,5 +1,7 @@
 // The SQL functions of the n-CD baseline. Its unions and intersections are GEOS's.
+#include <optional>
 #include <utility>
+#include <vector>
 
 #include "core/antimeridian.hpp"
 #include "core/error.hpp"

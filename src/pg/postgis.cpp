@@ -1,6 +1,7 @@
 #include "pg/postgis.hpp"
 
 #include <algorithm>
+#include <cstdint>
 
 #include "core/error.hpp"
 

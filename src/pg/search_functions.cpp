@@ -1,5 +1,6 @@
 // The SQL functions that search: conceal once, fetch candidates, refine by the true position.
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "core/conceal.hpp"

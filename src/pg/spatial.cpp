@@ -1,6 +1,7 @@
 #include "pg/spatial.hpp"
 
 #include <algorithm>
+#include <string>
 #include <utility>
 
 #include "core/circle.hpp"

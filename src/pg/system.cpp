@@ -1,5 +1,7 @@
 #include "pg/system.hpp"
 
+#include <array>
+#include <cmath>
 #include <map>
 #include <string>
 

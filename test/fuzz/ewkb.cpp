@@ -1,7 +1,9 @@
 // Any bytes are either refused with an Error, or read as something that can be written again.
 #include "core/ewkb.hpp"
 
+#include <cstdint>
 #include <cstdlib>
+#include <string_view>
 
 #include "core/error.hpp"
 

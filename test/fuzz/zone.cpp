@@ -1,6 +1,8 @@
 // Any polygon is either refused with an Error, or has a finite zone that lies inside it.
 #include <fuzzer/FuzzedDataProvider.h>
 
+#include <cmath>
+#include <cstdint>
 #include <cstdlib>
 
 #include "core/duality.hpp"

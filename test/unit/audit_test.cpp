@@ -1,6 +1,10 @@
 #include "core/audit.hpp"
 
+#include <cmath>
 #include <map>
+#include <optional>
+#include <string>
+#include <string_view>
 
 #include "core/attacks.hpp"
 #include "core/interrupt.hpp"

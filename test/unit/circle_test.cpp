@@ -1,5 +1,9 @@
 #include "core/circle.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 #include "core/ncd.hpp"
 #include "support.hpp"
 

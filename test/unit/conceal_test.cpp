@@ -1,5 +1,11 @@
 #include "core/conceal.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "core/frame.hpp"
 #include "core/sectors.hpp"
 #include "core/trig.hpp"

@@ -1,5 +1,7 @@
 #include "core/duality.hpp"
 
+#include <algorithm>
+
 #include "core/circle.hpp"
 #include "core/conceal.hpp"
 #include "support.hpp"

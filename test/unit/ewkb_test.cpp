@@ -1,5 +1,10 @@
 #include "core/ewkb.hpp"
 
+#include <algorithm>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,5 +1,9 @@
 #include "core/keyed.hpp"
 
+#include <cmath>
+#include <string>
+#include <vector>
+
 #include "core/frame.hpp"
 #include "core/tiling.hpp"
 #include "core/trig.hpp"

@@ -1,3 +1,8 @@
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <vector>
+
 #include "core/conceal.hpp"
 #include "core/principles.hpp"
 #include "core/trig.hpp"

@@ -1,4 +1,6 @@
+#include <cmath>
 #include <set>
+#include <string>
 
 #include "core/random.hpp"
 #include "core/trig.hpp"

@@ -1,3 +1,5 @@
+#include <vector>
+
 #include "core/conceal.hpp"
 #include "core/frame.hpp"
 #include "core/trig.hpp"

@@ -1,3 +1,7 @@
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 #include "core/antimeridian.hpp"
 #include "core/conceal.hpp"
 #include "core/trig.hpp"

@@ -1,5 +1,6 @@
 #include "pg/search/places.hpp"
 
+#include <cstdint>
 #include <string_view>
 
 #include "core/error.hpp"

@@ -1,6 +1,7 @@
 // One SELECT, run with the caller's rights and read to its end.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 

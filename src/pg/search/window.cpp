@@ -1,6 +1,7 @@
 #include "pg/search/window.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/ewkb.hpp"
 
