@@ -11,6 +11,9 @@ clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
 echo includes
 bash tools/check-includes.sh "${sources[@]}" "${headers[@]}"
 
+echo layers
+find src -name '*.[ch]pp' -exec bash tools/check-layers.sh {} +
+
 echo shellcheck
 shellcheck .ci/run tools/*.sh
 

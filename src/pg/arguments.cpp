@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 #include "pg/guard.hpp"
 
 extern "C" {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string_view>
 
-#include "core/model.hpp"
-#include "core/random.hpp"
+#include "core/base/random.hpp"
+#include "core/models/model.hpp"
 #include "pg/postgres.hpp"
 
 namespace nvdd::pg {

@@ -2,8 +2,8 @@
 #include <optional>
 #include <vector>
 
-#include "core/audit.hpp"
-#include "core/error.hpp"
+#include "core/audit/audit.hpp"
+#include "core/base/error.hpp"
 #include "pg/arguments.hpp"
 #include "pg/guard.hpp"
 

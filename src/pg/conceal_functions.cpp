@@ -1,8 +1,8 @@
 // The SQL functions that hide a point.
 #include <optional>
 
-#include "core/conceal.hpp"
-#include "core/keyed.hpp"
+#include "core/cells/keyed.hpp"
+#include "core/models/conceal.hpp"
 #include "pg/arguments.hpp"
 #include "pg/spatial.hpp"
 

@@ -2,8 +2,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/conceal.hpp"
-#include "core/duality.hpp"
+#include "core/models/conceal.hpp"
+#include "core/models/duality.hpp"
 #include "pg/arguments.hpp"
 #include "pg/spatial.hpp"
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <new>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 
 namespace nvdd::pg {
 namespace {

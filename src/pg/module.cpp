@@ -1,7 +1,7 @@
 // Loading the library, and the functions that take no geometry.
-#include "core/interrupt.hpp"
-#include "core/random.hpp"
-#include "core/traffic.hpp"
+#include "core/base/interrupt.hpp"
+#include "core/base/random.hpp"
+#include "core/models/traffic.hpp"
 #include "pg/arguments.hpp"
 #include "pg/guard.hpp"
 

@@ -3,11 +3,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/antimeridian.hpp"
-#include "core/error.hpp"
-#include "core/ewkb.hpp"
-#include "core/frame.hpp"
-#include "core/ncd.hpp"
+#include "core/base/error.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/earth/ewkb.hpp"
+#include "core/earth/frame.hpp"
+#include "core/models/ncd.hpp"
 #include "pg/arguments.hpp"
 #include "pg/spatial.hpp"
 

@@ -3,9 +3,9 @@
 #include <optional>
 #include <utility>
 
-#include "core/conceal.hpp"
-#include "core/error.hpp"
-#include "core/keyed.hpp"
+#include "core/base/error.hpp"
+#include "core/cells/keyed.hpp"
+#include "core/models/conceal.hpp"
 #include "pg/arguments.hpp"
 #include "pg/search/provider.hpp"
 #include "pg/search/refine.hpp"

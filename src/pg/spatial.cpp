@@ -4,9 +4,9 @@
 #include <string>
 #include <utility>
 
-#include "core/circle.hpp"
-#include "core/error.hpp"
-#include "core/ewkb.hpp"
+#include "core/base/error.hpp"
+#include "core/earth/circle.hpp"
+#include "core/earth/ewkb.hpp"
 
 namespace nvdd::pg {
 namespace {

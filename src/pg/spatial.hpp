@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/space.hpp"
+#include "core/earth/space.hpp"
 #include "pg/system.hpp"
 
 namespace nvdd::pg {

@@ -5,9 +5,9 @@
 #include <map>
 #include <string>
 
-#include "core/error.hpp"
-#include "core/ewkb.hpp"
-#include "core/trig.hpp"
+#include "core/base/error.hpp"
+#include "core/earth/ewkb.hpp"
+#include "core/geometry/trig.hpp"
 #include "pg/settings.hpp"
 
 extern "C" {

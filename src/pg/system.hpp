@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "core/surface.hpp"
+#include "core/earth/surface.hpp"
 #include "pg/postgis.hpp"
 
 namespace nvdd::pg {

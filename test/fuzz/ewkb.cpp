@@ -1,11 +1,11 @@
 // Any bytes are either refused with an Error, or read as something that can be written again.
-#include "core/ewkb.hpp"
+#include "core/earth/ewkb.hpp"
 
 #include <cstdint>
 #include <cstdlib>
 #include <string_view>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 
 namespace {
 

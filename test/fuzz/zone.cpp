@@ -5,11 +5,11 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "core/duality.hpp"
-#include "core/error.hpp"
-#include "core/frame.hpp"
-#include "core/space.hpp"
-#include "core/trig.hpp"
+#include "core/base/error.hpp"
+#include "core/earth/frame.hpp"
+#include "core/earth/space.hpp"
+#include "core/geometry/trig.hpp"
+#include "core/models/duality.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "core/audit.hpp"
+#include "core/audit/audit.hpp"
 
 #include <cmath>
 #include <map>
@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/attacks.hpp"
-#include "core/interrupt.hpp"
+#include "core/audit/attacks.hpp"
+#include "core/base/interrupt.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,10 +1,10 @@
-#include "core/circle.hpp"
+#include "core/earth/circle.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "core/ncd.hpp"
+#include "core/models/ncd.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,4 +1,4 @@
-#include "core/conceal.hpp"
+#include "core/models/conceal.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "core/frame.hpp"
-#include "core/sectors.hpp"
-#include "core/trig.hpp"
+#include "core/earth/frame.hpp"
+#include "core/geometry/trig.hpp"
+#include "core/models/sectors.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,9 +1,9 @@
-#include "core/duality.hpp"
+#include "core/models/duality.hpp"
 
 #include <algorithm>
 
-#include "core/circle.hpp"
-#include "core/conceal.hpp"
+#include "core/earth/circle.hpp"
+#include "core/models/conceal.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,4 +1,4 @@
-#include "core/ewkb.hpp"
+#include "core/earth/ewkb.hpp"
 
 #include <algorithm>
 #include <string>

@@ -1,12 +1,12 @@
-#include "core/keyed.hpp"
+#include "core/cells/keyed.hpp"
 
 #include <cmath>
 #include <string>
 #include <vector>
 
-#include "core/frame.hpp"
-#include "core/tiling.hpp"
-#include "core/trig.hpp"
+#include "core/cells/tiling.hpp"
+#include "core/earth/frame.hpp"
+#include "core/geometry/trig.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

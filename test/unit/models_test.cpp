@@ -3,10 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "core/conceal.hpp"
-#include "core/principles.hpp"
-#include "core/trig.hpp"
-#include "core/zone.hpp"
+#include "core/geometry/trig.hpp"
+#include "core/geometry/zone.hpp"
+#include "core/models/conceal.hpp"
+#include "core/models/principles.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -2,8 +2,8 @@
 #include <set>
 #include <string>
 
-#include "core/random.hpp"
-#include "core/trig.hpp"
+#include "core/base/random.hpp"
+#include "core/geometry/trig.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

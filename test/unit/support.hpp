@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "core/error.hpp"
-#include "core/model.hpp"
-#include "core/space.hpp"
+#include "core/base/error.hpp"
+#include "core/earth/space.hpp"
+#include "core/models/model.hpp"
 
 namespace nvdd::test {
 

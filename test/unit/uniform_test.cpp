@@ -1,8 +1,8 @@
 #include <vector>
 
-#include "core/conceal.hpp"
-#include "core/frame.hpp"
-#include "core/trig.hpp"
+#include "core/earth/frame.hpp"
+#include "core/geometry/trig.hpp"
+#include "core/models/conceal.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -2,9 +2,9 @@
 #include <cmath>
 #include <vector>
 
-#include "core/antimeridian.hpp"
-#include "core/conceal.hpp"
-#include "core/trig.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/geometry/trig.hpp"
+#include "core/models/conceal.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "core/error.hpp"
+#include "core/base/error.hpp"
 #include "pg/arguments.hpp"
 #include "pg/search/query.hpp"
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/circle.hpp"
+#include "core/earth/circle.hpp"
 #include "pg/search/places.hpp"
 #include "pg/search/query.hpp"
 #include "pg/spatial.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/ewkb.hpp"
+#include "core/earth/ewkb.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/circle.hpp"
+#include "core/earth/circle.hpp"
 #include "pg/system.hpp"
 
 namespace nvdd::pg {

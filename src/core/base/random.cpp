@@ -1,0 +1,83 @@
+#include "core/base/random.hpp"
+
+#include <sodium.h>
+
+#include "core/base/bytes.hpp"
+#include "core/base/error.hpp"
+
+namespace nvdd {
+namespace {
+
+void require_sodium() {
+  static const bool ready = sodium_init() >= 0;
+  if (!ready) throw Error(kInternal, "could not initialize libsodium");
+}
+
+template <std::size_t N>
+void to_fractions(const unsigned char* bytes, std::array<double, N>& fractions) {
+  for (std::size_t i = 0; i < N; ++i) {
+    const auto top_bits =
+        static_cast<std::int64_t>(load_little<std::uint64_t>(bytes + 8 * i) >> 11);
+    fractions[i] = static_cast<double>(top_bits) * 0x1p-53;
+  }
+}
+
+}  // namespace
+
+Random::Random() {
+  require_sodium();
+  randombytes_buf(key_.data(), key_.size());
+}
+
+Random::Random(std::int64_t seed) {
+  require_sodium();
+  store_little(key_.data(), seed);
+}
+
+void Random::refill() {
+  std::array<unsigned char, crypto_stream_chacha20_NONCEBYTES> nonce{};
+  store_little(nonce.data(), refills_++);
+  std::array<unsigned char, sizeof(fractions_)> bytes;
+  crypto_stream_chacha20(bytes.data(), bytes.size(), nonce.data(), key_.data());
+  to_fractions(bytes.data(), fractions_);
+  used_ = 0;
+}
+
+std::string generate_key() {
+  require_sodium();
+  std::string key(crypto_generichash_blake2b_KEYBYTES, '\0');
+  randombytes_buf(key.data(), key.size());
+  return key;
+}
+
+std::array<double, 3> keyed_fractions(std::string_view key, double iota, std::int64_t part) {
+  if (key.size() < kMinKeyBytes) {
+    throw Error(kInvalidParameter, "key must have at least 16 bytes",
+                "Make one with nvdd_generate_key().");
+  }
+  require_sodium();
+  const auto* key_bytes = reinterpret_cast<const unsigned char*>(key.data());
+  std::size_t key_size = key.size();
+  std::array<unsigned char, crypto_generichash_blake2b_KEYBYTES_MAX> shortened;
+  if (key_size > shortened.size()) {
+    crypto_generichash_blake2b(shortened.data(), shortened.size(), key_bytes, key_size, nullptr, 0);
+    key_bytes = shortened.data();
+    key_size = shortened.size();
+  }
+
+  // The input goes in the salt, as in libsodium's own key derivation.
+  static constexpr std::array<unsigned char, crypto_generichash_blake2b_PERSONALBYTES> kLabel{
+      "nvdd tiling 1"};
+  std::array<unsigned char, crypto_generichash_blake2b_SALTBYTES> salt;
+  store_little(salt.data(), iota);
+  store_little(salt.data() + 8, part);
+
+  std::array<unsigned char, 32> digest;
+  crypto_generichash_blake2b_salt_personal(digest.data(), digest.size(), nullptr, 0, key_bytes,
+                                           key_size, salt.data(), kLabel.data());
+  std::array<double, 3> fractions{};
+  to_fractions(digest.data(), fractions);
+  return fractions;
+}
+
+}  // namespace nvdd

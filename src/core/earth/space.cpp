@@ -1,0 +1,66 @@
+#include "core/earth/space.hpp"
+
+#include <utility>
+
+#include "core/base/error.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/earth/frame.hpp"
+#include "core/geometry/convex.hpp"
+#include "core/geometry/zone.hpp"
+
+namespace nvdd {
+namespace {
+
+double tolerance_of(const Surface& surface, const Ring& coordinates, const Ring& flat) {
+  return surface.tolerance(coordinates, reach(flat, vertex_mean(flat)));
+}
+
+}  // namespace
+
+void check_coordinates(const Surface& surface, const Polygons& polygons) {
+  for (const Ring& shell : polygons.shells) {
+    for (const Point vertex : shell) surface.check_vertex(vertex);
+  }
+}
+
+Ring single_ring(const Surface& surface, const Polygons& polygons) {
+  const std::vector<Ring>& shells = polygons.shells;
+  if (polygons.has_holes) {
+    throw Error(kInvalidParameter, "polygon has holes", "It must be convex, with one ring.");
+  }
+  if (shells.empty()) throw Error(kInvalidParameter, "polygon is empty");
+  if (shells.size() == 1) return shells[0];
+  if (shells.size() == 2 && surface.kind == Surface::kDegrees) {
+    return convex_corners(surface, joined_at_antimeridian(shells[0], shells[1]));
+  }
+  throw Error(kInvalidParameter, "polygon has several parts");
+}
+
+Ring convex_corners(const Surface& surface, const Ring& ring) {
+  const Ring flat = Frame::of(surface, ring).project(ring);
+  const std::vector<std::size_t> corners = corner_indices(flat, tolerance_of(surface, ring, flat));
+  require_convex(picked(flat, corners));
+  return picked(ring, corners);
+}
+
+Ring anonymity_zone(const Surface& surface, const Ring& polygon, double r) {
+  Ring corners = convex_corners(surface, polygon);
+  const Frame frame = Frame::of(surface, corners);
+  const Ring space = frame.project(corners);
+  const Ring zone =
+      zone_given(space, r, surface.curvature(), tolerance_of(surface, corners, space));
+  if (zone.empty()) return {};
+  if (zone == space) return corners;  // to the last bit, which unprojecting would not keep
+  // Cuts through one point leave clusters of vertices that rounding could fold into a bow tie.
+  const std::vector<std::size_t> kept = corner_indices(zone, tolerance_of(surface, corners, zone));
+  if (kept.size() < 3) return {};
+  return frame.unproject(picked(zone, kept));
+}
+
+std::vector<Ring> shells_of(const Surface& surface, Ring convex) {
+  if (convex.empty()) return {};
+  if (surface.kind == Surface::kDegrees) return cut_at_antimeridian(std::move(convex));
+  return {std::move(convex)};
+}
+
+}  // namespace nvdd

@@ -1,0 +1,35 @@
+// Polygons as they enter and leave the core: in a surface's own coordinates.
+#pragma once
+
+#include <vector>
+
+#include "core/earth/surface.hpp"
+#include "core/geometry/ring.hpp"
+
+namespace nvdd {
+
+// A polygon or multipolygon. No shells means that it is empty.
+struct Polygons {
+  std::vector<Ring> shells;
+  bool has_holes = false;
+};
+
+// Throws unless every vertex is usable on the surface. The functions below count on that.
+void check_coordinates(const Surface& surface, const Polygons& polygons);
+
+// The one ring of a polygon, joined if it was cut at the antimeridian. Throws on holes, other
+// parts, or an empty polygon.
+Ring single_ring(const Surface& surface, const Polygons& polygons);
+
+// The corners of a convex ring of either winding, counter-clockwise, without repeated and
+// collinear vertices. Throws if it is not convex.
+Ring convex_corners(const Surface& surface, const Ring& ring);
+
+// The part of a convex polygon's anonymity zone that is at least `r` from every edge; with r = 0,
+// the paper's zone. Empty if there is none.
+Ring anonymity_zone(const Surface& surface, const Ring& polygon, double r);
+
+// A convex ring as the shells of a result: cut at the antimeridian where the surface needs it.
+std::vector<Ring> shells_of(const Surface& surface, Ring convex);
+
+}  // namespace nvdd

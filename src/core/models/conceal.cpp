@@ -1,0 +1,53 @@
+#include "core/models/conceal.hpp"
+
+#include <utility>
+
+#include "core/earth/frame.hpp"
+#include "core/earth/space.hpp"
+#include "core/models/duality.hpp"
+#include "core/models/published.hpp"
+#include "core/models/uniform.hpp"
+
+namespace nvdd {
+namespace {
+
+Layout draw(const Surface& surface, Point user, const Request& request, Random& random) {
+  require_drawable(request.model);
+  check_request(surface, user, request);
+  return request.model == Model::kUniform ? draw_uniform(surface, request, random)
+                                          : draw_published(surface, request, random);
+}
+
+Ring place(const Surface& surface, Layout layout, Point user, double grain) {
+  Ring space = placed(surface, std::move(layout.shape), layout.seed, user);
+  surface.snap(space, grain);
+  return space;
+}
+
+}  // namespace
+
+void check_request(const Surface& surface, Point user, const Request& request) {
+  request.check(surface);
+  surface.check_position(user);
+  surface.check_precision(user, request.grain(), request.r + request.grain());
+}
+
+Ring conceal(const Surface& surface, Point user, const Request& request, Random& random) {
+  return place(surface, draw(surface, user, request, random), user, request.grain());
+}
+
+Construction construct(const Surface& surface, Point user, const Request& request, Random& random) {
+  const Layout layout = draw(surface, user, request, random);
+  Ring voronoi = layout.shape;
+  for (Point& vertex : voronoi) vertex = (1 / layout.lambda) * (vertex - layout.seed);
+
+  Construction layers;
+  layers.space = place(surface, layout, user, request.grain());
+  layers.zone = anonymity_zone(surface, layers.space, 0);
+  layers.delaunay = from_seed_frame(surface, user, mirror_images(voronoi, surface));
+  layers.voronoi = from_seed_frame(surface, user, std::move(voronoi));
+  layers.lambda = layout.lambda;
+  return layers;
+}
+
+}  // namespace nvdd

@@ -1,0 +1,107 @@
+#include "core/models/model.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string>
+
+#include "core/base/error.hpp"
+
+namespace nvdd {
+namespace {
+
+struct Spelling {
+  std::string_view text;
+  Model plain;
+  std::optional<Model> with_alpha;
+};
+
+constexpr std::array<Spelling, 10> kStems{{
+    {"uniform", Model::kUniform, std::nullopt},
+    {"i", Model::kI, Model::kIAlpha},
+    {"ii", Model::kII, Model::kIIAlpha},
+    {"iii", Model::kIII, Model::kIIIAlpha},
+    {"1", Model::kI, Model::kIAlpha},
+    {"2", Model::kII, Model::kIIAlpha},
+    {"3", Model::kIII, Model::kIIIAlpha},
+    {"alpha", Model::kAlpha, std::nullopt},
+    {"α", Model::kAlpha, std::nullopt},
+    {"keyed", Model::kKeyed, std::nullopt},
+}};
+
+bool is_alpha_suffix(std::string_view suffix) {
+  if (suffix.front() == '_') suffix.remove_prefix(1);
+  return suffix == "alpha" || suffix == "a" || suffix == "α";
+}
+
+}  // namespace
+
+std::string normalized_name(std::string_view name) {
+  constexpr std::string_view kSpaces = " \t\r\n";
+  name.remove_prefix(std::min(name.find_first_not_of(kSpaces), name.size()));
+  std::string lower(name.substr(0, name.find_last_not_of(kSpaces) + 1));
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  constexpr std::string_view kCapitalAlpha = "\u0391";
+  const std::size_t capital = lower.find(kCapitalAlpha);
+  if (capital != std::string::npos) lower.replace(capital, kCapitalAlpha.size(), "α");
+  return lower;
+}
+
+Model parse_model(std::string_view name) {
+  const std::string lower = normalized_name(name);
+  const std::string_view text = lower;
+  for (const Spelling& stem : kStems) {
+    if (text.substr(0, stem.text.size()) != stem.text) continue;
+    const std::string_view suffix = text.substr(stem.text.size());
+    if (suffix.empty()) return stem.plain;
+    if (stem.with_alpha && is_alpha_suffix(suffix)) return *stem.with_alpha;
+  }
+  // The name is not repeated: with arguments out of order it could be a position.
+  throw Error(kInvalidParameter, "unknown model",
+              "The models are uniform, I, II, III, I_alpha, II_alpha and III_alpha.");
+}
+
+void require_drawable(Model model) {
+  if (model == Model::kKeyed) {
+    throw Error(kInvalidParameter, "model \"keyed\" is for nvdd_audit only",
+                "Use nvdd_conceal_keyed, or pass a key to the search.");
+  }
+}
+
+void require_concealing(Model model) {
+  require_drawable(model);
+  if (model == Model::kAlpha) {
+    throw Error(
+        kInvalidParameter,
+        "model \"alpha\" conceals nothing: the user is at the centre of its inscribed circle",
+        "Use the default model, or study this one with nvdd_construct and nvdd_audit.");
+  }
+}
+
+std::size_t checked_sides(int n) {
+  if (n < 3 || n > static_cast<int>(kMaxSides)) {
+    throw Error(kInvalidParameter, "n must be between 3 and 32");
+  }
+  return static_cast<std::size_t>(n);
+}
+
+double Request::grain() const {
+  return sizes_zone() ? iota.value_or(r) : std::max(r, iota.value_or(0));
+}
+
+void Request::check(const Surface& surface) const {
+  checked_sides(n);
+  surface.check_size("r", r);
+  if (iota) surface.check_size("iota", *iota);
+  if (!(kappa >= 0 && kappa <= 0.1)) {
+    throw Error(kInvalidParameter, "kappa must be between 0 and 0.1");
+  }
+  if (!(mu > 1 && mu <= 10)) throw Error(kInvalidParameter, "mu must be above 1 and at most 10");
+  if (grain() > 0) return;
+  throw Error(kInvalidParameter,
+              sizes_zone() && iota ? "iota must be above zero" : "r or iota must be above zero",
+              "A zone with no area would give the position away.");
+}
+
+}  // namespace nvdd

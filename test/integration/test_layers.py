@@ -1,0 +1,25 @@
+"""The lint check on includes between folders."""
+
+import subprocess
+
+import pytest
+
+from nvdd_tools.server import PROJECT
+
+
+@pytest.mark.parametrize(
+    "path, header, passes",
+    [
+        ("core/cells/a.cpp", "core/earth/b.hpp", True),
+        ("core/earth/a.cpp", "core/cells/b.hpp", False),
+        ("core/audit/a.cpp", "pg/b.hpp", False),
+        ("pg/search/a.cpp", "pg/functions/b.hpp", False),
+        ("core/a.cpp", "core/base/b.hpp", False),
+    ],
+)
+def test_includes_run_one_way(tmp_path, path, header, passes):
+    file = tmp_path / "src" / path
+    file.parent.mkdir(parents=True)
+    file.write_text(f'#include "{header}"\n')
+    done = subprocess.run(["bash", PROJECT / "tools" / "check-layers.sh", file])
+    assert (done.returncode == 0) == passes

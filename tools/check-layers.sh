@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Fails if a file includes a header of a layer above its own, or lies in no layer.
+# Usage: check-layers.sh FILE...
+set -euo pipefail
+
+# From the bottom up.
+layers=(core/base core/geometry core/earth core/models core/cells core/audit
+    pg pg/search pg/functions)
+
+rank_of() {
+    for rank in "${!layers[@]}"; do
+        [ "${layers[rank]}" != "$(dirname "$1")" ] || { echo "$rank"; return; }
+    done
+    return 1
+}
+
+status=0
+for file in "$@"; do
+    own=$(rank_of "${file#*src/}") || { echo "$file: is in no layer"; status=1; continue; }
+    while read -r header; do
+        if ! other=$(rank_of "$header") || [ "$other" -gt "$own" ]; then
+            echo "$file: includes $header, which is not in or below its layer"
+            status=1
+        fi
+    done < <(sed -nE 's/^#include "(.*)"/\1/p' "$file")
+done
+exit "$status"
