@@ -22,8 +22,10 @@ as_root() {
 
 apt_get() { as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"; }
 
+# One broken source fails the update, though the others may have all that is needed.
 update_lists_once() {
-    [ -n "${lists_updated:-}" ] || apt_get update >&2
+    [ -n "${lists_updated:-}" ] || apt_get update >&2 ||
+        echo "setup: apt-get update failed for some source; going on with the lists at hand" >&2
     lists_updated=yes
 }
 
@@ -48,7 +50,10 @@ packages_for() {
     for task in "$@"; do
         case $task in
             demo) echo libtimezonemap-data ;;
-            test) echo libtimezonemap-data libgtest-dev python3-pytest clang libclang-rt-dev ;;
+            test)
+                echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
+                echo python3-pytest python3-numpy python3-pyproj
+                ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
             bench) ;;
             lint)
@@ -66,7 +71,8 @@ is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" 
 # Upgrading a server package restarts its clusters, which is not ours to do.
 refuse_to_restart_clusters() {
     local plan running
-    plan=$(LC_ALL=C apt-get -s install --no-install-recommends "$@")
+    plan=$(LC_ALL=C apt-get -s install --no-install-recommends "$@") ||
+        fail "apt-get cannot find or install these packages; check its sources: $*"
     running=$(pg_lsclusters -h 2>/dev/null || true)
     if grep -qE '^Inst postgresql-[0-9]+ \[' <<<"$plan" && grep -q online <<<"$running"; then
         fail "this would upgrade PostgreSQL and so restart a running cluster." \
