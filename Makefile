@@ -22,13 +22,12 @@ ifneq ($(filter-out $(TASKS) build/%,$(or $(MAKECMDGOALS),all)),)
 MODULE_big = nvdd
 OBJS = $(CORE_SOURCES:.cpp=.o) $(PG_SOURCES:.cpp=.o)
 INSTALL_SCRIPT_FILE = build/nvdd--$(EXTVERSION).sql
-DATA_built = $(INSTALL_SCRIPT_FILE)
-DATA = $(wildcard sql/upgrade/*.sql)
+DATA_built = $(INSTALL_SCRIPT_FILE) $(patsubst sql/upgrade/%,build/%,$(wildcard sql/upgrade/*.sql))
 REGRESS = setup $(filter-out setup,$(sort $(basename $(notdir $(wildcard sql/*.sql)))))
 REGRESS_OPTS = --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
-PG_CXXFLAGS = $(NVDD_CXXFLAGS) -fPIC -O3 -fvisibility=hidden -fno-plt -flto=auto -MMD
+PG_CXXFLAGS = $(NVDD_CXXFLAGS) -fPIC -O3 -fvisibility=hidden -fno-plt -flto=auto -MMD -MP
 SHLIB_LINK = -flto=auto -ffp-contract=off -lsodium -lstdc++ -lm
 # The server's JIT cannot inline code that throws, so its bitcode would be dead weight.
 override with_llvm = no
@@ -50,6 +49,10 @@ src/pg/%.o: src/pg/%.cpp nvdd.control
 $(INSTALL_SCRIPT_FILE): $(sort $(wildcard sql/install/*.sql)) tools/assemble-sql.sh
 	@mkdir -p build
 	sh tools/assemble-sql.sh $(filter %.sql,$^) > $@
+
+build/nvdd--%.sql: sql/upgrade/nvdd--%.sql tools/assemble-sql.sh
+	@mkdir -p build
+	sh tools/assemble-sql.sh $< > $@
 
 -include $(OBJS:.o=.d)
 

@@ -18,6 +18,11 @@ EXCEPTION WHEN OTHERS THEN
     RETURN SQLSTATE || ' ' || SQLERRM || coalesce(' | ' || nullif(hint, ''), '');
 END $$;
 
+-- The answer of a search as id:distance, or its error.
+CREATE FUNCTION near(arguments text) RETURNS text LANGUAGE sql
+RETURN outcome(format('SELECT coalesce(string_agg((place).id || '':'' || round(distance), '' ''), ''none'')
+                       FROM nvdd_near(%s)', arguments));
+
 CREATE FUNCTION a_key(number int DEFAULT 0) RETURNS bytea LANGUAGE sql IMMUTABLE
 RETURN sha256(convert_to('test key ' || number, 'UTF8'));
 

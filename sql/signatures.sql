@@ -1,5 +1,5 @@
 \pset format unaligned
--- The interface. A line here may be added, but never changed or removed.
+-- The interface. A line may be added here, but no name, argument or result may change.
 CREATE TEMP VIEW functions AS
 SELECT p.*, obj_description(p.oid, 'pg_proc') AS comment
 FROM pg_proc AS p

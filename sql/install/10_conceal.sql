@@ -1,7 +1,8 @@
+-- A function that draws is parallel restricted: each worker would draw a space of its own.
 CREATE FUNCTION nvdd_conceal(
     geom @input@, n int, r float8, model text DEFAULT 'uniform', iota float8 DEFAULT NULL,
     kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, seed bigint DEFAULT NULL) RETURNS @output@
-    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 50;
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 50;
 COMMENT ON FUNCTION nvdd_conceal(@input@, int, float8, text, float8, float8, float8, bigint)
     IS 'Hides a point in a random convex n-gon that covers the disk of radius r around it.';
 

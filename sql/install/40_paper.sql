@@ -3,7 +3,7 @@ CREATE FUNCTION nvdd_construct(
     kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, seed bigint DEFAULT NULL,
     OUT delaunay @output@, OUT voronoi @output@, OUT space @output@, OUT zone @output@,
     OUT lambda float8)
-    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 500;
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 500;
 COMMENT ON FUNCTION nvdd_construct(@input@, int, float8, text, float8, float8, float8, bigint)
     IS 'Every layer of one draw of nvdd_conceal. The result reveals the point.';
 
@@ -24,12 +24,12 @@ COMMENT ON FUNCTION nvdd_dual_seed(@input@, @input@)
 
 CREATE FUNCTION nvdd_conceal_ncd(geom @input@, n int, r float8, seed bigint DEFAULT NULL)
     RETURNS TABLE (center @output@, radius float8)
-    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 500 ROWS 5;
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 500 ROWS 5;
 COMMENT ON FUNCTION nvdd_conceal_ncd(@input@, int, float8, bigint)
     IS 'The n disks of a reconstruction of the n-CD baseline. For comparison, not for protection.';
 
 CREATE FUNCTION nvdd_construct_ncd(
     geom @input@, n int, r float8, seed bigint DEFAULT NULL, OUT space @output@, OUT zone @output@)
-    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 10000;
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 10000;
 COMMENT ON FUNCTION nvdd_construct_ncd(@input@, int, float8, bigint)
     IS 'The union and the intersection of the disks that nvdd_conceal_ncd draws for the same seed.';

@@ -22,6 +22,16 @@ inline std::optional<double> optional_float8(FunctionCallInfo fcinfo, int positi
   return PG_GETARG_FLOAT8(position);
 }
 
+inline std::optional<Datum> optional_datum(FunctionCallInfo fcinfo, int position) {
+  if (PG_ARGISNULL(position)) return std::nullopt;
+  return PG_GETARG_DATUM(position);
+}
+
+// Null for NULL.
+inline const char* optional_name(FunctionCallInfo fcinfo, int position) {
+  return PG_ARGISNULL(position) ? nullptr : NameStr(*PG_GETARG_NAME(position));
+}
+
 // Both views last until the current memory context is reset.
 std::string_view bytes_of(Datum varlena);
 std::string_view utf8_argument(FunctionCallInfo fcinfo, int position);
@@ -57,7 +67,6 @@ class ResultSet {
   void add(std::initializer_list<Field> fields);
   // Takes the leading fields of `slot`, as many as a result row has.
   void add(TupleTableSlot* slot);
-  int width() const { return info_->setDesc->natts; }
 
  private:
   ReturnSetInfo* info_;

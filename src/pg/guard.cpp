@@ -5,6 +5,11 @@
 
 #include "core/base/error.hpp"
 
+extern "C" {
+#include <access/xact.h>
+#include <utils/resowner.h>
+}
+
 namespace nvdd::pg {
 namespace {
 
@@ -56,6 +61,35 @@ void call_catching(void (*thunk)(void*), void* closure) {
   }
   PG_END_TRY();
   if (error != nullptr) throw PostgresError{error};
+}
+
+bool attempt_thunk(void (*thunk)(void*), void* closure, ErrorTest is_expected) {
+  const bool nested = !IsInParallelMode();
+  MemoryContext context = CurrentMemoryContext;
+  ResourceOwner owner = CurrentResourceOwner;
+  if (nested) pg_call([] { BeginInternalSubTransaction(nullptr); });
+  MemoryContextSwitchTo(context);
+  const auto leave = [&](void (*end_subtransaction)()) {
+    if (nested) pg_call(end_subtransaction);
+    MemoryContextSwitchTo(context);
+    CurrentResourceOwner = owner;
+  };
+  try {
+    thunk(closure);
+  } catch (const PostgresError& error) {
+    leave(RollbackAndReleaseCurrentSubTransaction);
+    if (!is_expected(*error.data)) throw;
+    return false;
+  } catch (...) {
+    leave(RollbackAndReleaseCurrentSubTransaction);
+    throw;
+  }
+  leave(ReleaseCurrentSubTransaction);
+  return true;
+}
+
+void warn(const std::string& message, const std::string& hint) {
+  pg_call([&] { ereport(WARNING, errmsg("%s", message.c_str()), errhint("%s", hint.c_str())); });
 }
 
 Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo) {

@@ -4,6 +4,7 @@
 // pg_call. So no longjmp crosses a destructor, and no exception reaches the server.
 #pragma once
 
+#include <string>
 #include <type_traits>
 
 #include "pg/postgres.hpp"
@@ -11,7 +12,8 @@
 namespace nvdd::pg {
 
 // A PostgreSQL error on its way to the guard. The transaction has not been rolled back, so a
-// handler may swap it for another error but must not carry on, and no destructor calls PostgreSQL.
+// handler may swap it for another error but must not carry on, but through `attempt`. No destructor
+// calls PostgreSQL.
 struct PostgresError {
   ErrorData* data;
 };
@@ -32,6 +34,18 @@ auto pg_call(Work work) {
     return result;
   }
 }
+
+using ErrorTest = bool (*)(const ErrorData&);
+bool attempt_thunk(void (*thunk)(void*), void* closure, ErrorTest is_expected);
+
+// Runs `work`, and returns false if it fails with an expected error. A subtransaction makes it safe
+// to go on. Parallel mode allows none, so expect only errors that are raised with nothing held.
+template <typename Work>
+bool attempt(ErrorTest is_expected, Work work) {
+  return attempt_thunk([](void* closure) { (*static_cast<Work*>(closure))(); }, &work, is_expected);
+}
+
+void warn(const std::string& message, const std::string& hint);
 
 // Runs the body of a SQL function, and raises whatever it throws as an error with a SQLSTATE.
 Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);

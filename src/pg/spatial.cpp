@@ -6,7 +6,6 @@
 
 #include "core/base/error.hpp"
 #include "core/earth/circle.hpp"
-#include "core/earth/ewkb.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -71,12 +70,35 @@ std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position) 
   return std::nullopt;
 }
 
+std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position) {
+  std::optional<PointValue> user = point_argument(fcinfo, position);
+  if (user) warn_if_distorted(user->system, user->point);
+  return user;
+}
+
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position) {
   const SpatialDatum value = spatial_argument(fcinfo, position);
-  DecodedPolygons decoded = decode_polygons(to_ewkb(value.type, value.datum));
-  const System system = System::of(value.type, decoded.srid);
+  return polygon_value(value.type, value.datum);
+}
+
+PolygonValue polygon_value(SpatialType type, Datum datum) {
+  DecodedPolygons decoded = decode_polygons(to_ewkb(type, datum));
+  const System system = System::of(type, decoded.srid);
   check_coordinates(system.surface, decoded.polygons);
-  return {system, std::move(decoded.polygons), value.datum};
+  return {system, std::move(decoded.polygons), datum};
+}
+
+DecodedShape decoded_in_lines(SpatialType type, Datum value) {
+  // They stray from an arc by about a millionth of its radius.
+  constexpr double kLinesPerQuarter = 512;
+  DecodedShape decoded = decode_shape(to_ewkb(type, value));
+  if (!decoded.has_curve) return decoded;
+  PostgisFunction straighten("st_curvetoline", {type_oid(type), FLOAT8OID, INT4OID, INT4OID});
+  const Datum straight =
+      straighten({value, Float8GetDatum(kLinesPerQuarter), Int32GetDatum(0), Int32GetDatum(0)});
+  decoded = decode_shape(to_ewkb(type, straight));
+  decoded.has_curve = true;
+  return decoded;
 }
 
 void require_same_srid(const System& a, const System& b) {
@@ -88,22 +110,22 @@ void require_same_srid(const System& a, const System& b) {
 }
 
 Datum point_datum(const System& system, Point point) {
-  return from_ewkb(system.type, encoder().point(point, system.srid));
+  return from_ewkb(system.type, encoder().point(point, system.value_srid()));
 }
 
-Datum polygons_datum(const System& system, const std::vector<Ring>& shells) {
-  return from_ewkb(system.type, encoder().polygons(shells, system.srid));
+Datum polygons_datum(const System& system, const Polygons& polygons) {
+  return from_ewkb(system.type, encoder().polygons(polygons, system.value_srid()));
 }
 
 Datum convex_datum(const System& system, Ring ring) {
   if (system.surface.kind == Surface::kDegrees) return convex_value(system, std::move(ring)).datum;
-  return from_ewkb(system.type, encoder().polygon(ring, system.srid));
+  return from_ewkb(system.type, encoder().polygon(ring, system.value_srid()));
 }
 
 PolygonValue convex_value(const System& system, Ring ring) {
-  std::vector<Ring> shells = shells_of(system.surface, std::move(ring));
-  const Datum datum = polygons_datum(system, shells);
-  return {system, {std::move(shells)}, datum};
+  Polygons polygons{shells_of(system.surface, std::move(ring))};
+  const Datum datum = polygons_datum(system, polygons);
+  return {system, std::move(polygons), datum};
 }
 
 PolygonValue as_geography(const PolygonValue& polygon) {
@@ -122,8 +144,10 @@ PolygonValue as_geography(const PolygonValue& polygon) {
   const Oid geometry = type_oid(SpatialType::kGeometry);
   PostgisFunction segmentize("st_segmentize", {geometry, FLOAT8OID});
   PostgisFunction cast("geography", {geometry});
-  return {polygon.system.as_geography(), polygon.polygons,
-          cast({segmentize({polygon.datum, Float8GetDatum(piece)})})};
+  PostgisFunction set_srid("st_setsrid", {geometry, INT4OID});
+  const System system = polygon.system.as_geography();
+  const Datum pieces = segmentize({polygon.datum, Float8GetDatum(piece)});
+  return {system, polygon.polygons, cast({set_srid({pieces, Int32GetDatum(system.value_srid())})})};
 }
 
 }  // namespace nvdd::pg

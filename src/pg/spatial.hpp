@@ -2,9 +2,8 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
-#include "core/earth/space.hpp"
+#include "core/earth/ewkb.hpp"
 #include "pg/system.hpp"
 
 namespace nvdd::pg {
@@ -25,14 +24,20 @@ struct PolygonValue {
 
 // Nothing for NULL or an empty point.
 std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position);
+// The same for a person's position, which lengths will be measured from.
+std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position);
 // The argument must not be NULL. Its coordinates are checked.
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
+PolygonValue polygon_value(SpatialType type, Datum datum);
+
+// Any value, with its curves as short lines.
+DecodedShape decoded_in_lines(SpatialType type, Datum value);
 
 void require_same_srid(const System& a, const System& b);
 
 Datum point_datum(const System& system, Point point);
-// The shells as they are.
-Datum polygons_datum(const System& system, const std::vector<Ring>& shells);
+// The rings as they are.
+Datum polygons_datum(const System& system, const Polygons& polygons);
 // Cut at the antimeridian if the system needs it.
 Datum convex_datum(const System& system, Ring ring);
 PolygonValue convex_value(const System& system, Ring ring);

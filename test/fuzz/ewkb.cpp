@@ -14,7 +14,7 @@ void read_polygons(std::string_view bytes) {
   nvdd::check_coordinates(nvdd::Surface::plane(), first.polygons);
   nvdd::Encoder encoder;
   const nvdd::DecodedPolygons second =
-      nvdd::decode_polygons(encoder.polygons(first.polygons.shells, first.srid));
+      nvdd::decode_polygons(encoder.polygons(first.polygons, first.srid));
   if (second.srid != first.srid || second.polygons.shells.size() != first.polygons.shells.size()) {
     std::abort();
   }
@@ -29,6 +29,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     nvdd::decode_point(bytes);
   } catch (const nvdd::Error&) {
     // Not a point; it may still be a polygon.
+  }
+  try {
+    nvdd::decode_shape(bytes);
+  } catch (const nvdd::Error&) {
+    // Nor anything else.
   }
   try {
     read_polygons(bytes);

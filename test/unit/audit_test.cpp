@@ -65,6 +65,25 @@ TEST(Audit, NoSingleQueryBeatsChanceAgainstUniformOrKeyed) {
   }
 }
 
+TEST(Audit, AKeyPairsAUsersQueriesAndACellDoesNot) {
+  EXPECT_GT(run(4, Model::kKeyed).at("pairing").hit_rate, 0.99);
+  for (const Model model : {Model::kCell, Model::kCellWithPrevious, Model::kUniform}) {
+    const auto rows = run(4, model);
+    EXPECT_NEAR(rows.at("pairing").area_share.value(), 0.1, 1e-9);
+    for (const char* attack : {"pairing", "known_radius", "likelihood"}) {
+      EXPECT_FALSE(beats_chance(rows.at(attack))) << attack;
+    }
+  }
+}
+
+TEST(Audit, NoiseShowsABorderUnlessTheLastZoneIsKept) {
+  const auto left = [](Model model) { return run(4, model).at("gps_noise").area_share.value(); };
+  EXPECT_LT(left(Model::kUniform), 0.05);
+  EXPECT_LT(left(Model::kCell), 0.93);
+  EXPECT_GT(left(Model::kCellWithPrevious), 0.99);
+  EXPECT_NEAR(run(4, Model::kCell).at("repeat_100").area_share.value(), 1, 1e-9);
+}
+
 TEST(Audit, TheTwoCentroidCircleRarelyHoldsTheUser) {
   for (int n = 5; n <= 10; ++n) {
     const double hit_rate = run(n, Model::kII, 100).at("two_centroid_circle").hit_rate.value();

@@ -1,7 +1,6 @@
 #include "core/earth/circle.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
 #include "core/models/ncd.hpp"
@@ -12,24 +11,6 @@ namespace {
 
 bool holds(const Surface& surface, const Circle& circle, Point point) {
   return circle_about(surface, circle.centre, {point}).radius <= circle.radius;
-}
-
-TEST(Circle, BoxesCoverItInBothConventionsOfLongitude) {
-  Random random(1);
-  for (int trial = 0; trial < 2000; ++trial) {
-    const Circle circle{{random.between(-180, 180), random.between(-90, 90)},
-                        std::pow(2e7, random.fraction())};
-    const std::vector<Box> boxes = covering_boxes(kDegrees, circle);
-    for (int bearing = 0; bearing < 360; bearing += 20) {
-      const Point rim = destination(kDegrees, circle.centre, 0.999999 * circle.radius, bearing);
-      for (const double west : {-180.0, 0.0}) {
-        const Point stored{rim.x - 360 * std::floor((rim.x - west) / 360), rim.y};
-        EXPECT_TRUE(std::any_of(boxes.begin(), boxes.end(), [&](const Box& box) {
-          return clearance(kPlane, corners_of(box), stored) >= 0;
-        }));
-      }
-    }
-  }
 }
 
 TEST(Circle, ThePolygonCoversIt) {

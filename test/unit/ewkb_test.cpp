@@ -46,7 +46,7 @@ TEST(Ewkb, TheBytesDoNotDependOnWhereARingStarts) {
 
 TEST(Ewkb, EveryTruncationIsAnError) {
   const std::vector<Ring> shells{corners_of({{0, 0}, {1, 1}}), corners_of({{2, 2}, {3, 3}})};
-  const std::string whole(Encoder().polygons(shells, 3067));
+  const std::string whole(Encoder().polygons({shells}, 3067));
   EXPECT_EQ(decode_polygons(whole).polygons.shells, shells);
   for (std::size_t size = 0; size < whole.size(); ++size) {
     EXPECT_EQ(error_of([&] { decode_polygons(whole.substr(0, size)); }), "malformed EWKB");
@@ -55,7 +55,17 @@ TEST(Ewkb, EveryTruncationIsAnError) {
 
 TEST(Ewkb, AHugeCountIsRefusedBeforeAnythingIsAllocated) {
   EXPECT_EQ(error_of([] { decode_polygons(from_hex("010300000001000000FFFFFFFF")); }),
-            "polygon has more than 10000 vertices");
+            "malformed EWKB");
+}
+
+TEST(Ewkb, HolesStayWithTheirShells) {
+  const Polygons polygons{{corners_of({{0, 0}, {1, 1}}), corners_of({{2, 2}, {9, 9}})},
+                          {{1, corners_of({{3, 3}, {4, 4}})}}};
+  const Polygons read = decode_shape(Encoder().polygons(polygons, 0)).shape.polygons;
+  EXPECT_EQ(read.shells, polygons.shells);
+  ASSERT_EQ(read.holes.size(), 1U);
+  EXPECT_EQ(read.holes[0].shell, 1U);
+  EXPECT_EQ(read.holes[0].ring, polygons.holes[0].ring);
 }
 
 }  // namespace

@@ -74,6 +74,10 @@ inline Point destination(const Surface& surface, Point from, double distance, do
           double(std::atan2(z, std::hypot(x, y)) / kRadian)};
 }
 
+inline Point point_in(const Box& box, Random& random) {
+  return {random.between(box.low.x, box.high.x), random.between(box.low.y, box.high.y)};
+}
+
 inline bool covers_disk(const Surface& surface, const Ring& ring, Point centre, double r) {
   if (surface.kind == Surface::kPlane) return clearance(surface, ring, centre) >= r;
   if (surface.kind == Surface::kSphere) {

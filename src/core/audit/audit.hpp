@@ -18,7 +18,7 @@ struct AuditRow {
   double median_error;
 };
 
-// Takes every model, `alpha` and `keyed` too. Throws unless 1 <= trials <= 1,000,000.
+// Takes every model, `alpha` and those of cells too. Throws unless 1 <= trials <= 1,000,000.
 std::vector<AuditRow> audit(const Request& request, int trials, Random& random);
 
 }  // namespace nvdd

@@ -1,7 +1,6 @@
 #include "core/earth/circle.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/earth/frame.hpp"
 #include "core/earth/sphere.hpp"
@@ -51,28 +50,6 @@ std::optional<Ring> covering_polygon(const Surface& surface, const Circle& circl
     flat[i] = circumradius * direction(step * static_cast<double>(i));
   }
   return Frame::around(surface.as_sphere(), circle.centre).unproject(flat);
-}
-
-std::vector<Box> covering_boxes(const Surface& surface, const Circle& circle) {
-  const Point centre = circle.centre;
-  if (!surface.on_earth()) {
-    const Point half{circle.radius, circle.radius};
-    return {{centre - half, centre + half}};
-  }
-  const double degrees = circle.radius / surface.metres_per_degree();
-  if (std::abs(centre.y) + degrees >= 90) {
-    return {
-        {{-180, std::max(-90.0, centre.y - degrees)}, {360, std::min(90.0, centre.y + degrees)}}};
-  }
-  const double sine = std::min(1.0, direction(degrees).y / direction(centre.y).x);
-  const Point half{angle_of({std::sqrt(1 - sine * sine), sine}), degrees};
-  std::vector<Box> boxes;
-  for (const double turn : {-360.0, 0.0, 360.0}) {
-    const Point middle{centre.x + turn, centre.y};
-    const Box box{middle - half, middle + half};
-    if (box.high.x >= -180 && box.low.x <= 360) boxes.push_back(box);
-  }
-  return boxes;
 }
 
 }  // namespace nvdd

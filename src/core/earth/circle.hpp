@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <optional>
-#include <vector>
 
 #include "core/earth/surface.hpp"
 #include "core/geometry/ring.hpp"
@@ -29,9 +28,5 @@ bool fits_in_hemisphere(const Surface& surface, const Box& box);
 // nothing for a circle over 45 degrees in radius.
 std::optional<Ring> covering_polygon(const Surface& surface, const Circle& circle,
                                      std::size_t sides);
-
-// Boxes of coordinates that together cover the circle. On the Earth they cover it both for
-// longitudes kept in [-180, 180] and for those kept in [0, 360].
-std::vector<Box> covering_boxes(const Surface& surface, const Circle& circle);
 
 }  // namespace nvdd

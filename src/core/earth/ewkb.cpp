@@ -1,5 +1,6 @@
 #include "core/earth/ewkb.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -10,10 +11,14 @@ namespace nvdd {
 namespace {
 
 constexpr std::uint32_t kPoint = 1;
+constexpr std::uint32_t kLine = 2;
 constexpr std::uint32_t kPolygon = 3;
 constexpr std::uint32_t kMultiPoint = 4;
 constexpr std::uint32_t kMultiPolygon = 6;
 constexpr std::uint32_t kCollection = 7;
+constexpr std::uint32_t kPolyhedralSurface = 15;
+constexpr std::uint32_t kTin = 16;
+constexpr std::uint32_t kTriangle = 17;
 constexpr std::uint32_t kHasZ = 0x80000000;
 constexpr std::uint32_t kHasM = 0x40000000;
 constexpr std::uint32_t kHasSrid = 0x20000000;
@@ -48,16 +53,17 @@ class Reader {
     return point;
   }
 
-  Ring ring() {
+  Ring path() {
     const std::size_t size = count();
-    // The closing vertex is not counted; a ring with none still is, to bound the loop.
-    vertices_ += size > 1 ? size - 1 : 1;
-    if (vertices_ > kMaxVertices) {
-      throw Error(kLimitExceeded, "polygon has more than 10000 vertices");
-    }
-    Ring ring(size);
-    for (Point& point : ring) point = vertex();
-    if (size > 1 && ring.front() == ring.back()) ring.pop_back();
+    if (size > rest_.size() / sizeof(Point)) throw malformed();
+    Ring path(size);
+    for (Point& point : path) point = vertex();
+    return path;
+  }
+
+  Ring ring() {
+    Ring ring = path();
+    if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
     return ring;
   }
 
@@ -78,7 +84,6 @@ class Reader {
   bool little_endian_ = true;
   std::size_t extra_ordinates_ = 0;
   std::int32_t srid_ = 0;
-  std::size_t vertices_ = 0;
 };
 
 // WKB has no empty point, so PostGIS writes one as NaN NaN.
@@ -88,17 +93,33 @@ std::optional<Point> read_point(Reader& reader) {
   return point;
 }
 
-void read_polygon(Reader& reader, Polygons& polygons) {
+// False if it is empty.
+bool read_polygon(Reader& reader, Polygons& polygons) {
+  const std::size_t shell = polygons.shells.size();
   const std::uint32_t rings = reader.count();
   for (std::uint32_t i = 0; i < rings; ++i) {
     Ring ring = reader.ring();
     if (ring.empty()) continue;
     if (i == 0) {
       polygons.shells.push_back(std::move(ring));
-    } else {
-      polygons.has_holes = true;
+    } else if (polygons.shells.size() > shell) {
+      polygons.holes.push_back({shell, std::move(ring)});
     }
   }
+  return polygons.shells.size() > shell;
+}
+
+// False if it is empty.
+bool read_path(Reader& reader, std::uint32_t type, std::vector<Ring>& paths) {
+  Ring path;
+  if (type == kLine) {
+    path = reader.path();
+  } else if (const std::optional<Point> point = read_point(reader)) {
+    path = {*point};
+  }
+  if (path.empty()) return false;
+  paths.push_back(std::move(path));
+  return true;
 }
 
 class Writer {
@@ -118,15 +139,22 @@ class Writer {
     put(point.y);
   }
 
-  void polygon(const Ring& shell, std::int32_t srid) {
+  void ring(const Ring& ring) {
+    count(ring.size() + 1);
+    std::size_t index = least_vertex(ring);
+    for (std::size_t left = ring.size() + 1; left > 0; --left) {
+      vertex(ring[index]);
+      index = next_index(index, ring.size());
+    }
+  }
+
+  void polygon(const Polygons& polygons, std::size_t shell, std::int32_t srid) {
+    const auto is_its = [shell](const Hole& hole) { return hole.shell == shell; };
     header(kPolygon, srid);
-    count(shell.empty() ? 0 : 1);
-    if (shell.empty()) return;
-    count(shell.size() + 1);
-    std::size_t index = least_vertex(shell);
-    for (std::size_t left = shell.size() + 1; left > 0; --left) {
-      vertex(shell[index]);
-      index = next_index(index, shell.size());
+    count(1 + std::count_if(polygons.holes.begin(), polygons.holes.end(), is_its));
+    ring(polygons.shells[shell]);
+    for (const Hole& hole : polygons.holes) {
+      if (is_its(hole)) ring(hole.ring);
     }
   }
 
@@ -183,6 +211,30 @@ DecodedPolygons decode_polygons(std::string_view ewkb) {
   return decoded;
 }
 
+DecodedShape decode_shape(std::string_view ewkb) {
+  Reader reader(ewkb);
+  DecodedShape decoded;
+  // Members follow their collection's header, so counting them does for recursion.
+  for (std::uint64_t left = 1; left > 0 && !decoded.has_curve; --left) {
+    const std::uint32_t type = reader.header();
+    bool filled = true;
+    if (type == kPoint || type == kLine) {
+      filled = read_path(reader, type, decoded.shape.paths);
+    } else if (type == kPolygon || type == kTriangle) {
+      filled = read_polygon(reader, decoded.shape.polygons);
+    } else if (type <= kCollection || type == kPolyhedralSurface || type == kTin) {
+      const std::uint32_t members = reader.count();
+      left += members;
+      filled = members > 0;
+    } else {
+      decoded.has_curve = true;
+    }
+    decoded.has_empty_part = decoded.has_empty_part || !filled;
+  }
+  decoded.srid = reader.srid();
+  return decoded;
+}
+
 char* Encoder::room_for(std::size_t headers, std::size_t vertices) {
   constexpr std::size_t kHeaderWithTwoCounts = 17;
   const std::size_t size = kHeaderWithTwoCounts * headers + sizeof(Point) * vertices;
@@ -199,18 +251,49 @@ std::string_view Encoder::point(Point point, std::int32_t srid) {
 
 std::string_view Encoder::polygon(const Ring& shell, std::int32_t srid) {
   Writer writer(room_for(1, shell.size() + 1));
-  writer.polygon(shell, srid);
+  writer.header(kPolygon, srid);
+  writer.count(shell.empty() ? 0 : 1);
+  if (!shell.empty()) writer.ring(shell);
   return writer.written();
 }
 
-std::string_view Encoder::polygons(const std::vector<Ring>& shells, std::int32_t srid) {
-  if (shells.size() < 2) return polygon(shells.empty() ? Ring() : shells[0], srid);
+std::string_view Encoder::polygons(const Polygons& polygons, std::int32_t srid) {
+  const std::size_t parts = polygons.shells.size();
+  if (parts == 0) return polygon({}, srid);
   std::size_t vertices = 0;
-  for (const Ring& shell : shells) vertices += shell.size() + 1;
-  Writer writer(room_for(shells.size() + 1, vertices));
-  writer.header(kMultiPolygon, srid);
-  writer.count(shells.size());
-  for (const Ring& shell : shells) writer.polygon(shell, 0);
+  for (const Ring& shell : polygons.shells) vertices += shell.size() + 1;
+  for (const Hole& hole : polygons.holes) vertices += hole.ring.size() + 1;
+  Writer writer(room_for(parts + polygons.holes.size() + 1, vertices));
+  if (parts > 1) {
+    writer.header(kMultiPolygon, srid);
+    writer.count(parts);
+  }
+  for (std::size_t i = 0; i < parts; ++i) writer.polygon(polygons, i, parts > 1 ? 0 : srid);
+  return writer.written();
+}
+
+std::string_view Encoder::paths(const std::vector<Ring>& paths, std::int32_t srid) {
+  std::size_t vertices = 0;
+  for (const Ring& path : paths) vertices += path.size();
+  Writer writer(room_for(paths.size() + 1, vertices));
+  writer.header(kCollection, srid);
+  writer.count(paths.size());
+  for (const Ring& path : paths) {
+    writer.header(path.size() == 1 ? kPoint : kLine, 0);
+    if (path.size() != 1) writer.count(path.size());
+    for (const Point vertex : path) writer.vertex(vertex);
+  }
+  return writer.written();
+}
+
+std::string_view Encoder::multipoint(const Ring& points, std::int32_t srid) {
+  Writer writer(room_for(points.size() + 1, points.size()));
+  writer.header(kMultiPoint, srid);
+  writer.count(points.size());
+  for (const Point point : points) {
+    writer.header(kPoint, 0);
+    writer.vertex(point);
+  }
   return writer.written();
 }
 

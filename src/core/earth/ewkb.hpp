@@ -9,12 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "core/earth/space.hpp"
+#include "core/earth/shape.hpp"
 
 namespace nvdd {
-
-// Over all rings of a polygon argument. The zone's cost grows with the square of it.
-inline constexpr std::size_t kMaxVertices = 10000;
 
 struct DecodedPoint {
   std::int32_t srid;
@@ -26,10 +23,19 @@ struct DecodedPolygons {
   Polygons polygons;
 };
 
+struct DecodedShape {
+  std::int32_t srid = 0;
+  Shape shape;
+  bool has_empty_part = false;
+  bool has_curve = false;  // which is not read: `shape` is then not all of it
+};
+
 // A POINT, or a MULTIPOINT of at most one.
 DecodedPoint decode_point(std::string_view ewkb);
 // A POLYGON or MULTIPOLYGON.
 DecodedPolygons decode_polygons(std::string_view ewkb);
+// Anything.
+DecodedShape decode_shape(std::string_view ewkb);
 
 // Writes EWKB into a buffer that it reuses, so a view lasts until the next call. Every ring starts
 // at its least vertex: any other start could show which edge was drawn first.
@@ -38,8 +44,11 @@ class Encoder {
   std::string_view point(Point point, std::int32_t srid);
   // An empty ring gives the empty polygon.
   std::string_view polygon(const Ring& shell, std::int32_t srid);
-  // A MULTIPOLYGON for several shells, else as `polygon`.
-  std::string_view polygons(const std::vector<Ring>& shells, std::int32_t srid);
+  // A MULTIPOLYGON for several shells, else a POLYGON.
+  std::string_view polygons(const Polygons& polygons, std::int32_t srid);
+  // A GEOMETRYCOLLECTION of line strings, and of points for the paths of one vertex.
+  std::string_view paths(const std::vector<Ring>& paths, std::int32_t srid);
+  std::string_view multipoint(const Ring& points, std::int32_t srid);
 
  private:
   char* room_for(std::size_t headers, std::size_t vertices);

@@ -1,5 +1,6 @@
 #include "core/earth/space.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/base/error.hpp"
@@ -15,20 +16,39 @@ double tolerance_of(const Surface& surface, const Ring& coordinates, const Ring&
   return surface.tolerance(coordinates, reach(flat, vertex_mean(flat)));
 }
 
+bool is_band(const Ring& ring) {
+  const Box box = bounding_box(ring);
+  const Ring corners = corners_of(box);
+  return box.low.x == -180 && box.high.x == 180 &&
+         std::is_permutation(ring.begin(), ring.end(), corners.begin(), corners.end());
+}
+
+Ring zone_of_band(Box band, double degrees) {
+  if (band.low.y > -90) band.low.y += degrees;
+  if (band.high.y < 90) band.high.y -= degrees;
+  return band.low.y < band.high.y ? corners_of(band) : Ring();
+}
+
 }  // namespace
 
 void check_coordinates(const Surface& surface, const Polygons& polygons) {
   for (const Ring& shell : polygons.shells) {
     for (const Point vertex : shell) surface.check_vertex(vertex);
   }
+  for (const Hole& hole : polygons.holes) {
+    for (const Point vertex : hole.ring) surface.check_vertex(vertex);
+  }
 }
 
 Ring single_ring(const Surface& surface, const Polygons& polygons) {
   const std::vector<Ring>& shells = polygons.shells;
-  if (polygons.has_holes) {
+  if (!polygons.holes.empty()) {
     throw Error(kInvalidParameter, "polygon has holes", "It must be convex, with one ring.");
   }
   if (shells.empty()) throw Error(kInvalidParameter, "polygon is empty");
+  if (shells.front().size() > kMaxVertices || shells.back().size() > kMaxVertices) {
+    throw Error(kLimitExceeded, "polygon has more than 10000 vertices");
+  }
   if (shells.size() == 1) return shells[0];
   if (shells.size() == 2 && surface.kind == Surface::kDegrees) {
     return convex_corners(surface, joined_at_antimeridian(shells[0], shells[1]));
@@ -44,6 +64,9 @@ Ring convex_corners(const Surface& surface, const Ring& ring) {
 }
 
 Ring anonymity_zone(const Surface& surface, const Ring& polygon, double r) {
+  if (surface.kind == Surface::kDegrees && is_band(polygon)) {
+    return zone_of_band(bounding_box(polygon), r / surface.metres_per_degree());
+  }
   Ring corners = convex_corners(surface, polygon);
   const Frame frame = Frame::of(surface, corners);
   const Ring space = frame.project(corners);

@@ -1,6 +1,8 @@
 // Longitude and latitude as vectors from the centre of a sphere.
 #pragma once
 
+#include <cmath>
+
 #include "core/geometry/ring.hpp"
 #include "core/geometry/trig.hpp"
 
@@ -13,8 +15,13 @@ struct Vector3 {
 };
 
 inline Vector3 operator+(Vector3 a, Vector3 b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+inline Vector3 operator-(Vector3 a, Vector3 b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
 inline Vector3 operator*(double k, Vector3 a) { return {k * a.x, k * a.y, k * a.z}; }
 inline double dot(Vector3 a, Vector3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+inline Vector3 cross(Vector3 a, Vector3 b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+inline double norm(Vector3 a) { return std::sqrt(dot(a, a)); }
 
 // Right-handed unit vectors: two that touch the sphere at a point, and one through it.
 struct Basis {

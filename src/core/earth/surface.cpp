@@ -68,16 +68,17 @@ void Surface::check_position(Point position) const {
   }
 }
 
-void Surface::check_size(const char* name, double size) const {
-  if (!(size >= 0 && std::isfinite(size))) {
+void Surface::check_length(const char* name, double length) const {
+  if (!(length >= 0 && std::isfinite(length))) {
     throw Error(kInvalidParameter, std::string(name) + " must be finite and not negative");
   }
-  if (!on_earth()) {
-    if (size > kMaxPlaneSize) {
-      throw Error(kInvalidParameter, std::string(name) + " must be at most 1e20");
-    }
-    return;
+  if (length > kMaxPlaneSize) {
+    throw Error(kInvalidParameter, std::string(name) + " must be at most 1e20");
   }
+}
+
+void Surface::check_size(const char* name, double size) const {
+  if (!on_earth() || !(size > 0 && std::isfinite(size))) return check_length(name, size);
   // The second bound keeps the Earth's largest angle on a smaller globe.
   const double limit = std::min(kMaxEarthSize, least_radius / 31);
   if (size > limit) {

@@ -29,6 +29,8 @@ struct Surface {
   // Of the surface's frames: 0 where their lengths need no correction.
   double curvature() const { return kind == kSphere ? 1 / least_radius : 0; }
   double metres_per_degree() const;
+  // How many times longer than another a path that spans the same angle can be.
+  double unevenness() const { return on_earth() ? greatest_radius / least_radius : 1; }
 
   // The share of a size that is kept between the user and any boundary, so that rounding cannot
   // carry one across the other. A constant: a margin fitted to the coordinates would reveal them.
@@ -44,6 +46,8 @@ struct Surface {
   // Each throws unless its argument is usable on this surface.
   void check_position(Point position) const;
   void check_vertex(Point vertex) const;
+  void check_length(const char* name, double length) const;
+  // A length that a frame must hold: on the Earth, at most 200 km.
   void check_size(const char* name, double size) const;
   // Checks that `grain`, the least length that matters in a space of about `size`, survives
   // rounding near `position`.

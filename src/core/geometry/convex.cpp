@@ -8,11 +8,7 @@ namespace nvdd {
 namespace {
 
 bool near_segment(Point p, Point from, Point to, double tolerance) {
-  const Point along = to - from;
-  const double squared_length = dot(along, along);
-  const double share =
-      squared_length > 0 ? std::clamp(dot(p - from, along) / squared_length, 0.0, 1.0) : 0;
-  const Point gap = (p - from) - share * along;
+  const Point gap = (p - from) - nearest_on_segment({0, 0}, to - from, p - from);
   return dot(gap, gap) <= tolerance * tolerance;
 }
 

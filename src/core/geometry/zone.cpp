@@ -1,7 +1,10 @@
 #include "core/geometry/zone.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
+
+#include "core/geometry/trig.hpp"
 
 namespace nvdd {
 
@@ -39,9 +42,17 @@ std::vector<HalfPlane> inset_bounds(const Ring& space, const Ring& zone, double 
   return bounds;
 }
 
+double sine_length(double r, double curvature) {
+  return direction(std::min(90.0, r * curvature / kRadiansPerDegree)).y / curvature;
+}
+
 Ring zone_given(const Ring& space, double r, double curvature, double slack) {
   Ring zone = paper_zone(space, slack);
   if (r == 0) return zone;
+  if (is_far(r, curvature)) {
+    r = sine_length(r, curvature);
+    zone = clipped(std::move(zone), inset_bounds(space, {}, r, curvature));
+  }
   const std::vector<HalfPlane> insets = inset_bounds(space, zone, r, curvature);
   return clipped(std::move(zone), insets);
 }

@@ -23,6 +23,12 @@ double edge_inset(double r, double edge_offset, double point_reach, double curva
 std::vector<HalfPlane> inset_bounds(const Ring& space, const Ring& zone, double r,
                                     double curvature);
 
+// Whether r is so large an angle that `zone_given` must bound the stretch more closely, in two
+// steps. No model's r is.
+inline bool is_far(double r, double curvature) { return r * curvature > 1.0 / 30; }
+// The sine of r as an angle, as a length again.
+double sine_length(double r, double curvature);
+
 // The part of the paper's zone that is at least `r` from every edge.
 Ring zone_given(const Ring& space, double r, double curvature = 0, double slack = 0);
 

@@ -15,7 +15,7 @@ struct Spelling {
   std::optional<Model> with_alpha;
 };
 
-constexpr std::array<Spelling, 10> kStems{{
+constexpr std::array<Spelling, 12> kStems{{
     {"uniform", Model::kUniform, std::nullopt},
     {"i", Model::kI, Model::kIAlpha},
     {"ii", Model::kII, Model::kIIAlpha},
@@ -26,6 +26,8 @@ constexpr std::array<Spelling, 10> kStems{{
     {"alpha", Model::kAlpha, std::nullopt},
     {"α", Model::kAlpha, std::nullopt},
     {"keyed", Model::kKeyed, std::nullopt},
+    {"cell", Model::kCell, std::nullopt},
+    {"cell_previous", Model::kCellWithPrevious, std::nullopt},
 }};
 
 bool is_alpha_suffix(std::string_view suffix) {
@@ -66,6 +68,10 @@ void require_drawable(Model model) {
   if (model == Model::kKeyed) {
     throw Error(kInvalidParameter, "model \"keyed\" is for nvdd_audit only",
                 "Use nvdd_conceal_keyed, or pass a key to the search.");
+  }
+  if (is_public_cell(model)) {
+    throw Error(kInvalidParameter, "model \"cell\" is for nvdd_audit only",
+                "Use nvdd_near, or nvdd_cell and nvdd_cover.");
   }
 }
 

@@ -12,7 +12,19 @@ namespace nvdd {
 
 inline constexpr std::size_t kMaxSides = 32;
 
-enum class Model { kUniform, kI, kII, kIII, kIAlpha, kIIAlpha, kIIIAlpha, kAlpha, kKeyed };
+enum class Model {
+  kUniform,
+  kI,
+  kII,
+  kIII,
+  kIAlpha,
+  kIIAlpha,
+  kIIIAlpha,
+  kAlpha,
+  kKeyed,
+  kCell,
+  kCellWithPrevious
+};
 
 // A UTF-8 name in lower case, without outer spaces.
 std::string normalized_name(std::string_view name);
@@ -20,7 +32,11 @@ std::string normalized_name(std::string_view name);
 // Throws on an unknown name.
 Model parse_model(std::string_view name);
 
-// Throws, with the reason, for `keyed`: it is no random draw.
+inline bool is_public_cell(Model model) {
+  return model == Model::kCell || model == Model::kCellWithPrevious;
+}
+
+// Throws, with the reason, for the models of cells: they are no random draws.
 void require_drawable(Model model);
 // Throws, with the reason, for a model that is there to be studied and hides nothing.
 void require_concealing(Model model);
@@ -41,7 +57,9 @@ struct Request {
 
   // Whether the zone given r is sized to hold a disk's worth of area, as against the paper's
   // scaling to a distance from the edges.
-  bool sizes_zone() const { return model == Model::kUniform || model == Model::kKeyed; }
+  bool sizes_zone() const {
+    return model == Model::kUniform || model == Model::kKeyed || is_public_cell(model);
+  }
   // The length that sets the scale: iota if the zone is sized, else the larger of r and iota.
   double grain() const;
 };

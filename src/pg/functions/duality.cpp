@@ -12,7 +12,7 @@ namespace {
 
 // Never cut at the antimeridian: a vertex that the cut added would count as a site.
 Datum delaunay_datum(const System& system, Ring sites) {
-  return polygons_datum(system, {std::move(sites)});
+  return polygons_datum(system, {{std::move(sites)}});
 }
 
 // As nvdd_conceal.

@@ -44,7 +44,7 @@ class Overlay {
     Ring ring = covering_polygon(surface, disk, kSidesPerDisk).value();
     if (surface.kind == Surface::kSphere) ring = frame_.project(std::move(ring));
     if (surface.kind == Surface::kDegrees) ring = unwrapped_near(std::move(ring), disk.centre.x);
-    return from_ewkb(SpatialType::kGeometry, Encoder().polygons(shells_of(surface, ring), 0));
+    return from_ewkb(SpatialType::kGeometry, Encoder().polygons({shells_of(surface, ring)}, 0));
   }
 
   Datum result(Datum flat) const {
@@ -54,7 +54,7 @@ class Overlay {
       make_counter_clockwise(shell);
       if (system_.surface.kind == Surface::kSphere) shell = frame_.unproject(std::move(shell));
     }
-    return polygons_datum(system_, shells);
+    return polygons_datum(system_, {shells});
   }
 
  private:

@@ -10,7 +10,7 @@ PolygonValue zone_of(FunctionCallInfo fcinfo) {
   const PolygonValue space = polygon_argument(fcinfo, 0);
   const System& system = space.system;
   const double r = PG_NARGS() > 1 ? PG_GETARG_FLOAT8(1) : 0;
-  system.surface.check_size("r", r);
+  system.surface.check_length("r", r);
   return convex_value(system,
                       space.empty() ? Ring() : anonymity_zone(system.surface, space.ring(), r));
 }

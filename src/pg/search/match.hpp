@@ -1,13 +1,22 @@
-// The `match` argument: a JSON object that names columns and the values they may have.
+// The `match` argument: a JSON object that names columns, and the values or operators that they
+// must meet.
 #pragma once
 
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "pg/search/places.hpp"
 #include "pg/search/query.hpp"
 
 namespace nvdd::pg {
 
-// One " AND ..." for each member of the jsonb `match`, with its values as parameters of `query`.
-std::string match_conditions(Query& query, Oid relation, Datum match);
+struct Filter {
+  std::string sql;  // " AND ..." for each condition
+  Parameters parameters;
+  std::vector<int> columns;  // those that it reads
+};
+
+Filter filter_of(const Places& places, std::optional<Datum> match);
 
 }  // namespace nvdd::pg

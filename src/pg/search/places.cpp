@@ -1,6 +1,5 @@
 #include "pg/search/places.hpp"
 
-#include <cstdint>
 #include <string_view>
 
 #include "core/base/error.hpp"
@@ -9,6 +8,7 @@
 
 extern "C" {
 #include <access/relation.h>
+#include <utils/acl.h>
 #include <utils/rel.h>
 }
 
@@ -18,14 +18,7 @@ namespace {
 struct Description {
   const char* name;
   TupleDesc columns;
-  Places::Kind kind;
 };
-
-Places::Kind kind_of(const FormData_pg_class& entry) {
-  if (entry.relkind == RELKIND_VIEW) return Places::kView;
-  const bool stored = entry.relkind == RELKIND_RELATION || entry.relkind == RELKIND_MATVIEW;
-  return stored && !entry.relhassubclass ? Places::kLocal : Places::kSpread;
-}
 
 // The lock is kept, so the columns stay as they are until the transaction ends.
 Description describe(Oid relation_id) {
@@ -35,7 +28,7 @@ Description describe(Oid relation_id) {
     const Description description{
         quote_qualified_identifier(get_namespace_name_or_temp(entry.relnamespace),
                                    NameStr(entry.relname)),
-        CreateTupleDescCopy(RelationGetDescr(relation)), kind_of(entry)};
+        CreateTupleDescCopy(RelationGetDescr(relation))};
     relation_close(relation, NoLock);
     return description;
   });
@@ -69,21 +62,9 @@ int find_spatial_column(const Description& table, const char* wanted) {
                                     : "there is no geometry or geography column" + where);
 }
 
-std::string select_list(TupleDesc columns) {
-  std::string list;
-  for (int i = 0; i < columns->natts; ++i) {
-    const FormData_pg_attribute& column = *TupleDescAttr(columns, i);
-    if (i > 0) list += ", ";
-    list += column.attisdropped
-                ? "NULL"
-                : pg_call([&] { return quote_identifier(NameStr(column.attname)); });
-  }
-  return list;
-}
-
 struct Declaration {
   std::int32_t srid = 0;
-  bool points_only = false;
+  Places::Shapes shapes = Places::kAnything;
 };
 
 Declaration declaration_of(const FormData_pg_attribute& column) {
@@ -92,15 +73,15 @@ Declaration declaration_of(const FormData_pg_attribute& column) {
   if (typmod < 0) return {};
   const Datum srid = PostgisFunction("postgis_typmod_srid", {INT4OID})({Int32GetDatum(typmod)});
   const Datum shape = PostgisFunction("postgis_typmod_type", {INT4OID})({Int32GetDatum(typmod)});
-  return {DatumGetInt32(srid), bytes_of(shape).find("Point") != std::string_view::npos};
+  const auto is = [&](std::string_view name) {
+    return bytes_of(shape).substr(0, name.size()) == name;
+  };
+  if (is("Point")) return {DatumGetInt32(srid), Places::kPoints};
+  return {DatumGetInt32(srid), is("Line") || is("Polygon") ? Places::kOnePart : Places::kAnything};
 }
 
-std::optional<std::int32_t> srid_of_any_row(const std::string& table, const std::string& column) {
-  Rows rows = Query().run("SELECT " + postgis_name("st_srid") + "(" + column + ") FROM " + table +
-                          " WHERE " + column + " IS NOT NULL LIMIT 1");
-  std::optional<std::int32_t> srid;
-  while (const TupleTableSlot* row = rows.next()) srid = DatumGetInt32(row->tts_values[0]);
-  return srid;
+bool is_readable(char kind) {
+  return std::string_view("rvmfp").find(kind) != std::string_view::npos;
 }
 
 }  // namespace
@@ -115,34 +96,102 @@ Oid relation_of(Oid row_type) {
   return relation;
 }
 
-std::string column_sql(const char* name, Oid type) {
+Places Places::open(Oid relation, const char* column_name) {
+  if (!is_readable(pg_call([&] { return get_rel_relkind(relation); }))) {
+    throw Error(kWrongObjectType, "the relation must be a table or view");
+  }
+  const Description table = describe(relation);
+  const int index = find_spatial_column(table, column_name);
+  const FormData_pg_attribute& attribute = *TupleDescAttr(table.columns, index);
+  const Declaration declared = declaration_of(attribute);
+  Places places{relation,
+                table.name,
+                table.columns,
+                "",
+                index,
+                spatial_type_of(attribute).value(),
+                declared.srid,
+                declared.shapes,
+                Sources::of(relation)};
+  places.column = places.column_sql(index);
+  return places;
+}
+
+std::optional<System> Places::find_system() const {
+  if (declared_srid != 0) return System::of(type, declared_srid);
+  // More than one row, so that a stray one cannot pass for all.
+  const std::string sql = "SELECT " + postgis_name("st_srid") + "(" + column + ") FROM " + table +
+                          " WHERE " + column + " IS NOT NULL LIMIT 16";
+  const Rows rows = Cursor(sql, {}, {is_plain()}).finish();
+  std::optional<std::int32_t> srid;
+  rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    const std::int32_t own = DatumGetInt32(field_of(row, 0).value());
+    if (srid.value_or(own) != own) throw mixed_column();
+    srid = own;
+  });
+  rows.release();
+  if (!srid) return std::nullopt;
+  return System::of(type, *srid);
+}
+
+int Places::index_of(const std::string& name, const char* argument) const {
+  for (int i = 0; i < columns->natts; ++i) {
+    const FormData_pg_attribute& attribute = *TupleDescAttr(columns, i);
+    if (!attribute.attisdropped && name == NameStr(attribute.attname)) return i;
+  }
+  throw Error(kUndefinedColumn,
+              std::string(argument) + " names \"" + name + "\", which is not a column");
+}
+
+std::string Places::column_sql(int index) const {
+  const FormData_pg_attribute& attribute = *TupleDescAttr(columns, index);
   return pg_call([&]() -> const char* {
-    const Oid base = getBaseType(type);
-    if (base == type) return quote_identifier(name);
+    const char* name = quote_identifier(NameStr(attribute.attname));
+    const Oid base = getBaseType(attribute.atttypid);
+    if (base == attribute.atttypid) return name;
     return psprintf(
-        "%s::%s", quote_identifier(name),
+        "%s::%s", name,
         format_type_extended(base, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY));
   });
 }
 
-std::optional<Places> Places::open(Oid row_type, const char* column_name) {
-  const Oid relation = relation_of(row_type);
-  const Description table = describe(relation);
-  const int index = find_spatial_column(table, column_name);
-  const FormData_pg_attribute& attribute = *TupleDescAttr(table.columns, index);
-  const std::string column = column_sql(NameStr(attribute.attname), attribute.atttypid);
-  const Declaration declared = declaration_of(attribute);
-  const std::optional<std::int32_t> srid =
-      declared.srid != 0 ? declared.srid : srid_of_any_row(table.name, column);
-  if (!srid) return std::nullopt;
-  return Places{relation,
-                table.name,
-                select_list(table.columns),
-                column,
-                index,
-                System::of(spatial_type_of(attribute).value(), *srid),
-                declared.points_only,
-                table.kind};
+std::string Places::select_list(const std::vector<bool>& wanted) const {
+  std::string list;
+  for (int i = 0; i < columns->natts; ++i) {
+    const char* name = NameStr(TupleDescAttr(columns, i)->attname);
+    if (i > 0) list += ", ";
+    list +=
+        wanted[i] || i == column_index ? pg_call([&] { return quote_identifier(name); }) : "NULL";
+  }
+  return list;
+}
+
+void require_select(const Places& places, const std::vector<bool>& columns) {
+  const Oid relation = places.relation;
+  if (pg_call([&] { return pg_class_aclcheck(relation, GetUserId(), ACL_SELECT); }) ==
+      ACLCHECK_OK) {
+    return;
+  }
+  std::string granted;
+  bool suffices = true;
+  for (int i = 0; i < places.columns->natts; ++i) {
+    const FormData_pg_attribute& attribute = *TupleDescAttr(places.columns, i);
+    if (attribute.attisdropped) continue;
+    const AclResult result = pg_call(
+        [&] { return pg_attribute_aclcheck(relation, attribute.attnum, GetUserId(), ACL_SELECT); });
+    if (result == ACLCHECK_OK) {
+      granted += (granted.empty() ? "" : ", ") + std::string(NameStr(attribute.attname));
+    } else if (columns[i] || i == places.column_index) {
+      suffices = false;
+    }
+  }
+  if (suffices) return;
+  throw Error(
+      kNoPrivilege,
+      std::string("permission denied for table ") + pg_call([&] { return get_rel_name(relation); }),
+      granted.empty() ? ""
+                      : "Pass columns to nvdd_near to fetch only some. You may read: " + granted +
+                            ". The spatial column and those in match are read too.");
 }
 
 }  // namespace nvdd::pg

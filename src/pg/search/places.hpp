@@ -1,40 +1,56 @@
-// The table, view or foreign table that a search reads.
+// The table, view or foreign table that is read, as the catalogs describe it.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "pg/search/sources.hpp"
 #include "pg/system.hpp"
 
 namespace nvdd::pg {
 
 // Names are SQL text, quoted and qualified.
 struct Places {
-  enum Kind {
-    kLocal,   // an ordinary table: no provider stands between it and this server
-    kSpread,  // a foreign table, or a table with partitions or children
-    kView,
-  };
+  // What the column's type allows.
+  enum Shapes { kPoints, kOnePart, kAnything };
 
   Oid relation;
   std::string table;
-  std::string all_columns;  // in the row type's order, with a NULL for each dropped one
-  std::string column;       // the spatial one
+  TupleDesc columns;
+  std::string column;  // the spatial one
   int column_index;
-  System system;
-  bool points_only;
-  Kind kind;
+  SpatialType type;
+  std::int32_t declared_srid;  // 0 if there is none
+  Shapes shapes;
+  Sources sources;
 
-  // From the row type of a relation and, unless it has just one spatial column, that column's
-  // name. Nothing if the column declares no SRID and holds no value to take one from. Needs an SPI
+  // `column_name` may be null if there is just one spatial column. Throws unless the relation can
+  // be read with SELECT.
+  static Places open(Oid relation, const char* column_name);
+
+  // An ordinary table: no provider or view stands between it and this server.
+  bool is_plain() const { return sources.relations.size() == 1 && sources.has_local_rows; }
+
+  // The declared SRID, or else that of the first rows; nothing if there are none. Needs an SPI
   // connection.
-  static std::optional<Places> open(Oid row_type, const char* column_name);
+  std::optional<System> find_system() const;
+
+  // The index of a column. `argument` is the one that named it, for the error.
+  int index_of(const std::string& name, const char* argument) const;
+  // A column as SQL text, cast to its base type if it is of a domain.
+  std::string column_sql(int index) const;
+  // In the row type's order, with a NULL for each column that is neither wanted nor the spatial
+  // one.
+  std::string select_list(const std::vector<bool>& wanted) const;
 };
 
 // Throws unless `row_type` is that of something that can be read with SELECT.
 Oid relation_of(Oid row_type);
 
-// A column as SQL text, cast to its base type if it is of a domain.
-std::string column_sql(const char* name, Oid type);
+// Throws, as the executor would, unless the caller may read these columns. The hint says what to do
+// with a grant on only some.
+void require_select(const Places& places, const std::vector<bool>& columns);
 
 }  // namespace nvdd::pg

@@ -1,98 +1,42 @@
-#include "pg/search/remote_plan.hpp"
+#include "pg/search/plan.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "core/base/error.hpp"
 #include "pg/postgis.hpp"
+#include "pg/search/nodes.hpp"
+#include "pg/search/operators.hpp"
 
 extern "C" {
 #include <commands/defrem.h>
 #include <foreign/foreign.h>
-#include <nodes/nodeFuncs.h>
-#include <nodes/plannodes.h>
 #include <utils/varlena.h>
 }
 
 namespace nvdd::pg {
 namespace {
 
-struct RemoteScan {
-  const ForeignScan* scan;
-  std::vector<List*> filters;  // that it or a node above it applies on this server
-};
-
-std::vector<const Plan*> children_of(const Plan* plan) {
-  List* listed = NIL;
-  if (IsA(plan, Append)) listed = reinterpret_cast<const Append*>(plan)->appendplans;
-  if (IsA(plan, MergeAppend)) listed = reinterpret_cast<const MergeAppend*>(plan)->mergeplans;
-  if (IsA(plan, CustomScan)) listed = reinterpret_cast<const CustomScan*>(plan)->custom_plans;
-  std::vector<const Plan*> children(list_length(listed));
-  for (int i = 0; i < list_length(listed); ++i) {
-    children[i] = static_cast<const Plan*>(list_nth(listed, i));
-  }
-  if (IsA(plan, SubqueryScan)) {
-    children.push_back(reinterpret_cast<const SubqueryScan*>(plan)->subplan);
-  }
-  if (plan->lefttree != nullptr) children.push_back(plan->lefttree);
-  if (plan->righttree != nullptr) children.push_back(plan->righttree);
-  return children;
-}
-
-std::vector<RemoteScan> remote_scans(const PlannedStmt& statement) {
-  struct Pending {
-    const Plan* plan;
-    std::vector<List*> filters;
-  };
-  std::vector<Pending> pending{{statement.planTree, {}}};
-  for (int i = 0; i < list_length(statement.subplans); ++i) {
-    pending.push_back({static_cast<const Plan*>(list_nth(statement.subplans, i)), {}});
-  }
-  std::vector<RemoteScan> scans;
-  while (!pending.empty()) {
-    Pending node = std::move(pending.back());
-    pending.pop_back();
-    if (node.plan == nullptr) continue;  // a subplan that the planner dropped
-    if (node.plan->qual != NIL) node.filters.push_back(node.plan->qual);
-    if (IsA(node.plan, ForeignScan)) {
-      scans.push_back({reinterpret_cast<const ForeignScan*>(node.plan), node.filters});
-      continue;
+// The types of the columns and values that are tested on this server, at or above a step.
+std::vector<Oid> filtered_types(const PlanStep& step) {
+  std::vector<Oid> types;
+  for (const List* filter : step.filters) {
+    for (const Node* node : nodes_in(filter)) {
+      if (!IsA(node, Var) && !IsA(node, Const)) continue;
+      types.push_back(pg_call([&] { return getBaseType(exprType(node)); }));
     }
-    for (const Plan* child : children_of(node.plan)) pending.push_back({child, node.filters});
   }
-  return scans;
+  return types;
 }
 
-using NodeTest = bool (*)(Node*);
-
-bool walk(Node* node, void* test) {
-  if (node == nullptr) return false;
-  if ((*static_cast<NodeTest*>(test))(node)) return true;
-#if PG_VERSION_NUM >= 160000
-  return expression_tree_walker(node, walk, test);
-#else
-  return expression_tree_walker(
-      node, reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(walk)), test);
-#endif
+bool any_spatial(const std::vector<Oid>& types) {
+  return std::any_of(types.begin(), types.end(), [](Oid type) { return spatial_type(type); });
 }
 
-bool any_node(List* expressions, NodeTest test) {
-  return pg_call([&] { return walk(reinterpret_cast<Node*>(expressions), &test); });
-}
-
-bool is_spatial_value(Node* node) {
-  return (IsA(node, Var) || IsA(node, Const)) && spatial_type(getBaseType(exprType(node)));
-}
-
-bool is_value_from_a_row(Node* node) {
-  return IsA(node, Param) && reinterpret_cast<Param*>(node)->paramkind == PARAM_EXEC;
-}
-
-// The statement that lets a postgres_fdw server take PostGIS conditions. Null if it does already,
-// or is of another wrapper.
-const char* missing_option_fix(const ForeignServer& server) {
+// The statement that lets a postgres_fdw server take an extension's conditions. Null if it does
+// already, or is of another wrapper.
+const char* missing_option_fix(const ForeignServer& server, const char* extension) {
   if (std::strcmp(GetForeignDataWrapper(server.fdwid)->fdwname, "postgres_fdw") != 0) {
     return nullptr;
   }
@@ -104,59 +48,77 @@ const char* missing_option_fix(const ForeignServer& server) {
     List* listed = NIL;
     SplitIdentifierString(pstrdup(value), ',', &listed);
     for (int j = 0; j < list_length(listed); ++j) {
-      if (std::strcmp(static_cast<const char*>(list_nth(listed, j)), "postgis") == 0) {
+      if (std::strcmp(static_cast<const char*>(list_nth(listed, j)), extension) == 0) {
         return nullptr;
       }
     }
-    return psprintf("ALTER SERVER %s OPTIONS (SET extensions %s);", name,
-                    quote_literal_cstr(listed == NIL ? "postgis" : psprintf("%s, postgis", value)));
+    return psprintf(
+        "ALTER SERVER %s OPTIONS (SET extensions %s);", name,
+        quote_literal_cstr(listed == NIL ? extension : psprintf("%s, %s", value, extension)));
   }
-  return psprintf("ALTER SERVER %s OPTIONS (ADD extensions 'postgis');", name);
+  return psprintf("ALTER SERVER %s OPTIONS (ADD extensions %s);", name,
+                  quote_literal_cstr(extension));
 }
 
-const ForeignServer& server_of(const RemoteScan& remote) {
-  return *pg_call([&] { return GetForeignServer(remote.scan->fs_server); });
+std::optional<Error> wasted_by(const PlanStep& scan, bool is_bounded) {
+  const ForeignServer& server = *pg_call(
+      [&] { return GetForeignServer(reinterpret_cast<const ForeignScan*>(scan.plan)->fs_server); });
+  const std::string unsent =
+      std::string(" cannot be sent to foreign server \"") + server.servername + "\", so it ";
+  const auto fix_for = [&](const char* extension) {
+    return pg_call([&] { return missing_option_fix(server, extension); });
+  };
+  const std::vector<Oid> types = filtered_types(scan);
+  if (any_spatial(types)) {
+    const std::string problem = "the space" + unsent + "would return all its places";
+    if (const char* fix = fix_for("postgis")) throw Error(kWrongSetUp, problem, fix);
+    return Error(kWrongSetUp, problem,
+                 "Search a postgres_fdw table directly, or through a plain view: not through a "
+                 "security barrier, a materialized CTE or a function that the provider lacks.");
+  }
+  const std::string effect = unsent + "returns rows that are dropped here";
+  for (const Oid type : types) {
+    const char* extension = extension_of_type(type);
+    if (const char* fix = extension != nullptr ? fix_for(extension) : nullptr) {
+      return Error(kWrongSetUp, std::string("a condition on ") + extension + effect, fix);
+    }
+  }
+  if (is_bounded) return std::nullopt;
+  if (std::any_of(types.begin(), types.end(),
+                  [](Oid type) { return pg_call([&] { return type_is_enum(type); }); })) {
+    return Error(kWrongSetUp, "a condition on an enum" + effect,
+                 "Search a view on the provider that casts the column to text, or give a radius.");
+  }
+  return Error(kWrongSetUp, "a condition" + effect,
+               "Put the condition in a view on the provider and search that, or give a radius.");
 }
 
 }  // namespace
 
-void require_filter_is_sent(const PlannedStmt& fetch) {
-  for (const RemoteScan& remote : remote_scans(fetch)) {
-    bool filters_here = false;
-    for (List* filter : remote.filters) {
-      filters_here = filters_here || any_node(filter, is_spatial_value);
-    }
-    if (!filters_here) continue;
-    const ForeignServer& server = server_of(remote);
-    const std::string problem = std::string("the space cannot be sent to foreign server \"") +
-                                server.servername + "\", so it would return all its places";
-    if (const char* fix = pg_call([&] { return missing_option_fix(server); })) {
-      throw Error(kWrongSetUp, problem, fix);
-    }
-    pg_call([&] {
-      ereport(WARNING, errmsg("%s", problem.c_str()),
-              errhint("Search a postgres_fdw table directly, not through a security barrier or a "
-                      "function that the provider lacks."));
-    });
-  }
+bool sorts(const PlannedStmt& fetch) {
+  const std::vector<PlanStep> steps = steps_of(fetch);
+  return std::any_of(steps.begin(), steps.end(),
+                     [](const PlanStep& step) { return IsA(step.plan, Sort); });
 }
 
-void require_answer_stays_here(const PlannedStmt& fetch, FunctionCallInfo search) {
-  const std::vector<RemoteScan> providers = remote_scans(fetch);
-  const EState* caller =
-      reinterpret_cast<ReturnSetInfo*>(search->resultinfo)->econtext->ecxt_estate;
-  if (providers.empty() || caller == nullptr || caller->es_plannedstmt == nullptr) return;
-  for (const RemoteScan& outer : remote_scans(*caller->es_plannedstmt)) {
-    if (!any_node(outer.scan->fdw_exprs, is_value_from_a_row)) continue;
-    for (const RemoteScan& provider : providers) {
-      if (provider.scan->fs_server != outer.scan->fs_server) continue;
-      throw Error(kWrongSetUp,
-                  std::string("this statement could send the answer back to foreign server \"") +
-                      server_of(outer).servername + "\"",
-                  "A join or subquery looks rows up there one at a time. Put the join in a view on "
-                  "the provider and search that, or read the other table in a MATERIALIZED CTE.");
-    }
+bool is_selective(const PlannedStmt& fetch) {
+  const std::vector<PlanStep> steps = steps_of(fetch);
+  return std::none_of(steps.begin(), steps.end(), [](const PlanStep& step) {
+    const Plan* plan = step.plan;
+    return (IsA(plan, SeqScan) || IsA(plan, ForeignScan) || IsA(plan, FunctionScan) ||
+            IsA(plan, CteScan) || IsA(plan, SubqueryScan) || IsA(plan, Result)) &&
+           any_spatial(filtered_types(step));
+  });
+}
+
+std::optional<Error> wasted_rows(const PlannedStmt& fetch, bool is_bounded) {
+  std::optional<Error> first;
+  for (const PlanStep& step : steps_of(fetch)) {
+    if (!IsA(step.plan, ForeignScan) || step.filters.empty()) continue;
+    const std::optional<Error> waste = wasted_by(step, is_bounded);
+    if (!first) first = waste;
   }
+  return first;
 }
 
 }  // namespace nvdd::pg

@@ -1,17 +1,22 @@
-// Checks on plans that read foreign tables, made before any row is asked for.
+// What the plan of a fetch would do, read before any row is asked for.
 #pragma once
 
-#include "pg/postgres.hpp"
+#include <optional>
+
+#include "core/base/error.hpp"
+#include "pg/guard.hpp"
 
 namespace nvdd::pg {
 
-// If `fetch` would filter a provider's rows here instead of there, throws with the fix; or warns,
-// where no option of the server would help.
-void require_filter_is_sent(const PlannedStmt& fetch);
+// Whether it reads all its rows to put them in order.
+bool sorts(const PlannedStmt& fetch);
 
-// Throws if the statement that called `search` passes values from its rows to a server that `fetch`
-// reads, as a nested-loop join or a correlated subquery does. Which places made the answer tells
-// where the user is.
-void require_answer_stays_here(const PlannedStmt& fetch, FunctionCallInfo search);
+// Whether an index or a provider applies its spatial condition, so that a small window is cheap.
+bool is_selective(const PlannedStmt& fetch);
+
+// Why a provider would send rows that are then dropped here, and the fix. Throws instead if the
+// server only lacks the option that lets the space travel. `is_bounded` says that the fetch has a
+// window, which makes other conditions matter little.
+std::optional<Error> wasted_rows(const PlannedStmt& fetch, bool is_bounded);
 
 }  // namespace nvdd::pg

@@ -1,153 +1,136 @@
 #include "pg/search/provider.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include "pg/search/match.hpp"
-#include "pg/search/window.hpp"
-#include "pg/settings.hpp"
+#include "pg/conversion.hpp"
+#include "pg/search/caller.hpp"
+#include "pg/search/plan.hpp"
 
 namespace nvdd::pg {
 namespace {
 
-// No index can help; the exact condition does the work.
-constexpr const char* kNoWindow = "true";
-
-std::string call(const char* function, const std::string& arguments) {
-  return postgis_name(function) + "(" + arguments + ")";
-}
-
-std::string spatial_parameter(Query& query, const System& system, Datum value) {
-  return query.parameter(type_oid(system.type), value);
-}
-
-std::string within_disk(Query& query, const std::string& column, const System& system,
-                        const Circle& disk) {
-  const std::string centre = spatial_parameter(query, system, point_datum(system, disk.centre));
-  const std::string radius = query.parameter(FLOAT8OID, Float8GetDatum(disk.radius));
-  const char* on_spheroid = system.type == SpatialType::kGeography ? ", true" : "";
-  return call("st_dwithin", column + ", " + centre + ", " + radius + on_spheroid);
-}
-
-std::optional<Circle> bound_of(const PolygonValue& space) {
-  Ring vertices;
-  for (const Ring& shell : space.polygons.shells) {
-    vertices.insert(vertices.end(), shell.begin(), shell.end());
+// Adds the cursor's rows to `kept` for as long as their last field is at most `radius`.
+void read_up_to(const Cursor& cursor, double radius, const Rows& kept) {
+  bool goes_on = true;
+  for (long count = 32; goes_on; count = std::min(2 * count, 1024L)) {
+    const Rows batch = cursor.fetch(count);
+    batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+      const std::optional<Datum> distance = field_of(row, row->tts_tupleDescriptor->natts - 1);
+      goes_on = goes_on && distance && DatumGetFloat8(*distance) <= radius;
+      if (goes_on) pg_call([&] { tuplestore_puttupleslot(kept.store(), row); });
+    });
+    goes_on = goes_on && batch.size() == static_cast<std::size_t>(count);
+    batch.release();
   }
-  return enclosing_circle(space.system.surface, vertices);
-}
-
-// ST_Intersects, but for the cases in which it loses places that ST_DWithin finds.
-std::string meets(const std::string& column, const std::string& polygon, SpatialType type,
-                  const std::optional<Circle>& bound) {
-  // On geometry it is GEOS's, which misses or fails on invalid places.
-  if (type == SpatialType::kGeometry) {
-    return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
-  }
-  if (!bound || std::abs(bound->centre.y) < 89.99) {
-    return call("st_intersects", column + ", " + polygon);
-  }
-  // Within metres of a pole it misses points inside a polygon that has short edges. The distance
-  // operator takes a slower path that does not.
-  return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
-         polygon + ") OPERATOR(pg_catalog.=) 0::pg_catalog.float8";
+  cursor.close();
 }
 
 }  // namespace
 
-Provider::Provider(Places places, const System& system, std::optional<Datum> match,
-                   FunctionCallInfo search)
-    : places_(std::move(places)), system_(system), match_(match), search_(search) {
-  // Without an SRID there is nothing to transform from.
-  if (system.srid == 0 || places_.system.srid == 0) require_same_srid(system, places_.system);
+Provider::Provider(const Selection& selection, const System& stored, const System& asker,
+                   FunctionCallInfo released_search)
+    : selection_(selection),
+      places_(selection.places),
+      stored_(stored),
+      asker_(asker),
+      conditions_(selection.places, stored, asker),
+      released_search_(released_search) {}
+
+Cursor Provider::open(const std::string& condition, const Parameters& parameters,
+                      const std::string& ending, const std::string& extra_column) const {
+  const std::string& filter = selection_.filter.sql;
+  // Without a filter, the spatial index is the right plan for every user.
+  const Planning planning{places_.is_plain() && filter.empty(), ending.find(" ORDER BY") == 0};
+  return {"SELECT " + places_.select_list(selection_.wanted) + extra_column + " FROM " +
+              places_.table + " WHERE " + condition + filter + ending,
+          parameters, planning};
 }
 
-// Converting moves vertices only, so long edges are first cut into pieces of about a kilometre.
-// That keeps a line where its own index has it.
-std::string Provider::converted_column() const {
-  const System& stored = places_.system;
-  std::string sql = places_.column;
-  if (!converts()) return sql;
-  if (!places_.points_only) {
-    const char* piece = stored.surface.kind == Surface::kDegrees ? "0.01" : "1000";
-    sql = call("st_segmentize", sql + ", " + piece + "::pg_catalog.float8");
+Rows Provider::read(const Cursor& cursor, bool is_bounded) {
+  if (!places_.is_plain()) {
+    const std::optional<Error> waste = wasted_rows(cursor.plan(), is_bounded);
+    if (released_search_ != nullptr) require_no_lookup(cursor.plan(), released_search_);
+    if (waste && !std::exchange(has_warned_, true)) warn(waste->what(), waste->hint());
   }
-  if (stored.type == SpatialType::kGeography) sql = call("geometry", sql);
-  if (stored.srid != system_.srid) {
-    sql = call("st_transform", sql + ", " + std::to_string(system_.srid));
+  return cursor.finish();
+}
+
+Candidates Provider::candidates_of(const Rows& rows, std::vector<Box> windows) const {
+  Candidates candidates{rows, places_.column_index, stored_, std::move(windows)};
+  candidates.locate(asker_);
+  return candidates;
+}
+
+// Under a row policy PostgreSQL gives an index no spatial condition, but it does let one order the
+// rows. So a window is read outward from its middle. Nothing if there is no such index.
+std::optional<Rows> Provider::walk(const std::vector<Box>& windows) const {
+  const std::vector<Circle> circles = conditions_.circles_over(windows);
+  const Rows kept(places_.columns);
+  for (std::size_t i = 0; i < circles.size(); ++i) {
+    Parameters parameters = selection_.filter.parameters;
+    std::string is_new = "true";
+    for (std::size_t before = 0; before < i; ++before) {
+      is_new += " AND (" + conditions_.least_distance_to(circles[before].centre, parameters);
+      is_new += ") OPERATOR(pg_catalog.>) " +
+                parameters.add(FLOAT8OID, Float8GetDatum(circles[before].radius));
+    }
+    const std::string distance = conditions_.least_distance_to(circles[i].centre, parameters);
+    const Cursor cursor = open(is_new, parameters, " ORDER BY " + distance, ", " + distance);
+    if (sorts(cursor.plan())) {
+      cursor.close();
+      kept.release();
+      return std::nullopt;
+    }
+    read_up_to(cursor, circles[i].radius, kept);
   }
-  return system_.type == SpatialType::kGeography ? call("geography", sql) : sql;
+  return kept;
 }
 
-// A condition on the column as it is stored, true for every place that meets `bound`.
-std::string Provider::index_window(Query& query, const std::optional<Circle>& bound) const {
-  const System& stored = places_.system;
-  const std::optional<Circle> window = bound ? covering_circle_in(stored, system_, *bound) : bound;
-  if (!window) return kNoWindow;
-  if (stored.type == SpatialType::kGeography) {
-    return within_disk(query, places_.column, stored, *window);
+Candidates Provider::within(const Area& area) {
+  std::vector<Box> windows = conditions_.windows(area);
+  const Sources& sources = places_.sources;
+  if (sources.has_row_policy && sources.remote.empty() && !windows.empty() &&
+      conditions_.order_is_complete()) {
+    if (const std::optional<Rows> rows = walk(windows))
+      return candidates_of(*rows, std::move(windows));
   }
-  std::string sql;
-  for (const Box& box : covering_boxes(stored.surface, *window)) {
-    if (!sql.empty()) sql += " OR ";
-    sql += places_.column + postgis_operator("&&") +
-           spatial_parameter(query, stored, polygons_datum(stored, {corners_of(box)}));
+  Parameters parameters = selection_.filter.parameters;
+  const std::string condition = conditions_.meeting(area, windows, parameters);
+  return candidates_of(read(open(condition, parameters), true), std::move(windows));
+}
+
+bool Provider::has_cheap_windows(Point centre) const {
+  const Area area{{centre, centre}, 1};
+  Parameters parameters = selection_.filter.parameters;
+  const std::string condition = conditions_.meeting(area, conditions_.windows(area), parameters);
+  const Cursor cursor = open(condition, parameters);
+  const bool is_cheap = is_selective(cursor.plan());
+  cursor.close();
+  return is_cheap;
+}
+
+Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optional<Area>& limit) {
+  // Under a row policy a window would not end the search of the index, only hide its rows.
+  std::vector<Box> windows;
+  if (limit && !places_.sources.has_row_policy) windows = conditions_.windows(*limit);
+  Parameters parameters = selection_.filter.parameters;
+  const std::string condition =
+      windows.empty() ? conditions_.has_place() : conditions_.meeting(*limit, windows, parameters);
+  const std::string count = " LIMIT " + std::to_string(k);
+
+  const std::optional<Point> there = converted(asker_, stored_, centre);
+  if (there && conditions_.can_order()) {
+    Parameters with_centre = parameters;
+    const std::string order = " ORDER BY " + conditions_.distance_to(*there, with_centre);
+    const Cursor cursor = open(condition, with_centre, order + count);
+    if (!sorts(cursor.plan()) || !has_cheap_windows(centre)) {
+      return {candidates_of(read(cursor, limit.has_value()), std::move(windows)), true};
+    }
+    cursor.close();
   }
-  return "(" + sql + ")";
-}
-
-Candidates Provider::fetch(Query& query, const std::string& condition,
-                           const std::string& ending) const {
-  std::string sql = "SELECT " + places_.all_columns;
-  if (converts()) sql += ", " + converted_column();
-  sql += " FROM " + places_.table + " WHERE " + condition;
-  if (match_) sql += match_conditions(query, places_.relation, *match_);
-  // postgres_fdw charges the filter for every row of a remote table, which would set off the JIT.
-  const Rows rows = with_setting("jit", "off", [&] { return query.run(sql + ending); });
-  return {rows, converts() ? rows.description()->natts - 1 : places_.column_index};
-}
-
-// A condition on the converted column cannot use the index, so it then gets a window as well.
-Candidates Provider::fetch_exactly(Query& query, const std::string& exact,
-                                   const std::optional<Circle>& bound) const {
-  return fetch(query, converts() ? index_window(query, bound) + " AND " + exact : exact);
-}
-
-Candidates Provider::meeting(const PolygonValue& space) const {
-  Query query(search_);
-  const std::optional<Circle> bound = bound_of(space);
-  const std::string polygon = spatial_parameter(query, system_, space.datum);
-  return fetch_exactly(query, meets(converted_column(), polygon, system_.type, bound), bound);
-}
-
-Candidates Provider::around(const PolygonValue& space) const {
-  if (places_.kind != Places::kLocal) return meeting(space);
-  Query query(search_);
-  if (converts()) return fetch(query, index_window(query, bound_of(space)));
-  return fetch(query, places_.column + postgis_operator("&&") +
-                          spatial_parameter(query, system_, space.datum));
-}
-
-Candidates Provider::within(const Circle& disk) const {
-  Query query(search_);
-  return fetch_exactly(query, within_disk(query, converted_column(), system_, disk), disk);
-}
-
-Candidates Provider::some_near(Point centre, int k) const {
-  const System& stored = places_.system;
-  Query query(search_);
-  std::string ending;
-  if (const std::optional<Point> there = point_in(stored, system_, centre)) {
-    ending = " ORDER BY " + places_.column + postgis_operator("<->") +
-             spatial_parameter(query, stored, point_datum(stored, *there));
-  }
-  const std::string geometry =
-      stored.type == SpatialType::kGeography ? call("geometry", places_.column) : places_.column;
-  // Left to its estimates, the planner may fetch whole foreign partitions to sort them here. A
-  // view may need sorts of its own.
-  return with_setting("enable_sort", places_.kind == Places::kSpread ? "off" : nullptr, [&] {
-    return fetch(query, "NOT " + call("st_isempty", geometry),
-                 ending + " LIMIT " + std::to_string(k));
-  });
+  const Rows rows = read(open(condition, parameters, count), limit.has_value());
+  return {candidates_of(rows, std::move(windows)), false};
 }
 
 }  // namespace nvdd::pg

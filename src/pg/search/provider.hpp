@@ -1,53 +1,60 @@
 // Everything that is asked of the holder of the places. The user's position never enters this
-// class, so it cannot enter a statement.
+// class, so it cannot enter a statement. Each fetch is read to its end before any row is looked at.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "core/earth/circle.hpp"
-#include "pg/search/places.hpp"
-#include "pg/search/query.hpp"
-#include "pg/spatial.hpp"
+#include "pg/search/candidates.hpp"
+#include "pg/search/conditions.hpp"
+#include "pg/search/match.hpp"
 
 namespace nvdd::pg {
 
-// Each row has the columns of the table. At `place_index` is its place in the asker's system.
-struct Candidates {
-  Rows rows;
-  int place_index;
+// Which rows and columns of which relation.
+struct Selection {
+  Places places;
+  std::vector<bool> wanted;  // for each column
+  Filter filter;
 };
 
 class Provider {
  public:
-  // `system` is the one in which regions are given and distances are meant. It may be
-  // longitude/latitude geometry only if the column is just that. `search` is as for Query.
-  Provider(Places places, const System& system, std::optional<Datum> match,
-           FunctionCallInfo search);
+  struct Sample {
+    Candidates candidates;
+    bool is_nearest;  // or else just any rows
+  };
 
-  // The rows that meet the space.
-  Candidates meeting(const PolygonValue& space) const;
-  // Those and, from a local table, the others in its bounding box: cheaper, if they are to be
-  // refined anyway.
-  Candidates around(const PolygonValue& space) const;
-  // The rows that meet the disk.
-  Candidates within(const Circle& disk) const;
-  // k rows that have a place, or all if there are fewer: those that the index finds nearest.
-  Candidates some_near(Point centre, int k) const;
+  // `asker` is the system in which areas are given and distances are meant. It may be
+  // longitude/latitude geometry only if the column is just that. If `released_search` is given, its
+  // statement must not look rows up on this provider.
+  Provider(const Selection& selection, const System& stored, const System& asker,
+           FunctionCallInfo released_search);
+
+  // The rows that meet the area, and maybe others.
+  Candidates within(const Area& area);
+
+  // k rows that have a place, or else all that meet `limit`. They are the nearest to `centre` by
+  // the index's own measure, unless asking for windows is cheaper than asking for that.
+  Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit);
 
  private:
-  bool converts() const { return !places_.system.same_as(system_); }
-  std::string converted_column() const;
-  std::string index_window(Query& query, const std::optional<Circle>& bound) const;
-  Candidates fetch(Query& query, const std::string& condition,
-                   const std::string& ending = "") const;
-  Candidates fetch_exactly(Query& query, const std::string& exact,
-                           const std::optional<Circle>& bound) const;
+  Cursor open(const std::string& condition, const Parameters& parameters,
+              const std::string& ending = "", const std::string& extra_column = "") const;
+  Rows read(const Cursor& cursor, bool is_bounded);
+  Candidates candidates_of(const Rows& rows, std::vector<Box> windows) const;
+  bool has_cheap_windows(Point centre) const;
+  std::optional<Rows> walk(const std::vector<Box>& windows) const;
 
-  Places places_;
-  System system_;
-  std::optional<Datum> match_;
-  FunctionCallInfo search_;
+  const Selection& selection_;
+  const Places& places_;
+  System stored_;
+  System asker_;
+  Conditions conditions_;
+  FunctionCallInfo released_search_;
+  bool has_warned_ = false;
 };
 
 }  // namespace nvdd::pg

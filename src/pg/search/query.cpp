@@ -1,71 +1,118 @@
 #include "pg/search/query.hpp"
 
 #include <algorithm>
-
-#include "pg/search/remote_plan.hpp"
+#include <cstring>
+#include <list>
+#include <memory>
+#include <utility>
 
 extern "C" {
-#include <executor/spi.h>
 #include <executor/tstoreReceiver.h>
+#include <jit/jit.h>
 #include <tcop/pquery.h>
-#include <utils/tuplestore.h>
 }
 
 namespace nvdd::pg {
+namespace {
 
-Rows::Rows(Tuplestorestate* store, TupleDesc description)
-    : store_(store),
-      slot_(pg_call([&] { return MakeSingleTupleTableSlot(description, &TTSOpsMinimalTuple); })),
-      outer_context_(CurrentMemoryContext),
-      row_context_(pg_call([] {
-        return AllocSetContextCreate(CurrentMemoryContext, "nvdd row", ALLOCSET_DEFAULT_SIZES);
-      })) {}
+constexpr std::size_t kMaxStatements = 64;
 
-std::int64_t Rows::size() const { return tuplestore_tuple_count(store_); }
+struct Saved {
+  std::string key;
+  SPIPlanPtr plan;
+};
 
-TupleTableSlot* Rows::next() {
-  return pg_call([&]() -> TupleTableSlot* {
-    CHECK_FOR_INTERRUPTS();
-    MemoryContextSwitchTo(outer_context_);
-    MemoryContextReset(row_context_);
-    if (!tuplestore_gettupleslot(store_, true, false, slot_)) {
-      tuplestore_end(store_);
-      return nullptr;
-    }
-    slot_getallattrs(slot_);
-    MemoryContextSwitchTo(row_context_);
-    return slot_;
+// Shared, since planning can run a function that searches too, and so must not free it.
+using Statement = std::shared_ptr<Saved>;
+
+// PostgreSQL keeps a saved statement valid through changes of tables, policies and paths.
+Statement prepared(const std::string& sql, const Parameters& parameters, Planning planning) {
+  static std::list<Statement> recent;
+  std::vector<Oid> types;
+  for (const ParamExternData& parameter : parameters.list()) types.push_back(parameter.ptype);
+  const auto count = static_cast<int>(types.size());
+  types.insert(types.end(), {GetUserId(), planning.generic, planning.avoids_sort});
+  std::string key = sql + '\0';
+  key.append(reinterpret_cast<const char*>(types.data()), types.size() * sizeof(Oid));
+
+  const auto found = std::find_if(recent.begin(), recent.end(),
+                                  [&](const Statement& saved) { return saved->key == key; });
+  if (found != recent.end()) {
+    recent.splice(recent.begin(), recent, found);
+    return *found;
+  }
+  SPIPlanPtr plan = pg_call([&] {
+    const int plans = planning.generic ? CURSOR_OPT_GENERIC_PLAN : CURSOR_OPT_CUSTOM_PLAN;
+    SPIPlanPtr fresh =
+        SPI_prepare_cursor(sql.c_str(), count, types.data(), CURSOR_OPT_NO_SCROLL | plans);
+    SPI_keepplan(fresh);
+    return fresh;
   });
+  recent.push_front(std::make_shared<Saved>(Saved{std::move(key), plan}));
+  while (recent.size() > kMaxStatements && recent.back().use_count() == 1) {
+    SPIPlanPtr oldest = recent.back()->plan;
+    recent.pop_back();
+    pg_call([&] { SPI_freeplan(oldest); });
+  }
+  return recent.front();
 }
 
-std::string Query::parameter(Oid type, Datum value) {
-  // As constants, so that the planner sizes them up and postgres_fdw can send them.
-  parameters_.push_back({value, false, PARAM_FLAG_CONST, type});
-  return "$" + std::to_string(parameters_.size());
+}  // namespace
+
+std::string Parameters::add(Oid type, Datum value) {
+  list_.push_back({value, false, PARAM_FLAG_CONST, type});
+  return "$" + std::to_string(list_.size());
 }
 
-Rows Query::run(const std::string& sql) const {
-  Portal portal = pg_call([&] {
-    SPIParseOpenOptions options{makeParamList(static_cast<int>(parameters_.size())),
-                                CURSOR_OPT_NO_SCROLL, true};
-    std::copy(parameters_.begin(), parameters_.end(), options.params->params);
-    return SPI_cursor_parse_open(nullptr, sql.c_str(), &options);
+Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning planning) {
+  Statement statement = prepared(sql, parameters, planning);
+  // postgres_fdw charges the filter for every row of a remote table, which would set off the JIT.
+  portal_ = with_setting("jit", jit_enabled ? "off" : nullptr, [&] {
+    return with_setting("enable_sort", planning.avoids_sort ? "off" : nullptr, [&] {
+      return pg_call([&] {
+        const std::vector<ParamExternData>& list = parameters.list();
+        ParamListInfo values = makeParamList(static_cast<int>(list.size()));
+        std::copy(list.begin(), list.end(), values->params);
+        return SPI_cursor_open_with_paramlist(nullptr, statement->plan, values, true);
+      });
+    });
   });
-  const PlannedStmt& plan = *portal->queryDesc->plannedstmt;
-  require_filter_is_sent(plan);
-  if (search_ != nullptr) require_answer_stays_here(plan, search_);
+  columns_ = pg_call([&] { return CreateTupleDescCopy(portal_->tupDesc); });
+}
 
-  TupleDesc description = nullptr;
-  Tuplestorestate* store = pg_call([&] {
-    description = CreateTupleDescCopy(portal->tupDesc);
-    Tuplestorestate* rows = tuplestore_begin_heap(false, false, work_mem);
-    DestReceiver* receiver = CreateTuplestoreDestReceiver();
-    SetTuplestoreDestReceiverParams(receiver, rows, CurrentMemoryContext, false, nullptr, nullptr);
-    PortalRunFetch(portal, FETCH_FORWARD, FETCH_ALL, receiver);
-    SPI_cursor_close(portal);
-    return rows;
-  });
-  return {store, description};
+const PlannedStmt& Cursor::plan() const { return *portal_->queryDesc->plannedstmt; }
+
+Rows Cursor::fetch(long count) const {
+  Rows rows(columns_);
+  try {
+    pg_call([&] {
+      DestReceiver* receiver = CreateTuplestoreDestReceiver();
+      SetTuplestoreDestReceiverParams(receiver, rows.store(), CurrentMemoryContext, false, nullptr,
+                                      nullptr);
+      PortalRunFetch(portal_, FETCH_FORWARD, count, receiver);
+    });
+  } catch (const PostgresError& error) {
+    // PostGIS gives this no SQLSTATE of its own.
+    if (std::strstr(error.data->message, "mixed SRID geometries") != nullptr) throw mixed_column();
+    throw;
+  }
+  return rows;
+}
+
+Rows Cursor::finish() const {
+  Rows rows = fetch(FETCH_ALL);
+  close();
+  return rows;
+}
+
+void Cursor::close() const {
+  pg_call([&] { SPI_cursor_close(portal_); });
+}
+
+Error mixed_column() {
+  return {kInvalidParameter, "the spatial column holds mixed SRIDs",
+          "Bring its rows to one SRID with ST_Transform or ST_SetSRID, and declare that in the "
+          "column's type."};
 }
 
 }  // namespace nvdd::pg

@@ -1,49 +1,66 @@
-// One SELECT, run with the caller's rights and read to its end.
+// One SELECT, run with the caller's rights.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
-#include "pg/guard.hpp"
+#include "core/base/error.hpp"
+#include "pg/search/rows.hpp"
+#include "pg/settings.hpp"
+
+extern "C" {
+#include <executor/spi.h>
+}
 
 namespace nvdd::pg {
 
-// Rows that spill to disk past work_mem, read once.
-class Rows {
+// Values reach a statement only as parameters, so none is ever read as SQL.
+class Parameters {
  public:
-  Rows(Tuplestorestate* store, TupleDesc description);
-
-  TupleDesc description() const { return slot_->tts_tupleDescriptor; }
-  std::int64_t size() const;
-
-  // The next row with all its fields read, or null after the last, which also frees the rows. What
-  // is allocated between two calls is freed by the second.
-  TupleTableSlot* next();
-
- private:
-  Tuplestorestate* store_;
-  TupleTableSlot* slot_;
-  MemoryContext outer_context_;
-  MemoryContext row_context_;
-};
-
-// Values reach the statement only as parameters, so none is ever read as SQL.
-class Query {
- public:
-  // `search` is the call that this serves, if its answer depends on the user's position.
-  explicit Query(FunctionCallInfo search = nullptr) : search_(search) {}
-
   // Returns the placeholder.
-  std::string parameter(Oid type, Datum value);
-
-  // Checks the plan (see remote_plan.hpp) and then fetches every row before any is looked at, so
-  // what a provider sees of the fetch cannot depend on the user. Needs an SPI connection.
-  Rows run(const std::string& sql) const;
+  std::string add(Oid type, Datum value);
+  const std::vector<ParamExternData>& list() const { return list_; }
 
  private:
-  FunctionCallInfo search_;
-  std::vector<ParamExternData> parameters_;
+  std::vector<ParamExternData> list_;
 };
+
+struct Planning {
+  // One plan for all values. Otherwise they are constants, which postgres_fdw can send and the
+  // planner can size up.
+  bool generic = false;
+  // Left to its estimates, the planner may fetch a whole foreign table to sort it here.
+  bool avoids_sort = false;
+};
+
+// Needs an SPI connection. No row is asked for until `fetch`, so the plan can be checked first.
+class Cursor {
+ public:
+  Cursor(const std::string& sql, const Parameters& parameters, Planning planning = {});
+
+  const PlannedStmt& plan() const;
+  // The next `count` rows, or fewer at the end.
+  Rows fetch(long count) const;
+  // All that is left, and closes the cursor.
+  Rows finish() const;
+  void close() const;
+
+ private:
+  Portal portal_;
+  TupleDesc columns_;
+};
+
+// For a column whose rows are not all of one SRID.
+Error mixed_column();
+
+// Runs `work` within an SPI connection, with which goes all that it allocates.
+template <typename Work>
+void connected(Work work) {
+  with_catalog_first([&] {
+    pg_call(SPI_connect);
+    work();
+    return pg_call(SPI_finish);
+  });
+}
 
 }  // namespace nvdd::pg

@@ -1,26 +1,19 @@
-// Picks the answer out of the candidates. This is the only code that holds both rows and the
-// user's position; it calls PostGIS directly, so the position is in no statement, plan or log.
+// Picks the answer out of the candidates. This is the only step that has both rows and the user's
+// position, and it runs no statement.
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <functional>
 
-#include "pg/arguments.hpp"
-#include "pg/search/provider.hpp"
+#include "pg/search/gather.hpp"
 
 namespace nvdd::pg {
 
-struct Refinement {
-  std::optional<double> radius;       // keep what ST_DWithin keeps
-  std::optional<std::int64_t> count;  // keep this many at most
-};
+// Takes a row with all its fields read, and its distance.
+using Emit = std::function<void(TupleTableSlot*, double)>;
 
-// Adds the candidates that pass to `result`: nearest first, and then in the order of their columns,
-// so that the same question always has the same answer.
-void refine(Candidates candidates, const PointValue& user, const Refinement& keep,
-            ResultSet& result);
-
-// The distance from `from` to the farthest candidate.
-double farthest(Candidates candidates, const PointValue& from);
+// Emits the candidates that are wanted: nearest first, and then in the order of their columns, so
+// that the same question always has the same answer.
+void refine(const Candidates& candidates, TupleDesc columns, const PointValue& user,
+            const Wanted& wanted, const Emit& emit);
 
 }  // namespace nvdd::pg

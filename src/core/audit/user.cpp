@@ -1,0 +1,60 @@
+#include "core/audit/user.hpp"
+
+#include <utility>
+
+#include "core/base/bytes.hpp"
+#include "core/cells/cover.hpp"
+#include "core/cells/keyed.hpp"
+#include "core/cells/public.hpp"
+#include "core/earth/region.hpp"
+#include "core/geometry/zone.hpp"
+#include "core/models/conceal.hpp"
+
+namespace nvdd {
+
+std::vector<HalfPlane> zone_bounds(const Ring& space, double clearance) {
+  std::vector<HalfPlane> bounds = strip_bounds(space);
+  const std::vector<HalfPlane> insets = inset_bounds(space, {}, clearance, 0);
+  bounds.insert(bounds.end(), insets.begin(), insets.end());
+  return bounds;
+}
+
+SimulatedUser::SimulatedUser(const Request& request, Random& random)
+    : request_(request), random_(random), key_(kMinKeyBytes, '\0') {
+  // Public cells do not move, so homes must be spread over whole ones.
+  const double range = is_public_cell(request.model)
+                           ? public_cell({}, {0, 0}, request.grain()).high.x
+                           : request.grain();
+  home_ = {random.between(-range, range), random.between(-range, range)};
+  store_little(key_.data(), random.fraction());
+  store_little(key_.data() + sizeof(double), random.fraction());
+}
+
+Ring SimulatedUser::ask(Point position) {
+  const double iota = request_.grain();
+  if (request_.model == Model::kKeyed) {
+    return conceal_keyed({}, position, request_.n, request_.r, iota, key_);
+  }
+  if (!is_public_cell(request_.model)) return conceal({}, position, request_, random_);
+  const bool remembers = request_.model == Model::kCellWithPrevious;
+  if (!(remembers && last_zone_ && Region({}, *last_zone_).covers(position))) {
+    last_zone_ = box_zone({}, public_cell({}, position, iota), remembers ? kSlackShare * iota : 0);
+  }
+  return cover({}, *last_zone_, request_.r).shells[0];
+}
+
+Sighting SimulatedUser::sighting(Point position) {
+  Ring space = ask(position);
+  const double iota = request_.grain();
+  Ring claimed;
+  if (request_.model == Model::kKeyed) {
+    claimed = keyed_cell({}, position, iota, key_);
+  } else if (is_public_cell(request_.model)) {  // slack is no secret, so it claims nothing
+    claimed = corners_of(public_cell({}, position, iota));
+  } else {
+    claimed = zone_given(space, request_.sizes_zone() ? request_.r : 0);
+  }
+  return {std::move(space), std::move(claimed), position};
+}
+
+}  // namespace nvdd

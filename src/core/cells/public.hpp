@@ -1,0 +1,21 @@
+// The cells that everyone shares. A stored format: no arithmetic here may change.
+//
+// Space is halved again and again, always in the same way, and iota only says when to stop. So
+// every cell lies inside the cell of any larger iota.
+#pragma once
+
+#include "core/earth/space.hpp"
+
+namespace nvdd {
+
+inline constexpr double kDefaultIota = 500;
+
+// The cell that holds `position`, of one to two times pi iota^2; round a pole, up to 16 times.
+// Throws on a bad position or iota.
+Box public_cell(const Surface& surface, Point position, double iota);
+
+// The box grown by `slack`, as polygons of the surface. Great circles cannot follow a parallel, so
+// on the sphere they run just outside the box.
+Polygons box_zone(const Surface& surface, const Box& box, double slack = 0);
+
+}  // namespace nvdd

@@ -1,0 +1,45 @@
+// Boxes of coordinates on a surface. Cells, covers and index windows are all made of them.
+//
+// On the Earth a box starts at a longitude in [-180, 180) and may run on past 180. One that goes
+// all the way round is exactly [-180, 180].
+#pragma once
+
+#include <vector>
+
+#include "core/earth/space.hpp"
+
+namespace nvdd {
+
+inline constexpr Box kWholeGlobe{{-180, -90}, {180, 90}};
+
+inline bool goes_round(const Box& box) { return box.high.x - box.low.x >= 360; }
+
+// The same longitudes, in the form above.
+Box normalized(const Surface& surface, Box box);
+
+// The least box that holds the ring's edges and its inside, whichever vertex it starts at.
+Box bounds_of(const Surface& surface, const Ring& ring);
+// On the Earth it leaves out the widest gap between the parts. There must be a part.
+Box bounds_of(const Surface& surface, const Polygons& polygons);
+
+// Holds every point within `distance` of the box.
+Box grown(const Surface& surface, const Box& box, double distance);
+
+bool overlap(const Surface& surface, const Box& a, const Box& b);
+
+// The pole, for a box that goes round one.
+Point middle_of(const Surface& surface, const Box& box);
+// No point of the box is farther than this from its middle.
+double radius_of(const Surface& surface, const Box& box);
+
+// One box, or two within [-180, 180]; the one that ends at +180 comes first.
+std::vector<Box> split_at_antimeridian(const Surface& surface, const Box& box);
+// Its copies, a turn apart, that reach into [-360, 360]: geometry may keep longitudes anywhere
+// there.
+std::vector<Box> copies_of(const Surface& surface, const Box& box);
+
+// Of the points within `distance` of a box on the Earth, those farthest along each of the six
+// half-axes of space. They span the box that a geography index compares.
+Ring axis_extremes(const Surface& surface, const Box& box, double distance);
+
+}  // namespace nvdd

@@ -1,0 +1,177 @@
+#include "core/earth/shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "core/base/interrupt.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/sphere.hpp"
+
+namespace nvdd {
+namespace {
+
+constexpr double kPlanePiece = 500;
+constexpr double kDegreesPiece = 0.005;
+// Enough for an edge round the globe. It bounds the work on coordinates that make no sense.
+constexpr int kMaxHalvings = 17;
+// No projection stretches a piece this far where it is in one piece.
+constexpr double kTear = 1e6;
+// Finds a tear, or the end of a map, to under a millimetre.
+constexpr int kHalvingsAtATear = 20;
+
+// Joins the pieces that it is given into as few paths as it can.
+class PathBuilder {
+ public:
+  void add(Point from, Point to) {
+    if (paths_.empty() || !(paths_.back().back() == from)) paths_.push_back({from});
+    if (!(to == from)) paths_.back().push_back(to);
+  }
+  std::vector<Ring> take() { return std::move(paths_); }
+
+ private:
+  std::vector<Ring> paths_;
+};
+
+struct Piece {
+  Point from;
+  Point to;
+  int halvings;
+};
+
+bool is_short(const Surface& surface, const Piece& piece) {
+  if (surface.kind == Surface::kSphere) {
+    return norm(to_vector(piece.to) - to_vector(piece.from)) <= kDegreesPiece * kRadiansPerDegree;
+  }
+  return length(piece.to - piece.from) <= (surface.on_earth() ? kDegreesPiece : kPlanePiece);
+}
+
+void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>& windows,
+              PathBuilder& outline) {
+  if (!std::isfinite(length(edge.to - edge.from))) return;
+  std::vector<Piece> pending{edge};
+  while (!pending.empty()) {
+    poll_interrupt();
+    const Piece piece = pending.back();
+    pending.pop_back();
+    if (!windows.empty()) {
+      const Box box = bounds_of(surface, Ring{piece.from, piece.to});
+      const auto meets = [&](const Box& window) { return overlap(surface, box, window); };
+      if (std::none_of(windows.begin(), windows.end(), meets)) continue;
+    }
+    if (piece.halvings == kMaxHalvings || is_short(surface, piece)) {
+      outline.add(piece.from, piece.to);
+      continue;
+    }
+    const Point middle = halfway(surface, piece.from, piece.to);
+    pending.push_back({middle, piece.to, piece.halvings + 1});
+    pending.push_back({piece.from, middle, piece.halvings + 1});
+  }
+}
+
+struct Mapped {
+  Point source;
+  std::optional<Point> image;
+};
+
+bool are_joined(const Mapped& a, const Mapped& b) {
+  return a.image && b.image && length(*b.image - *a.image) < kTear;
+}
+
+// The image of the last point on the way to `beyond` that is still joined to `start`.
+Point last_joined(const Surface& from, Mapped start, Point beyond, const PointMap& map) {
+  for (int i = 0; i < kHalvingsAtATear; ++i) {
+    const Point source = halfway(from, start.source, beyond);
+    const Mapped middle{source, map({source})[0]};
+    if (are_joined(start, middle)) {
+      start = middle;
+    } else {
+      beyond = source;
+    }
+  }
+  return *start.image;
+}
+
+Vector3 nearest_on_arc(Vector3 from, Vector3 to, Vector3 target) {
+  const Vector3 normal = cross(from, to - from);
+  if (dot(cross(normal, from), target - from) <= 0 || dot(cross(normal, to), target - to) >= 0) {
+    return norm(from - target) <= norm(to - target) ? from : to;
+  }
+  const Vector3 foot = target - (dot(normal, target - from) / dot(normal, normal)) * normal;
+  return (1 / norm(foot)) * foot;
+}
+
+template <typename Vector>
+Vector nearest_of(const std::vector<Ring>& paths, Point target, Vector (*to_space)(Point),
+                  Vector (*nearest_on_edge)(Vector, Vector, Vector)) {
+  const Vector goal = to_space(target);
+  Vector best = to_space(paths[0][0]);
+  double least = std::numeric_limits<double>::infinity();
+  for (const Ring& path : paths) {
+    Vector from = to_space(path[0]);
+    for (const Point vertex : path) {
+      const Vector to = to_space(vertex);
+      const Vector nearest = nearest_on_edge(from, to, goal);
+      const double squared = dot(nearest - goal, nearest - goal);
+      if (squared < least) {
+        least = squared;
+        best = nearest;
+      }
+      from = to;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Point halfway(const Surface& surface, Point from, Point to) {
+  if (surface.kind == Surface::kSphere) return to_lon_lat(to_vector(from) + to_vector(to));
+  return 0.5 * (from + to);
+}
+
+std::vector<Ring> outline_within(const Surface& surface, const Shape& shape,
+                                 const std::vector<Box>& windows) {
+  PathBuilder outline;
+  const auto trace = [&](const Ring& vertices, Point from) {
+    for (const Point to : vertices) {
+      cut_edge(surface, {from, to, 0}, windows, outline);
+      from = to;
+    }
+  };
+  for (const Ring& path : shape.paths) trace(path, path.front());
+  for (const Ring& shell : shape.polygons.shells) trace(shell, shell.back());
+  for (const Hole& hole : shape.polygons.holes) trace(hole.ring, hole.ring.back());
+  return outline.take();
+}
+
+std::vector<Ring> mapped_paths(const Surface& from, const std::vector<Ring>& paths,
+                               const PointMap& map) {
+  PathBuilder mapped;
+  for (const Ring& path : paths) {
+    const std::vector<std::optional<Point>> images = map(path);
+    Mapped before{path[0], images[0]};
+    for (std::size_t i = 0; i < path.size(); ++i) {
+      const Mapped here{path[i], images[i]};
+      if (are_joined(before, here)) {
+        mapped.add(*before.image, *here.image);
+      } else {
+        if (before.image) mapped.add(*before.image, last_joined(from, before, here.source, map));
+        if (here.image) mapped.add(last_joined(from, here, before.source, map), *here.image);
+      }
+      before = here;
+    }
+  }
+  return mapped.take();
+}
+
+std::optional<Point> nearest_point(const Surface& surface, const std::vector<Ring>& paths,
+                                   Point target) {
+  if (paths.empty()) return std::nullopt;
+  if (surface.on_earth()) return to_lon_lat(nearest_of(paths, target, to_vector, nearest_on_arc));
+  return nearest_of<Point>(
+      paths, target, [](Point point) { return point; }, nearest_on_segment);
+}
+
+}  // namespace nvdd

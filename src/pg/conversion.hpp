@@ -1,0 +1,25 @@
+// Carries points and boxes from one system into another, by PostGIS's ST_Transform.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/earth/shape.hpp"
+#include "pg/system.hpp"
+
+namespace nvdd::pg {
+
+// Nothing for a point outside the domain of either system. Geography gets longitudes within +-180.
+std::vector<std::optional<Point>> converted(const System& from, const System& to,
+                                            const Ring& points);
+std::optional<Point> converted(const System& from, const System& to, Point point);
+
+inline PointMap conversion(const System& from, const System& to) {
+  return [from, to](const Ring& points) { return converted(from, to, points); };
+}
+
+// Boxes of `to` that cover a box of `from`. None where the projection tears, fails or does not come
+// back to where it began; the caller must then look everywhere.
+std::vector<Box> covering_boxes(const System& from, const System& to, const Box& box);
+
+}  // namespace nvdd::pg

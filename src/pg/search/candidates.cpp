@@ -1,0 +1,26 @@
+#include "pg/search/candidates.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "pg/conversion.hpp"
+#include "pg/search/query.hpp"
+#include "pg/storage.hpp"
+
+namespace nvdd::pg {
+
+void Candidates::locate(const System& asker) {
+  const Point nowhere{NAN, NAN};
+  spots.assign(rows.size(), nowhere);
+  rows.for_each([&](std::size_t index, TupleTableSlot* row) {
+    const std::optional<Datum> place = field_of(row, place_index);
+    if (!place) return;
+    const Glance glance = glance_at(stored.type, *place);
+    if (glance.srid != stored.srid) throw mixed_column();
+    spots[index] = glance.point.value_or(nowhere);
+  });
+  const std::vector<std::optional<Point>> images = converted(stored, asker, spots);
+  for (std::size_t i = 0; i < spots.size(); ++i) spots[i] = images[i].value_or(nowhere);
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,25 @@
+// The rows that a provider gave, with where they are.
+#pragma once
+
+#include <vector>
+
+#include "core/geometry/ring.hpp"
+#include "pg/search/rows.hpp"
+#include "pg/system.hpp"
+
+namespace nvdd::pg {
+
+struct Candidates {
+  Rows rows;  // with the columns of the table
+  int place_index;
+  System stored;  // the column's
+  // In the stored system. Only the parts of places within these matter; none means all of them.
+  std::vector<Box> windows;
+  // For each row, its place in the asker's system if that is a point, and else NaN.
+  Ring spots = {};
+
+  // Fills `spots` in. Throws if a row is of another SRID than the rest.
+  void locate(const System& asker);
+};
+
+}  // namespace nvdd::pg

@@ -1,0 +1,214 @@
+#include "pg/search/conditions.hpp"
+
+#include <cmath>
+
+#include "core/cells/cover.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/ewkb.hpp"
+#include "pg/conversion.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+// Beyond any coordinate that nvdd takes, and still within an index's float4.
+constexpr double kEndless = 1e31;
+
+std::string call(const char* function, const std::string& arguments) {
+  return postgis_name(function) + "(" + arguments + ")";
+}
+
+std::string value_of(const System& system, Datum value, Parameters& parameters) {
+  return parameters.add(type_oid(system.type), value);
+}
+
+// ST_Intersects, but for the cases in which it loses places that ST_DWithin finds.
+std::string meets(const std::string& column, const PolygonValue& space, Parameters& parameters) {
+  const std::string polygon = value_of(space.system, space.datum, parameters);
+  // On geometry it is GEOS's, which misses or fails on invalid places.
+  if (space.system.type == SpatialType::kGeometry) {
+    return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
+  }
+  if (!is_polar(space)) return call("st_intersects", column + ", " + polygon);
+  return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
+         polygon + ") OPERATOR(pg_catalog.=) 0::pg_catalog.float8";
+}
+
+}  // namespace
+
+bool is_polar(const PolygonValue& space) {
+  Ring vertices;
+  for (const Ring& shell : space.polygons.shells) {
+    vertices.insert(vertices.end(), shell.begin(), shell.end());
+  }
+  const std::optional<Circle> bound = enclosing_circle(space.system.surface, vertices);
+  return bound && std::abs(bound->centre.y) >= 89.99;
+}
+
+Conditions::Conditions(const Places& places, const System& stored, const System& asker)
+    : places_(places),
+      stored_(stored),
+      asker_(asker),
+      uses_geography_index_(
+          stored.type == SpatialType::kGeography ||
+          (stored.surface.on_earth() && stored.casts_to_geography &&
+           is_indexed_as_geography(places.relation,
+                                   static_cast<AttrNumber>(places.column_index + 1)))) {
+  // Without an SRID there is nothing to transform from.
+  if (asker.srid == 0 || stored.srid == 0) require_same_srid(asker, stored);
+}
+
+std::string Conditions::as_geometry() const {
+  return stored_.type == SpatialType::kGeometry ? places_.column : call("geometry", places_.column);
+}
+
+std::string Conditions::as_geography() const {
+  return stored_.type == SpatialType::kGeometry ? call("geography", places_.column)
+                                                : places_.column;
+}
+
+std::string Conditions::has_edges() const {
+  return call("st_npoints", as_geometry()) + " OPERATOR(pg_catalog.>) 1";
+}
+
+std::vector<Box> Conditions::windows(const Area& area) const {
+  if (area.reach >= kEndless) return {};
+  const Surface& surface = asker_.surface;
+  const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
+  if (surface.on_earth() && goes_round(box) && box.high.y - box.low.y >= 180) return {};
+  return covering_boxes(asker_, stored_, box);
+}
+
+std::string Conditions::in_boxes(const std::vector<Box>& windows, Parameters& parameters) const {
+  const System flat{SpatialType::kGeometry, stored_.srid, stored_.surface};
+  const auto forms_of = stored_.type == SpatialType::kGeometry ? copies_of : split_at_antimeridian;
+  std::string sql;
+  for (const Box& window : windows) {
+    for (const Box& box : forms_of(stored_.surface, window)) {
+      sql += (sql.empty() ? "(" : " OR ") + as_geometry() + postgis_operator("&&") +
+             value_of(flat, polygons_datum(flat, {{corners_of(box)}}), parameters);
+    }
+  }
+  return sql + ")";
+}
+
+// As geography, an edge that is straight in degrees may leave its own longitudes for good. All that
+// its box is sure to keep are its latitudes, so such a column is asked for a band round the globe.
+std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+                                        Parameters& parameters) const {
+  const bool needs_band = stored_.type == SpatialType::kGeometry && !is_points();
+  Ring extremes;
+  if (asker_.srid == stored_.srid && !needs_band) {
+    extremes = axis_extremes(stored_.surface, area.box,
+                             with_margin(stored_.surface, area.box, area.reach));
+  } else {
+    for (const Box& window : windows) {
+      const Box band{{-180, window.low.y}, {180, window.high.y}};
+      const Ring more = axis_extremes(stored_.surface, needs_band ? band : window, 0);
+      extremes.insert(extremes.end(), more.begin(), more.end());
+    }
+  }
+  const System round = stored_.as_geography();
+  return as_geography() + postgis_operator("&&") +
+         value_of(round, from_ewkb(round.type, Encoder().multipoint(extremes, round.srid)),
+                  parameters);
+}
+
+std::string Conditions::in_windows(const Area& area, const std::vector<Box>& windows,
+                                   Parameters& parameters) const {
+  // A provider's indexes cannot be seen from here, so it gets the condition for either kind.
+  const bool may_have_cast_index = !places_.sources.remote.empty() && is_points() &&
+                                   stored_.surface.on_earth() && stored_.casts_to_geography;
+  if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(windows, parameters);
+  const std::string geodetic = in_geodetic_box(area, windows, parameters);
+  if (stored_.type == SpatialType::kGeometry)
+    return in_boxes(windows, parameters) + " AND " + geodetic;
+  if (places_.sources.remote.empty()) return geodetic;
+  if (is_points()) return geodetic + " AND " + in_boxes(windows, parameters);
+  // A great-circle edge leaves the box of its ends.
+  return geodetic + " AND (" + has_edges() + " OR " + in_boxes(windows, parameters) + ")";
+}
+
+// For a column in the space's own system.
+std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
+  const bool is_remote = !places_.sources.remote.empty();
+  if (is_remote && places_.shapes != Places::kAnything)
+    return meets(places_.column, *area.space, parameters);
+  std::string sql =
+      places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
+  if (!is_remote) return sql;
+  // PostGIS can lose a curve, or a collection that has an empty member.
+  return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", as_geometry()) + " OR " +
+         meets(places_.column, *area.space, parameters) + ")";
+}
+
+// The area itself, if it is a space or a disk and the provider can test it safely.
+std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
+  const bool is_disk = area.box.low == area.box.high;
+  if (places_.sources.remote.empty() || !is_points() || (area.space == nullptr && !is_disk))
+    return std::nullopt;
+  std::string column = places_.column;
+  if (asker_.type == SpatialType::kGeometry) {
+    if (!is_native()) return std::nullopt;
+  } else if (!asker_.suits_geography_index()) {
+    return std::nullopt;
+  } else if (stored_.srid == asker_.srid) {
+    column = as_geography();
+  } else {
+    column =
+        call("geography", call("st_transform", as_geometry() + ", " + std::to_string(asker_.srid)));
+  }
+  if (area.space != nullptr) return meets(column, *area.space, parameters);
+  const std::string centre = value_of(asker_, point_datum(asker_, area.box.low), parameters);
+  const std::string radius =
+      parameters.add(FLOAT8OID, Float8GetDatum(with_margin(asker_.surface, area.box, area.reach)));
+  const char* on_spheroid = asker_.type == SpatialType::kGeography ? ", true" : "";
+  return call("st_dwithin", column + ", " + centre + ", " + radius + on_spheroid);
+}
+
+std::string Conditions::meeting(const Area& area, const std::vector<Box>& windows,
+                                Parameters& parameters) const {
+  if (area.space != nullptr && is_native()) return in_space(area, parameters);
+  if (windows.empty()) return has_place();
+  const std::string sql = in_windows(area, windows, parameters);
+  const std::optional<std::string> exact = exactly(area, parameters);
+  return exact ? sql + " AND " + *exact : sql;
+}
+
+std::string Conditions::has_place() const { return "NOT " + call("st_isempty", as_geometry()); }
+
+bool Conditions::can_order() const {
+  return !uses_geography_index_ || stored_.suits_geography_index();
+}
+
+bool Conditions::order_is_complete() const {
+  if (!uses_geography_index_) return true;
+  // A geography with an empty member has no distance, and comes last.
+  return can_order() && (is_points() || (stored_.type == SpatialType::kGeography &&
+                                         places_.shapes == Places::kOnePart));
+}
+
+std::string Conditions::distance_to(Point centre, Parameters& parameters) const {
+  const System system = uses_geography_index_ ? stored_.as_geography() : stored_;
+  return (uses_geography_index_ ? as_geography() : places_.column) + postgis_operator("<->") +
+         value_of(system, point_datum(system, centre), parameters);
+}
+
+std::string Conditions::least_distance_to(Point centre, Parameters& parameters) const {
+  if (uses_geography_index_) return distance_to(centre, parameters);
+  return places_.column + postgis_operator("<#>") +
+         value_of(stored_, point_datum(stored_, centre), parameters);
+}
+
+std::vector<Circle> Conditions::circles_over(const std::vector<Box>& windows) const {
+  const Surface surface = uses_geography_index_ ? stored_.surface : Surface::plane();
+  std::vector<Circle> circles;
+  for (const Box& window : windows) {
+    for (const Box& box :
+         uses_geography_index_ ? std::vector{window} : copies_of(stored_.surface, window)) {
+      circles.push_back({middle_of(surface, box), radius_of(surface, box)});
+    }
+  }
+  return circles;
+}
+
+}  // namespace nvdd::pg

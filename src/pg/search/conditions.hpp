@@ -1,0 +1,74 @@
+// The spatial conditions of a fetch, as SQL on the column as it is stored.
+//
+// They compare boxes, which no shape can make fail and no cast can get wrong. An exact condition is
+// added only for the columns on which it is as safe, to spare a provider's traffic.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/earth/circle.hpp"
+#include "pg/search/places.hpp"
+#include "pg/search/query.hpp"
+#include "pg/spatial.hpp"
+
+namespace nvdd::pg {
+
+// All that lies within `reach` of a box, in the asker's system.
+struct Area {
+  Box box;
+  double reach;
+  const PolygonValue* space = nullptr;  // if given, only the part of the box within it is needed
+};
+
+class Conditions {
+ public:
+  Conditions(const Places& places, const System& stored, const System& asker);
+
+  // Boxes of the stored system that cover the area. None means everywhere.
+  std::vector<Box> windows(const Area& area) const;
+  // True for every place that meets the area, whose windows these are.
+  std::string meeting(const Area& area, const std::vector<Box>& windows,
+                      Parameters& parameters) const;
+  std::string has_place() const;
+
+  // Whether `distance_to` can be left to an index.
+  bool can_order() const;
+  // The index's own distance from a point of the stored system.
+  std::string distance_to(Point centre, Parameters& parameters) const;
+  // Whether `least_distance_to` can, and is never more than the true distance for any place.
+  bool order_is_complete() const;
+  std::string least_distance_to(Point centre, Parameters& parameters) const;
+  // Circles, in that distance, that cover the windows.
+  std::vector<Circle> circles_over(const std::vector<Box>& windows) const;
+
+ private:
+  bool is_points() const { return places_.shapes == Places::kPoints; }
+  // Whether PostGIS can compare the asker's shapes with the column's as they are. In degrees, their
+  // longitudes may be a turn apart.
+  bool is_native() const {
+    return stored_.same_as(asker_) && stored_.surface.kind != Surface::kDegrees;
+  }
+  std::string as_geometry() const;
+  std::string as_geography() const;
+  std::string has_edges() const;
+  std::string in_boxes(const std::vector<Box>& windows, Parameters& parameters) const;
+  std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+                              Parameters& parameters) const;
+  std::string in_windows(const Area& area, const std::vector<Box>& windows,
+                         Parameters& parameters) const;
+  std::string in_space(const Area& area, Parameters& parameters) const;
+  std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
+
+  const Places& places_;
+  System stored_;
+  System asker_;
+  bool uses_geography_index_;
+};
+
+// Whether ST_Intersects would miss points inside this geography, as it does within metres of a pole
+// if the edges are short. The distance operator takes a slower path that does not.
+bool is_polar(const PolygonValue& space);
+
+}  // namespace nvdd::pg

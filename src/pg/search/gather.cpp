@@ -1,0 +1,81 @@
+#include "pg/search/gather.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "core/cells/witness.hpp"
+#include "core/earth/box.hpp"
+#include "pg/search/ruler.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+Area around(const Area& zone, double reach) { return {zone.box, zone.reach + reach}; }
+
+// Infinity if fewer than k can be measured.
+double kth_distance(const Candidates& candidates, const PointValue& from, std::size_t k) {
+  Ruler ruler(from, candidates);
+  const std::vector<bool> open =
+      contenders(from.system.surface, from.point, candidates.spots, kInfinity, k);
+  std::vector<double> distances;
+  candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
+    if (!open[index]) return;
+    if (const std::optional<double> distance = ruler.distance(index, row))
+      distances.push_back(*distance);
+  });
+  if (distances.size() < k) return kInfinity;
+  const auto kth = distances.begin() + static_cast<std::ptrdiff_t>(k - 1);
+  std::nth_element(distances.begin(), kth, distances.end());
+  return *kth;
+}
+
+// Let the zone lie within z of its centre, and some k places within d of that centre. Any point of
+// the zone has those k within d + z, so that is as far beyond the zone as the search must look.
+Candidates gather_nearest(Provider& provider, const Question& question) {
+  const Surface& surface = question.system.surface;
+  const Area& zone = question.zone;
+  const auto k = static_cast<std::size_t>(*question.wanted.k);
+  const double r = question.wanted.r.value_or(kInfinity);
+  const PointValue centre{question.system, middle_of(surface, zone.box)};
+  const double z = radius_of(surface, zone.box) + zone.reach;
+  // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.
+  const auto reach_for = [&](double d) { return surface.unevenness() * d + z; };
+
+  const std::optional<Area> limit = r < kInfinity ? std::optional(around(zone, r)) : std::nullopt;
+  const auto [sample, is_nearest] = provider.sample(centre.point, *question.wanted.k, limit);
+  if (sample.rows.size() < k) return sample;  // these are all there are
+  const double d = kth_distance(sample, centre, k);
+  sample.rows.release();
+  double reach = std::min(r, reach_for(d));
+
+  // A smaller window often proves to be enough: where places are dense, or the sample was just any.
+  const bool is_box = zone.reach == 0;
+  double guess = is_nearest ? std::max(2 * d, z / 4) : z;
+  for (; (is_box || !is_nearest) && guess < 0.8 * reach && reach < kInfinity; guess *= 2) {
+    Candidates candidates = provider.within(around(zone, guess));
+    if (is_box) reach = std::min(reach, reach_shown_by(surface, zone.box, candidates.spots, k));
+    if (reach <= guess) return candidates;
+    reach = std::min(reach, reach_for(kth_distance(candidates, centre, k)));
+    candidates.rows.release();
+  }
+  Candidates candidates = provider.within(around(zone, reach));
+  if (reach < r && candidates.rows.size() < k) {
+    throw Error(kWrongSetUp, "the provider returned fewer places than it had just shown",
+                "The places must not change within one statement.");
+  }
+  return candidates;
+}
+
+}  // namespace
+
+Candidates gather(Provider& provider, const Question& question) {
+  if (question.wanted.k) return gather_nearest(provider, question);
+  const Area& zone = question.zone;
+  return provider.within(zone.space != nullptr ? zone : around(zone, question.wanted.r.value()));
+}
+
+}  // namespace nvdd::pg

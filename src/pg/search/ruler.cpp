@@ -1,0 +1,144 @@
+#include "pg/search/ruler.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/earth/ewkb.hpp"
+#include "core/earth/region.hpp"
+#include "pg/conversion.hpp"
+#include "pg/search/conditions.hpp"
+#include "pg/storage.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+const Datum kOnSpheroid = BoolGetDatum(true);
+
+PostgisFunction distance_function(SpatialType type) {
+  const Oid oid = type_oid(type);
+  if (type == SpatialType::kGeography) return {"st_distance", {oid, oid, BOOLOID}};
+  return {"st_distance", {oid, oid}};
+}
+
+PostgisFunction within_function(SpatialType type) {
+  const Oid oid = type_oid(type);
+  if (type == SpatialType::kGeography) return {"st_dwithin", {oid, oid, FLOAT8OID, BOOLOID}};
+  return {"st_dwithin", {oid, oid, FLOAT8OID}};
+}
+
+// A row's place: as a value of the asker's system, or else as a shape of its own.
+struct Place {
+  std::optional<Datum> value;
+  Shape shape;
+};
+
+Place place_of(const Candidates& candidates, const System& asker, std::size_t index,
+               TupleTableSlot* row, bool keeps_curves) {
+  const std::optional<Datum> stored = field_of(row, candidates.place_index);
+  if (!stored) return {};
+  const bool is_native = candidates.stored.same_as(asker);
+  const Point spot = candidates.spots[index];
+  if (!std::isnan(spot.x)) return {is_native ? *stored : point_datum(asker, spot), {}};
+  if (is_native && glance_at(asker.type, *stored).is_simple) return {stored, {}};
+  DecodedShape decoded = decoded_in_lines(candidates.stored.type, *stored);
+  // PostGIS loses a collection that has an empty member, or fails on it.
+  if (is_native && !decoded.has_empty_part && (keeps_curves || !decoded.has_curve))
+    return {stored, {}};
+  return {std::nullopt, std::move(decoded.shape)};
+}
+
+// By the rule of the system in which the shape is stored.
+bool holds(const System& stored, const Polygons& polygons, std::optional<Point> point) {
+  if (!point || polygons.shells.empty()) return false;
+  if (stored.type == SpatialType::kGeometry) return Region(stored.surface, polygons).covers(*point);
+  const std::optional<Datum> distance =
+      distance_function(stored.type)
+          .try_call({polygons_datum(stored, polygons), point_datum(stored, *point), kOnSpheroid});
+  return distance && DatumGetFloat8(*distance) == 0;
+}
+
+std::vector<Ring> outline_for(const System& asker, const Candidates& candidates,
+                              const Shape& shape) {
+  const Surface& surface = candidates.stored.surface;
+  return mapped_paths(surface, outline_within(surface, shape, candidates.windows),
+                      conversion(candidates.stored, asker));
+}
+
+}  // namespace
+
+Ruler::Ruler(const PointValue& from, const Candidates& candidates)
+    : from_(from),
+      candidates_(candidates),
+      from_datum_(point_datum(from.system, from.point)),
+      from_as_stored_(converted(from.system, candidates.stored, from.point)),
+      distance_(distance_function(from.system.type)) {}
+
+std::optional<double> Ruler::measure(Datum place) {
+  last_ = place;
+  const std::optional<Datum> result = distance_.try_call({place, from_datum_, kOnSpheroid});
+  if (!result || std::isnan(DatumGetFloat8(*result))) return std::nullopt;
+  return DatumGetFloat8(*result);
+}
+
+std::optional<double> Ruler::distance(std::size_t index, TupleTableSlot* row) {
+  const Place place = place_of(candidates_, from_.system, index, row, true);
+  if (place.value) return measure(*place.value);
+  if (holds(candidates_.stored, place.shape.polygons, from_as_stored_)) return measure(from_datum_);
+  const std::optional<Point> nearest = nearest_point(
+      from_.system.surface, outline_for(from_.system, candidates_, place.shape), from_.point);
+  if (!nearest) return std::nullopt;
+  return measure(point_datum(from_.system, *nearest));
+}
+
+bool Ruler::is_within(double distance, double r) {
+  constexpr double kRounding = 1e-7;
+  if (from_.system.type == SpatialType::kGeometry || distance == 0 ||
+      std::abs(distance - r) > kRounding) {
+    return distance <= r;
+  }
+  return DatumGetBool(within_function(from_.system.type)(
+      {last_.value(), from_datum_, Float8GetDatum(r), kOnSpheroid}));
+}
+
+Sieve::Sieve(const PolygonValue& space, const Candidates& candidates)
+    : space_(space),
+      candidates_(candidates),
+      copies_{space.datum},
+      is_polar_(space.system.type == SpatialType::kGeography && is_polar(space)),
+      test_(is_polar_ ? PostgisFunction("geography_distance_knn",
+                                        {type_oid(space.system.type), type_oid(space.system.type)})
+                      : within_function(space.system.type)) {
+  if (space.system.surface.kind == Surface::kDegrees) {
+    for (const double turn : {-360.0, 360.0}) {
+      copies_.push_back(polygons_datum(space.system, shifted(space.polygons, {turn, 0})));
+    }
+  }
+  Ring corners;
+  for (const Ring& shell : space.polygons.shells) corners.push_back(shell[0]);
+  corners_as_stored_ = converted(space.system, candidates.stored, corners);
+}
+
+bool Sieve::touches(Datum place) {
+  return std::any_of(copies_.begin(), copies_.end(), [&](Datum space) {
+    const std::optional<Datum> result =
+        test_.try_call({place, space, Float8GetDatum(0), kOnSpheroid});
+    return result && (is_polar_ ? DatumGetFloat8(*result) == 0 : DatumGetBool(*result));
+  });
+}
+
+bool Sieve::meets(std::size_t index, TupleTableSlot* row) {
+  const System& system = space_.system;
+  // PostGIS can miss a curve that meets a polygon.
+  const Place place = place_of(candidates_, system, index, row, false);
+  if (place.value) return touches(*place.value);
+  const auto is_inside = [&](std::optional<Point> corner) {
+    return holds(candidates_.stored, place.shape.polygons, corner);
+  };
+  if (std::any_of(corners_as_stored_.begin(), corners_as_stored_.end(), is_inside)) return true;
+  const std::vector<Ring> outline = outline_for(system, candidates_, place.shape);
+  return !outline.empty() &&
+         touches(from_ewkb(system.type, Encoder().paths(outline, system.value_srid())));
+}
+
+}  // namespace nvdd::pg

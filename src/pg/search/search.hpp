@@ -1,0 +1,28 @@
+// The one engine of all searches: zone, space, candidates, answer.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pg/search/refine.hpp"
+
+namespace nvdd::pg {
+
+// The relation whose row type the first argument has. `columns` are all of them if not given.
+// Throws unless the caller may read what is selected.
+Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
+                        std::optional<Datum> match,
+                        const std::optional<std::vector<std::string>>& columns = std::nullopt);
+
+struct SearchOptions {
+  FunctionCallInfo released_search = nullptr;  // as for Provider
+};
+
+// These need an SPI connection.
+void search(const Selection& selection, const Question& question, Point user,
+            const SearchOptions& options, const Emit& emit);
+// Emits the rows that meet the space, in no order and with no distance.
+void search_space(const Selection& selection, PolygonValue space, const Emit& emit);
+
+}  // namespace nvdd::pg
