@@ -1,0 +1,137 @@
+"""Every search against brute force, on seeded random tables. NVDD_SEEDS=1000 makes a long run."""
+
+import math
+import os
+import random
+
+import psycopg
+import pytest
+from oracle import System, distances, transform
+from random_places import SITES, Maker, moved, systems_for
+
+from nvdd_tools.provider import link_provider
+
+SEEDS = range(int(os.environ.get("NVDD_SEEDS", 40)))
+USERS = 6
+RELATIONS = {
+    "table": "ALTER TABLE places RENAME TO searched",
+    "view": "CREATE VIEW searched AS SELECT * FROM places WHERE id >= 0",
+    "union": """CREATE VIEW searched AS SELECT * FROM places WHERE id % 2 = 0
+                UNION ALL SELECT * FROM places WHERE id % 2 = 1""",
+    "cte": "CREATE VIEW searched AS WITH p AS MATERIALIZED (TABLE places) TABLE p",
+    "policy": """ALTER TABLE places ENABLE ROW LEVEL SECURITY;
+                 CREATE POLICY everyone ON places USING (id >= 0);
+                 ALTER TABLE places RENAME TO searched; GRANT SELECT ON searched TO PUBLIC;
+                 GRANT USAGE ON SCHEMA trial TO PUBLIC; SET ROLE pg_monitor""",
+}
+
+
+@pytest.fixture(scope="module")
+def pair(sandbox, server, fresh_name):
+    provider = sandbox.stock_server("random-provider", enable_seqscan="off")
+    with provider.create_database("provider", "postgis") as holder:
+        with server.create_database(fresh_name(), "nvdd") as trusted:
+            link_provider(trusted, "provider", provider)
+            yield trusted, holder
+
+
+def fill(connection, stored, shapes, declared, index):
+    connection.execute(f"CREATE TABLE places (id int, g {stored.kind}{declared})")
+    rows = [(number, f"SRID={stored.srid};{shape.wkt}") for number, shape in enumerate(shapes)]
+    connection.cursor().executemany("INSERT INTO places VALUES (%s, %s)", rows + [(999, None)])
+    if index:
+        try:
+            connection.execute(f"CREATE INDEX ON places USING {index}")
+        except psycopg.errors.InternalError as error:
+            # PostGIS cannot cast a world box, nor put an empty shape in SP-GiST.
+            assert "Antipodal" in str(error) or index.startswith("spgist")
+
+
+def set_up(pair, chance):
+    site = chance.choice(SITES)
+    stored = chance.choice(systems_for(site) + [System("geography", 4314), System("geometry", 6697)])
+    index = chance.choice([None, "gist (g)", "gist (g)", "spgist (g)"])
+    if stored == ("geometry", 4326) and chance.random() < 0.4:
+        index = "gist ((g::geography))"
+    maker = Maker(chance, stored, site, with_curves="geography" not in str(index))
+    shape_type = chance.choice(["Point", "Geometry", "Geometry"])
+    shapes = [maker.point()] + [
+        maker.point() if shape_type == "Point" else maker.anything()
+        for _ in range(chance.choice([2, 25, 25]) * (8 if shape_type == "Point" else 1))
+    ]
+    declared = chance.choice([f"({shape_type}, {stored.srid})"] * 2 + [""])
+    trusted, holder = pair
+    for connection in pair:
+        connection.execute(
+            """RESET ROLE; DROP SCHEMA IF EXISTS trial CASCADE; CREATE SCHEMA trial;
+               SET search_path = trial, public; SET enable_seqscan = off"""
+        )
+    is_remote = chance.random() < 0.4
+    fill(holder if is_remote else trusted, stored, shapes, declared, index)
+    if is_remote:
+        trusted.execute("IMPORT FOREIGN SCHEMA trial FROM SERVER provider INTO trial")
+    relation = chance.choice([name for name in RELATIONS if not (is_remote and name == "policy")])
+    trusted.execute(RELATIONS[relation])
+    print(site, stored, declared, index, relation, "remote" if is_remote else "local")
+    return site, stored, shapes
+
+
+def any_user(chance, site, stored):
+    """In a system whose map holds them."""
+    is_own_datum = stored.srid in (4314, 6697)
+    asker = chance.choice([stored] + ([] if is_own_datum else systems_for(site)))
+    if asker.on_earth and chance.random() < 0.2:
+        return asker, (chance.uniform(-180, 180), math.degrees(math.asin(chance.uniform(-1, 1))))
+    lon_lat = moved(site, chance.uniform(0, 360), 10 * 5e4 ** chance.random())
+    return asker, lon_lat if asker.on_earth else transform(4326, asker.srid, *lon_lat)
+
+
+def bounds(shape, distance, asker):
+    """PostGIS picks the nearest point on the sphere, and converted edges are followed in pieces."""
+    if shape.wkt.startswith("POINT") or not math.isfinite(distance):
+        return distance * (1 - 1e-10) - 1e-6, distance * (1 + 1e-10) + 1e-6
+    return distance * 0.99999 - 0.5, distance * (1.011 if asker.on_earth else 1.00001) + 0.5
+
+
+def check(found, truth, r=math.inf, k=math.inf):
+    """`found` is (id, distance or None), and `truth` the bounds of each distance."""
+    ids = [number for number, _ in found]
+    assert len(set(ids)) == len(ids) <= k
+    for number, distance in found:
+        low, high = truth[number]
+        assert low <= r and low < math.inf
+        assert distance is None or low <= distance <= high, f"place {number}"
+    assert all(truth[a][0] <= truth[b][1] for a, b in zip(ids, ids[1:]))
+    limit = min(r, truth[ids[-1]][0]) if len(ids) == k else r
+    assert [n for n, (_, high) in enumerate(truth) if high < limit and n not in ids] == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_searches_equal_brute_force(pair, seed):
+    chance = random.Random(seed)
+    site, stored, shapes = set_up(pair, chance)
+    for _ in range(USERS):
+        asker, (x, y) = any_user(chance, site, stored)
+        exact = distances(shapes, stored, asker, (x, y))
+        truth = [bounds(shape, distance, asker) for shape, distance in zip(shapes, exact)]
+        user = f"ST_Point({x!r}, {y!r}, {asker.srid})::{asker.kind}"
+        r, k, iota = 10 * 5e5 ** chance.random(), chance.choice([1, 3, 30]), 5e3 ** chance.random()
+        small = min(r, 2e5)
+        zone = chance.choice([f"iota => {iota}", f"zone => nvdd_cell({user}, {iota}, {iota / 8})"])
+
+        def run(columns, call):
+            print(call)
+            return pair[0].execute(f"SELECT {columns} FROM {call}").fetchall()
+
+        for wanted in ({"r": r}, {"k": k}, {"r": r, "k": k}):
+            named = ", ".join(f"{name} => {value}" for name, value in wanted.items())
+            call = f"nvdd_near(NULL::searched, {user}, {named}, {zone})"
+            check(run("(place).id, distance", call), truth, **wanted)
+        check(run("id, NULL", f"nvdd_search(NULL::searched, {user}, {small})"), truth, r=small)
+        check(run("id, NULL", f"nvdd_nearest(NULL::searched, {user}, {k}, {iota})"), truth, k=k)
+        if asker.on_earth and asker.kind == "geometry" and abs(y) > 80:
+            continue
+        space = f"nvdd_conceal({user}, 5, {small}, iota => {small / 20})"
+        met = {row[0] for row in run("id", f"nvdd_candidates(NULL::searched, (SELECT {space}))")}
+        assert {n for n, (_, high) in enumerate(truth) if high < small} <= met
+        assert all(truth[number][0] < 1.6 * small for number in met)
