@@ -1,15 +1,29 @@
 """Providers for the tests with several servers, and what their logs give away."""
 
+import os
 import random
 import re
 import struct
+from pathlib import Path
+
+import pytest
 
 from nvdd_tools import provider as stock
 from nvdd_tools.places import Place
+from nvdd_tools.server import PROJECT
 
 LON, LAT = 24.9441237, 60.1712345
 HERE = f"'SRID=4326;POINT({LON} {LAT})'::geography"
+TABLES = ["places", "lonlat", "grid"]
 KEY = "'a key of at least sixteen bytes'::bytea"
+
+
+def data_file(name):
+    """A file of real data, which the project does not hold. Skips the test if it is not at hand."""
+    path = Path(os.environ.get("NVDD_TEST_DATA", PROJECT.parent / "shared" / "data"), f"{name}.csv")
+    if not path.exists():
+        pytest.skip(f"{path.name} is not at hand")
+    return path
 
 
 def made_up_places(count=6000):
@@ -46,6 +60,26 @@ def watched(provider, database, query):
     offset = provider.log.stat().st_size
     rows = database.execute(query).fetchall()
     return rows, provider.log_since(offset)
+
+
+def rows_sent(provider, log):
+    """How many rows the logged statements could return, as far as their cursors were read."""
+    total = 0
+    with provider.connect(stock.DATABASE) as holder:
+        for cursor in log.split("DECLARE")[1:]:
+            statement = cursor.splitlines()[1].replace("%", "%%")
+            count = holder.execute(f"SELECT count(*) FROM ({statement}) AS s", ()).fetchone()[0]
+            total += min(count, 100 * cursor.count("FETCH 100"))
+    return total
+
+
+def notices_of(connection):
+    """A list that gathers the connection's warnings from now on, as (message, hint)."""
+    notices = []
+    connection.add_notice_handler(
+        lambda notice: notices.append((notice.message_primary, notice.message_hint))
+    )
+    return notices
 
 
 def geometries_in(log):

@@ -29,14 +29,35 @@ def test_parallel_workers_never_share_a_stream(sandbox, fresh_name, preload):
             """
             CREATE TABLE same AS SELECT ST_Point(0, 0, 3067) AS p FROM generate_series(1, 200000);
             SELECT nvdd_conceal('POINT(0 0)', 5, 1);
+            CREATE FUNCTION in_worker(p geometry) RETURNS geometry PARALLEL SAFE LANGUAGE plpgsql
+                AS 'BEGIN RETURN nvdd_conceal(p, 5, 1); END';
             SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
             SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
         )
-        query = "SELECT md5(nvdd_conceal(p, 5, 1)::bytea) FROM same"
+        query = "SELECT md5(in_worker(p)::bytea) FROM same"
         assert "Workers Launched: 2" in str(database.execute(f"EXPLAIN ANALYZE {query}").fetchall())
         rows = database.execute(query).fetchall() + database.execute(query).fetchall()
     server.stop()
     assert len(set(rows)) == 400000
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{draw} AS space JOIN points ON ST_Intersects(p, space)",
+        "points JOIN (SELECT (SELECT {draw}) AS space) AS s ON ST_Intersects(p, space)",
+    ],
+)
+def test_a_parallel_plan_draws_one_space(database, form):
+    database.execute(
+        """
+        CREATE TABLE points AS SELECT ST_Point(i % 10, 0) AS p FROM generate_series(1, 200000) AS i;
+        ANALYZE points; SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
+        SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
+    )
+    source = form.format(draw="nvdd_conceal('POINT(0 0)', 5, 100)")
+    query = f"SELECT count(DISTINCT space::bytea), count(*) FROM {source}"
+    assert database.execute(query).fetchall() == [(1, 200000)]
 
 
 WORKLOAD = f"""
@@ -49,6 +70,7 @@ WORKLOAD = f"""
         FOR i IN 1..ROUNDS LOOP
             PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"category": "atm"}}');
             PERFORM nvdd_nearest(NULL::places, {HERE}, 1, 30);
+            PERFORM nvdd_near(NULL::places, {HERE}, k => 1 + i % 100, iota => 30, columns => '{{id}}');
             FOR j IN 1..3 LOOP
                 BEGIN PERFORM nvdd_conceal('POINT(0 0)', 2, 1);
                 EXCEPTION WHEN invalid_parameter_value THEN END;
@@ -99,6 +121,7 @@ def test_many_searches_in_one_statement_do_not_pile_up(database):
         "nvdd_audit(32, 1, trials => 1000000)",
         "nvdd_search(NULL::endless, 'SRID=3067;POINT(0 0)', 10)",
         "nvdd_nearest(NULL::endless, 'SRID=3067;POINT(0 0)', 1, 10)",
+        "nvdd_near(NULL::endless, 'SRID=3067;POINT(0 0)', 10, 1)",
         "generate_series(1, 1000) AS i, nvdd_anonymity_zone(ST_Buffer(ST_Point(i, 0), 1000, 2499))",
     ],
 )
@@ -112,7 +135,7 @@ def test_long_calls_obey_statement_timeout(database, call):
     with pytest.raises(psycopg.errors.QueryCanceled):
         database.execute(f"SELECT * FROM {call}")
     database.execute("RESET statement_timeout")
-    assert one(database, "SELECT count(*) FROM nvdd_audit(5, 1, trials => 1)") == 8
+    assert one(database, "SELECT count(*) FROM nvdd_audit(5, 1, trials => 1)") == 10
 
 
 def test_bound_parameters_stay_out_of_the_trusted_servers_log(server, database):

@@ -11,7 +11,7 @@ VERSION = re.search(r"default_version = '(.*)'", (PROJECT / "nvdd.control").read
 
 APPLICATION = """
     CREATE SCHEMA "Geo Things"; CREATE EXTENSION postgis SCHEMA "Geo Things";
-    CREATE SCHEMA privacy; CREATE EXTENSION nvdd SCHEMA privacy;
+    CREATE SCHEMA privacy; CREATE EXTENSION nvdd SCHEMA privacy VERSION '{version}';
     SET search_path = '';
     CREATE TABLE public.homes (
         id int, key bytea, home "Geo Things".geometry(Point, 3067),
@@ -29,6 +29,17 @@ APPLICATION = """
            (SELECT id FROM privacy.nvdd_nearest(NULL::public.homes, home, 1, 300,
                geom_column => 'home'))
     FROM public.homes;
+    REVOKE EXECUTE ON FUNCTION privacy.nvdd_generate_key FROM PUBLIC;
+    GRANT EXECUTE ON FUNCTION privacy.nvdd_generate_key TO pg_monitor;
+"""
+NEW_IN_APPLICATION = """
+    CREATE TABLE public.covers (home "Geo Things".geometry, cover "Geo Things".geometry
+        GENERATED ALWAYS AS (privacy.nvdd_cover(privacy.nvdd_cell(home), 300)) STORED);
+    INSERT INTO public.covers SELECT home FROM public.homes;
+    CREATE MATERIALIZED VIEW public.in_cells AS
+    SELECT id, (SELECT (place).id FROM privacy.nvdd_near(NULL::public.homes, home, k => 1,
+                    geom_column => 'home')) AS first
+    FROM public.homes;
 """
 
 
@@ -37,31 +48,39 @@ def contents(connection):
     return [
         connection.execute(f"SELECT * FROM public.{name} AS t ORDER BY t::text").fetchall()
         for name in ("homes", "neighbours", "summary")
+    ] + [
+        one(connection, "SELECT proacl::text FROM pg_proc WHERE proname = 'nvdd_generate_key'")
     ]
+
+
+def restored(server, source, target, tmp_path):
+    dump = tmp_path / "dump"
+    database = server.create_database(target)
+    run([postgres_program("pg_dump"), "-Fc", "-f", dump, source], env=server.environment())
+    run(
+        [postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
+        env=server.environment(),
+    )
+    return database
 
 
 def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(
     server, fresh_name, tmp_path
 ):
-    source, target = fresh_name(), fresh_name()
-    with server.create_database(source) as database:
-        database.execute(APPLICATION)
+    with server.create_database(fresh_name()) as database:
+        database.execute(APPLICATION.replace("{version}", VERSION) + NEW_IN_APPLICATION)
         before = contents(database)
+        source = database.info.dbname
     assert len(before[1]) > 3 and sorted(before[2]) == [(True, i) for i in range(1, 51)]
 
-    dump = tmp_path / "dump"
-    with server.create_database(target) as database:
-        run([postgres_program("pg_dump"), "-Fc", "-f", dump, source], env=server.environment())
-        run(
-            [postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
-            env=server.environment(),
-        )
+    with restored(server, source, fresh_name(), tmp_path) as database:
         assert contents(database) == before
         database.execute(
             "CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved; "
             "REFRESH MATERIALIZED VIEW public.summary"
         )
         assert contents(database) == before
+        assert one(database, "SELECT count(*) FROM public.in_cells WHERE first = id") == 50
 
 
 def definitions(connection):
@@ -72,24 +91,39 @@ def definitions(connection):
     ).fetchall()
 
 
-def test_every_released_version_updates_to_a_fresh_install(sandbox, server, database, fresh_name):
-    """A released script is frozen in test/released, so an edit without an upgrade script fails."""
+@pytest.fixture(params=sorted(PROJECT.glob("test/released/*.sql")), ids=lambda path: path.stem)
+def released(request, sandbox):
+    """The version that installs a released script, under a name that leaves today's in place."""
     scripts = next(sandbox.staged_build().rglob("nvdd.control")).parent
-    released = sorted((PROJECT / "test" / "released").glob("nvdd--*.sql"))
-    assert released
-    for script in released:
-        version = script.stem.removeprefix("nvdd--")
-        # Under a name of its own, so that the script being tested is left in place.
-        (scripts / f"nvdd--frozen{version}.sql").write_text(script.read_text())
-        (scripts / f"nvdd--frozen{version}--{version}.sql").write_text("")
-        for path in scripts.glob("nvdd--frozen*"):
-            path.chmod(0o644)
-        with server.create_database(fresh_name()) as old:
-            old.execute(
-                f"CREATE EXTENSION nvdd VERSION 'frozen{version}' CASCADE; "
-                "ALTER EXTENSION nvdd UPDATE"
-            )
-            assert definitions(old) == definitions(database)
+    version = request.param.stem.removeprefix("nvdd--")
+    (scripts / f"nvdd--frozen{version}.sql").write_text(request.param.read_text())
+    (scripts / f"nvdd--frozen{version}--{version}.sql").write_text("")
+    for path in scripts.glob("nvdd--frozen*"):
+        path.chmod(0o644)
+    return f"frozen{version}"
+
+
+def test_every_released_version_updates_to_a_fresh_install(server, database, fresh_name, released):
+    """A released script is frozen in test/released, so an edit without an upgrade script fails."""
+    with server.create_database(fresh_name()) as old:
+        old.execute(
+            f"CREATE EXTENSION nvdd VERSION '{released}' CASCADE; ALTER EXTENSION nvdd UPDATE"
+        )
+        assert definitions(old) == definitions(database)
+
+
+def test_an_old_database_works_before_and_after_its_update(server, fresh_name, tmp_path, released):
+    with server.create_database(fresh_name()) as old:
+        old.execute(APPLICATION.replace("{version}", released))
+        before = contents(old)
+        assert len(before[1]) > 3 and "pg_monitor" in before[3]
+        for statement in ("SELECT", "ALTER EXTENSION nvdd UPDATE"):
+            old.execute(f"{statement}; REFRESH MATERIALIZED VIEW public.summary")
+            old.execute("UPDATE public.homes SET key = key")
+            assert contents(old) == before
+            with restored(server, old.info.dbname, fresh_name(), tmp_path) as copy:
+                assert contents(copy) == before
+        old.execute(NEW_IN_APPLICATION)
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,16 @@ def shards(sandbox):
             f"nvdd_nearest(NULL::places, ST_Transform({HERE}::geometry, 3067), 5, 200)",
             "ORDER BY 2 LIMIT 5",
         ),
+        (
+            f"nvdd_near(NULL::places, {HERE}, 300) AS n, LATERAL (SELECT (n.place).*) AS p",
+            f"WHERE ST_DWithin(geog, {HERE}, 300) ORDER BY 2",
+        ),
+        (
+            f"nvdd_near(NULL::places, {HERE}, k => 9, iota => 200) AS n, LATERAL (SELECT (n.place).*) AS p",
+            "ORDER BY 2 LIMIT 9",
+        ),
     ],
-    ids=["search", "nearest", "nearest in another SRID"],
+    ids=["search", "nearest", "nearest in another SRID", "near within r", "near by k"],
 )
 def test_every_provider_is_asked_and_none_is_told(shards, role, call, plain):
     providers, servers = shards

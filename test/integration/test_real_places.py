@@ -3,17 +3,14 @@
 GeoNames is always there. The other files are used if NVDD_TEST_DATA, or the default, holds them.
 """
 
-import os
 import random
-from pathlib import Path
 
 import pytest
+from providers import data_file
 
 from nvdd_tools.csv_places import read_csv
 from nvdd_tools.places import load_places, read_geonames
-from nvdd_tools.server import PROJECT
 
-DATA = Path(os.environ.get("NVDD_TEST_DATA", PROJECT.parent / "shared" / "data"))
 MODELS = ["uniform", "I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
 LARGEST_RADIUS = {"geonames": 200e3, "world_airports": 200e3, "helsinki": 400, "liechtenstein": 5e3}
 KNOWN_ANSWERS = {
@@ -28,9 +25,7 @@ USER = "ST_Point(%(lon)s, %(lat)s, 4326)"
 @pytest.fixture(scope="module", params=LARGEST_RADIUS)
 def data(request, server, fresh_name):
     name = request.param
-    if name != "geonames" and not (DATA / f"{name}.csv").exists():
-        pytest.skip(f"{name}.csv is not at hand")
-    places = read_geonames() if name == "geonames" else read_csv(DATA / f"{name}.csv")
+    places = read_geonames() if name == "geonames" else read_csv(data_file(name))
     with server.create_database(fresh_name(), "nvdd") as database:
         load_places(database, places)
         database.execute(
@@ -81,12 +76,45 @@ def assert_search_is_plain(database, ask):
     return len(plain)
 
 
+def assert_near_is_plain(database, ask, r, k):
+    ask = {**ask, "r": r, "k": k}
+    plain = database.execute(
+        f"""
+        SELECT id, ST_Distance(geog, {USER}::geography) FROM places
+        WHERE %(r)s::float8 IS NULL OR _ST_DWithin(geog, {USER}::geography, %(r)s)
+        ORDER BY 2, 1 LIMIT %(k)s""",
+        ask,
+    ).fetchall()
+    found = database.execute(
+        f"""
+        SELECT (place).id, distance
+        FROM nvdd_near(NULL::places, {USER}, %(r)s, %(k)s, geom_column => %(column)s)""",
+        ask,
+    ).fetchall()
+    assert found == plain
+    return len(found)
+
+
+def test_near_equals_brute_force(data):
+    name, database, places = data
+    edges = [(180, -16.8), (-180, 65), (0, 90), (45, -90), (-170, -89.999)]
+    asks = list(random_asks(name, places, 24))
+    asks += [{**ask, "lon": lon, "lat": lat} for ask, (lon, lat) in zip(asks, edges * 2)]
+    found = 0
+    for number, ask in enumerate(asks):
+        r = 5e6 if number % 3 == 0 else ask["r"]
+        for wanted in ((r, None), (None, 7), (r, 7)):
+            found += assert_near_is_plain(database, ask, *wanted)
+    assert found > 2000
+
+
 def test_known_answers(data):
     name, database, _ = data
     for lon, lat, r, rows in KNOWN_ANSWERS[name]:
         for column in ("geog", "geom"):
             ask = {"lon": lon, "lat": lat, "r": r, "n": 5, "column": column}
             assert assert_search_is_plain(database, ask) == rows
+            assert assert_near_is_plain(database, ask, r, None) == rows
 
 
 def test_search_equals_st_dwithin_at_random_points(data):
@@ -109,11 +137,13 @@ def test_large_tables_are_read_through_their_index(data, column):
             for call in (
                 "nvdd_search(NULL::places, %s, 100000, geom_column => %s)",
                 "nvdd_nearest(NULL::places, %s, 5, 10000, geom_column => %s)",
+                "nvdd_near(NULL::places, %s, 100000, geom_column => %s)",
+                "nvdd_near(NULL::places, %s, k => 5, geom_column => %s)",
             ):
                 database.execute(f"SELECT FROM {call}", (point, column))
         table_after, index_after = database.execute(scans).fetchone()
     assert table_after == table_before
-    assert index_after >= index_before + 6
+    assert index_after >= index_before + 12
 
 
 def test_nearest_equals_brute_force(data):

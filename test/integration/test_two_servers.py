@@ -8,6 +8,7 @@ import pytest
 from providers import (
     HERE,
     KEY,
+    TABLES,
     geometries_in,
     made_up_places,
     shows_position,
@@ -17,24 +18,6 @@ from providers import (
 
 from nvdd_tools.provider import link_provider
 from nvdd_tools.server import one
-
-TABLES = ["places", "lonlat", "grid"]
-
-
-@pytest.fixture(scope="module")
-def provider(sandbox):
-    return start_provider(sandbox, "provider", made_up_places())
-
-
-@pytest.fixture
-def trusted(database, provider):
-    link_provider(database, "provider", provider)
-    database.execute(
-        "IMPORT FOREIGN SCHEMA public LIMIT TO (places, lonlat, grid) "
-        "FROM SERVER provider INTO public"
-    )
-    return database
-
 
 def plain(provider, clause):
     with provider.connect("provider") as holder:
@@ -88,15 +71,13 @@ def test_nearest_keeps_the_position_too(provider, trusted, table):
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_provider_can_use_its_index(provider, trusted, table):
-    _, log = watched(
-        provider,
-        trusted,
-        f"""
-        SELECT FROM nvdd_search(NULL::{table}, {HERE}, 200),
-            nvdd_nearest(NULL::{table}, {HERE}, 5, 200)""",
+    calls = ["nvdd_search({}, 200)", "nvdd_nearest({}, 5, 200)", "nvdd_near({}, 200, iota => 100)"]
+    log = "".join(
+        watched(provider, trusted, "SELECT FROM " + call.format(f"NULL::{table}, {HERE}"))[1]
+        for call in calls
     )
     statements = [line.strip() for line in log.splitlines() if line.strip().startswith("SELECT")]
-    assert len(statements) == 3
+    assert len(statements) == 4
     with provider.connect("provider") as holder:
         for statement in statements:
             plan = str(holder.execute(f"EXPLAIN DECLARE c CURSOR FOR {statement}").fetchall())
@@ -195,14 +176,6 @@ def test_a_join_that_would_send_the_answer_back_is_refused(provider, trusted, ou
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="send the answer back"):
         trusted.execute(outer.format(search=search))
     assert "FETCH" not in provider.log_since(offset)
-
-    # The way out that the hint gives.
-    rows, log = watched(
-        provider,
-        trusted,
-        "WITH lonlat AS MATERIALIZED (SELECT * FROM lonlat) " + outer.format(search=search),
-    )
-    assert len(rows) == 3 and "$1" not in log
 
 
 @pytest.mark.parametrize("option", ["DROP extensions", "SET extensions 'plpgsql'"])

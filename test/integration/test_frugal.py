@@ -1,0 +1,155 @@
+"""Searches read little of a table, or say why they cannot and what to do."""
+
+import pytest
+from providers import HERE, made_up_places, notices_of, rows_sent, start_provider, watched
+
+from nvdd_tools.places import load_places
+from nvdd_tools.provider import link_provider
+from nvdd_tools.server import one
+
+NEAREST = [
+    "SELECT id FROM nvdd_nearest(NULL::{table}, " + HERE + ", 3, 200, match => {match})",
+    "SELECT (place).id FROM nvdd_near(NULL::{table}, " + HERE + ", k => 3, match => {match})",
+]
+TYPES = """CREATE EXTENSION hstore; CREATE EXTENSION citext;
+           CREATE TYPE kind AS ENUM ('atm', 'cafe', 'bank')"""
+
+
+@pytest.fixture(scope="module")
+def shops(sandbox):
+    provider = start_provider(sandbox, "shops", made_up_places())
+    with provider.connect("provider") as holder:
+        holder.execute(
+            f"""
+            {TYPES};
+            CREATE TABLE shops AS
+                SELECT id, id % 5 + 1 AS rating, category::kind AS kind, category::citext AS label,
+                       hstore('type', category) AS tags, jsonb_build_object('type', category) AS props,
+                       geog
+                FROM places;
+            CREATE INDEX ON shops USING gist (geog); ANALYZE shops;
+            CREATE VIEW as_text AS SELECT id, kind::text, geog FROM shops"""
+        )
+    return provider
+
+
+@pytest.fixture
+def client(database, shops):
+    link_provider(database, "provider", shops)
+    database.execute(
+        f"{TYPES}; IMPORT FOREIGN SCHEMA public LIMIT TO (shops, as_text) "
+        "FROM SERVER provider INTO public"
+    )
+    return database
+
+
+def nearest_three(shops, condition):
+    with shops.connect("provider") as holder:
+        order = f"ORDER BY ST_Distance(geog, {HERE}) LIMIT 3"
+        return holder.execute(f"SELECT id FROM shops WHERE {condition} {order}").fetchall()
+
+
+@pytest.mark.parametrize("call", NEAREST)
+@pytest.mark.parametrize(
+    "view",
+    [
+        "SELECT * FROM shops WHERE rating = 5",
+        """SELECT * FROM shops WHERE rating = 5 AND id < 3000
+           UNION ALL SELECT * FROM shops WHERE rating = 5 AND id >= 3000""",
+        "WITH chosen AS (SELECT * FROM shops WHERE rating = 5) TABLE chosen",
+    ],
+)
+def test_nearest_on_a_view_fetches_little(shops, client, view, call):
+    client.execute(f"CREATE VIEW best AS {view}")
+    notices = notices_of(client)
+    rows, log = watched(shops, client, call.format(table="best", match="NULL"))
+    assert rows == nearest_three(shops, "rating = 5")
+    assert rows_sent(shops, log) < 400 and notices == []
+
+
+@pytest.mark.parametrize("call", NEAREST)
+def test_a_materialized_cte_gets_one_warning(shops, client, call):
+    client.execute("CREATE VIEW kept AS WITH p AS MATERIALIZED (TABLE shops) TABLE p")
+    notices = notices_of(client)
+    rows = client.execute(call.format(table="kept", match="NULL")).fetchall()
+    assert rows == nearest_three(shops, "true")
+    assert len(notices) == 1 and "materialized CTE" in notices[0][1]
+
+
+@pytest.mark.parametrize("call", NEAREST)
+@pytest.mark.parametrize(
+    "match, sent",
+    [
+        ('{"label": ["ATM", "none"]}', "label"),
+        ('{"tags": {"@>": {"type": "atm"}}}', "tags"),
+        ('{"kind": "atm"}', "kind"),
+    ],
+)
+def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, call, match, sent):
+    notices = notices_of(client)
+    rows = client.execute(call.format(table="shops", match=f"'{match}'")).fetchall()
+    assert rows == nearest_three(shops, "kind = 'atm'")
+    ((_, hint),) = notices
+    if sent == "kind":
+        assert "casts the column to text" in hint
+    else:
+        client.execute(hint)
+    table = "as_text" if sent == "kind" else "shops"
+    again, log = watched(shops, client, call.format(table=table, match=f"'{match}'"))
+    assert again == rows and len(notices) == 1
+    assert log.count(f"(({sent} ") == log.count("DECLARE") and rows_sent(shops, log) < 400
+
+
+def test_operators_are_sent(shops, client):
+    match = """'{"rating": {">=": 4}, "props": {"@>": {"type": "atm"}}}'"""
+    rows, log = watched(shops, client, NEAREST[1].format(table="shops", match=match))
+    assert rows == nearest_three(shops, "rating >= 4 AND kind = 'atm'")
+    assert log.count("rating >= 4") == log.count("props @>") == log.count("DECLARE")
+
+
+def rows_read(database, query):
+    """The answer, and how many rows of `kept` were read for it."""
+    counter = """SELECT seq_tup_read + coalesce(idx_tup_fetch, 0) FROM pg_stat_xact_user_tables
+                 WHERE relname = 'kept'"""
+    with database.transaction():
+        before = one(database, counter)
+        rows = database.execute(query).fetchall()
+        return rows, one(database, counter) - before
+
+
+POLICY = """ALTER TABLE kept ENABLE ROW LEVEL SECURITY; CREATE POLICY most ON kept USING (id > 0);
+            GRANT SELECT ON ALL TABLES IN SCHEMA public TO PUBLIC; SET ROLE pg_monitor"""
+
+
+@pytest.mark.parametrize(
+    "column, index, then",
+    [
+        ("geog::geometry(Point, 4326)", "(g::geography)", ""),
+        ("geog::geometry", "(g::geography)", ""),
+        ("geog::geometry(Point, 4326)", "(g::geography)", POLICY),
+        ("geog::geometry", "g", POLICY),
+        ("ST_Transform(geog::geometry, 3857)", "g", POLICY),
+        ("geog::geography(Point, 4326)", "g", POLICY),
+    ],
+    ids=lambda text: text[:30].split(" TABLE")[0],
+)
+@pytest.mark.parametrize("table", ["kept", "shown"])
+def test_a_local_index_is_used(database, column, index, then, table):
+    load_places(database, made_up_places(12000))
+    database.execute(
+        f"""
+        CREATE TABLE kept AS SELECT id, {column} AS g FROM places; ANALYZE kept;
+        CREATE INDEX ON kept USING gist ({index}); ANALYZE kept;
+        CREATE VIEW shown WITH (security_invoker) AS TABLE kept; {then}"""
+    )
+    plain = f"SELECT id FROM places WHERE ST_DWithin(geog, {HERE}, 100) "
+    plain += f"ORDER BY ST_Distance(geog, {HERE})"
+    within = database.execute(plain).fetchall()
+    for call, expected in [
+        (f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 100)", within),
+        (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, 100, iota => 100)", within),
+        (f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 3, 100)", within[:3]),
+        (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 3, iota => 100)", within[:3]),
+    ]:
+        rows, read = rows_read(database, call)
+        assert rows == expected and 0 < read < 2000
