@@ -30,19 +30,6 @@ std::optional<Point> checked(const System& system, std::optional<Point> point) {
   return point;
 }
 
-std::optional<Ring> all_converted(const System& from, const System& to, const Ring& points) {
-  Ring images;
-  for (const std::optional<Point>& image : converted(from, to, points)) {
-    if (!image) return std::nullopt;
-    images.push_back(*image);
-  }
-  return images;
-}
-
-double distance(const Surface& surface, Point a, Point b) {
-  return circle_about(surface, a, {b}).radius;
-}
-
 // Points round the box, with a corner at every `steps`-th.
 Ring rim_of(const Box& box, std::size_t steps) {
   const Ring corners = corners_of(box);
@@ -69,7 +56,7 @@ std::optional<Box> covering_box(const System& from, const System& to, const Box&
 
   double drift = 0;
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    drift = std::max(drift, distance(from.surface, samples[i], (*back)[i]) / size);
+    drift = std::max(drift, distance_between(from.surface, samples[i], (*back)[i]) / size);
   }
   const Point middle = there->back();
   there->pop_back();
@@ -78,7 +65,7 @@ std::optional<Box> covering_box(const System& from, const System& to, const Box&
   for (std::size_t i = 1; i < there->size(); i += 2) {
     const Point expected =
         halfway(surface, (*there)[i - 1], (*there)[next_index(i, there->size())]);
-    bend = std::max(bend, distance(surface, (*there)[i], expected));
+    bend = std::max(bend, distance_between(surface, (*there)[i], expected));
   }
   const Box image = bounds_of(surface, *there);
   const double image_size = circle_about(surface, middle, *there).radius;
@@ -118,6 +105,15 @@ std::vector<std::optional<Point>> converted(const System& from, const System& to
 
 std::optional<Point> converted(const System& from, const System& to, Point point) {
   return converted(from, to, Ring{point})[0];
+}
+
+std::optional<Ring> all_converted(const System& from, const System& to, const Ring& points) {
+  Ring images;
+  for (const std::optional<Point>& image : converted(from, to, points)) {
+    if (!image) return std::nullopt;
+    images.push_back(*image);
+  }
+  return images;
 }
 
 std::vector<Box> covering_boxes(const System& from, const System& to, const Box& box) {

@@ -13,6 +13,8 @@ namespace nvdd::pg {
 std::vector<std::optional<Point>> converted(const System& from, const System& to,
                                             const Ring& points);
 std::optional<Point> converted(const System& from, const System& to, Point point);
+// Nothing unless every point has an image.
+std::optional<Ring> all_converted(const System& from, const System& to, const Ring& points);
 
 inline PointMap conversion(const System& from, const System& to) {
   return [from, to](const Ring& points) { return converted(from, to, points); };

@@ -98,6 +98,7 @@ DecodedShape decoded_in_lines(SpatialType type, Datum value) {
       straighten({value, Float8GetDatum(kLinesPerQuarter), Int32GetDatum(0), Int32GetDatum(0)});
   decoded = decode_shape(to_ewkb(type, straight));
   decoded.has_curve = true;
+  decoded.is_polygonal = false;
   return decoded;
 }
 

@@ -34,6 +34,13 @@ Random::Random(std::int64_t seed) {
   store_little(key_.data(), seed);
 }
 
+Random::Random(std::string_view message) {
+  require_sodium();
+  crypto_generichash_blake2b(key_.data(), key_.size(),
+                             reinterpret_cast<const unsigned char*>(message.data()), message.size(),
+                             nullptr, 0);
+}
+
 void Random::refill() {
   std::array<unsigned char, crypto_stream_chacha20_NONCEBYTES> nonce{};
   store_little(nonce.data(), refills_++);

@@ -19,6 +19,8 @@ class Random {
   Random();
   // Repeatable, and so no secret.
   explicit Random(std::int64_t seed);
+  // Keyed by the BLAKE2b of a message.
+  explicit Random(std::string_view message);
   Random(const Random&) = delete;
   Random& operator=(const Random&) = delete;
 

@@ -17,6 +17,11 @@ struct Circle {
 // A circle about `centre` that holds all the points.
 Circle circle_about(const Surface& surface, Point centre, const Ring& points);
 
+// At least the distance between them.
+inline double distance_between(const Surface& surface, Point a, Point b) {
+  return circle_about(surface, a, {b}).radius;
+}
+
 // A circle that holds all the points and the straight or great-circle edges between them.
 // Nothing if that takes about a hemisphere.
 std::optional<Circle> enclosing_circle(const Surface& surface, const Ring& points);

@@ -214,6 +214,8 @@ DecodedPolygons decode_polygons(std::string_view ewkb) {
 DecodedShape decode_shape(std::string_view ewkb) {
   Reader reader(ewkb);
   DecodedShape decoded;
+  const std::uint32_t outermost = Reader(ewkb).header();
+  decoded.is_polygonal = outermost == kPolygon || outermost == kMultiPolygon;
   // Members follow their collection's header, so counting them does for recursion.
   for (std::uint64_t left = 1; left > 0 && !decoded.has_curve; --left) {
     const std::uint32_t type = reader.header();

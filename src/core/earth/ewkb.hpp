@@ -26,6 +26,7 @@ struct DecodedPolygons {
 struct DecodedShape {
   std::int32_t srid = 0;
   Shape shape;
+  bool is_polygonal = false;  // a POLYGON or MULTIPOLYGON
   bool has_empty_part = false;
   bool has_curve = false;  // which is not read: `shape` is then not all of it
 };

@@ -1,6 +1,5 @@
 #include "core/earth/space.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "core/base/error.hpp"
@@ -18,9 +17,7 @@ double tolerance_of(const Surface& surface, const Ring& coordinates, const Ring&
 
 bool is_band(const Ring& ring) {
   const Box box = bounding_box(ring);
-  const Ring corners = corners_of(box);
-  return box.low.x == -180 && box.high.x == 180 &&
-         std::is_permutation(ring.begin(), ring.end(), corners.begin(), corners.end());
+  return box.low.x == -180 && box.high.x == 180 && is_box(ring);
 }
 
 Ring zone_of_band(Box band, double degrees) {

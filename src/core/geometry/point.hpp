@@ -21,6 +21,7 @@ inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
 inline Point operator-(Point a) { return {-a.x, -a.y}; }
 inline Point operator*(double k, Point a) { return {k * a.x, k * a.y}; }
 inline bool operator==(Point a, Point b) { return a.x == b.x && a.y == b.y; }
+inline bool operator<(Point a, Point b) { return a.x < b.x || (a.x == b.x && a.y < b.y); }
 
 inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }

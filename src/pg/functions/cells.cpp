@@ -1,12 +1,18 @@
 // The SQL functions of cells: from a point to its zone, and from a zone to what stands for it.
 #include <optional>
+#include <utility>
 
 #include "core/base/error.hpp"
 #include "core/cells/cover.hpp"
+#include "core/cells/mask.hpp"
+#include "core/cells/partition.hpp"
 #include "core/cells/public.hpp"
+#include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/arguments.hpp"
-#include "pg/spatial.hpp"
+#include "pg/search/map.hpp"
+#include "pg/search/query.hpp"
+#include "pg/transfer.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -37,6 +43,76 @@ Datum cell(FunctionCallInfo fcinfo) {
   return polygons_datum(user->system, box_zone(surface, box, slack));
 }
 
+// The zone for a cell of a map: the same bytes for everyone in it.
+Datum zone_of_cell(PolygonValue cell, const PointValue& user, double slack) {
+  const Surface& surface = user.system.surface;
+  if (!cell.system.same_as(user.system)) {
+    cell = transferred(cell, user.system);
+    if (!Region(surface, cell.polygons).covers(user.point)) {
+      throw Error(kOutOfRange, "the cell could not be carried into the point's system",
+                  "Transform the map into the point's SRID.");
+    }
+  }
+  if (slack == 0) return cell.datum;
+  return polygons_datum(user.system, box_zone(surface, bounds_of(surface, cell.polygons), slack));
+}
+
+// (geom, cells, slack, previous, otherwise)
+Datum cell_in_map(FunctionCallInfo fcinfo) {
+  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  if (!user || PG_ARGISNULL(1)) PG_RETURN_NULL();
+  const Surface& surface = user->system.surface;
+  surface.check_position(user->point);
+  const double slack = slack_argument(fcinfo, 2, surface);
+  // Now, so that a bad iota is an error for everyone, and not only off the map.
+  std::optional<Box> fallback;
+  if (!PG_ARGISNULL(4)) fallback = public_cell(surface, user->point, PG_GETARG_FLOAT8(4));
+  if (previous_covers(fcinfo, 3, *user)) return PG_GETARG_DATUM(3);
+
+  std::optional<Datum> zone;
+  connected([&] {
+    std::optional<PolygonValue> cell = cell_holding(Places::open(PG_GETARG_OID(1), nullptr), *user);
+    if (!cell) return;
+    const Datum value = zone_of_cell(std::move(*cell), *user, slack);
+    zone = pg_call([&] { return SPI_datumTransfer(value, false, -1); });
+  });
+  if (zone) return *zone;
+  if (fallback) return polygons_datum(user->system, box_zone(surface, *fallback, slack));
+  throw Error(kOutOfRange, "the point is in no cell of the map",
+              "Pass an iota as otherwise, to get the public cell there.");
+}
+
+// (people, k, step, weight, geom_column)
+Datum crowd_cells(FunctionCallInfo fcinfo) {
+  ResultSet result(fcinfo);
+  if (any_null(fcinfo, {0, 1, 2}))
+    throw Error(kNullNotAllowed, "people, k and step must not be null");
+  const People k = to_people("k", PG_GETARG_FLOAT8(1));
+  if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
+  connected([&] {
+    const Places people = Places::open(PG_GETARG_OID(0), optional_name(fcinfo, 4));
+    const std::optional<System> system = people.find_system();
+    if (!system) throw too_few_people();
+    Census census = census_of(people, *system, optional_name(fcinfo, 3), PG_GETARG_FLOAT8(2));
+    const System flat = System::of(SpatialType::kGeometry, system->srid);
+    ScratchMemory scratch;
+    partition(std::move(census), k, [&](const Polygons& cell, double count) {
+      scratch.reset();
+      result.add({polygons_datum(flat, cell), Float8GetDatum(count)});
+    });
+    scratch.end();
+  });
+  PG_RETURN_VOID();
+}
+
+// (zone, label)
+Datum mask_of_zone(FunctionCallInfo fcinfo) {
+  const PolygonValue zone = polygon_argument(fcinfo, 0);
+  if (zone.empty()) PG_RETURN_NULL();
+  return point_datum(zone.system,
+                     mask(zone.system.surface, zone.polygons, utf8_argument(fcinfo, 1)));
+}
+
 // (zone, r)
 Datum cover_of_zone(FunctionCallInfo fcinfo) {
   const PolygonValue zone = polygon_argument(fcinfo, 0);
@@ -48,4 +124,7 @@ Datum cover_of_zone(FunctionCallInfo fcinfo) {
 }  // namespace nvdd::pg
 
 NVDD_FUNCTION(nvdd_cell, nvdd::pg::cell)
+NVDD_FUNCTION(nvdd_cell_in, nvdd::pg::cell_in_map)
+NVDD_FUNCTION(nvdd_partition, nvdd::pg::crowd_cells)
+NVDD_FUNCTION(nvdd_mask, nvdd::pg::mask_of_zone)
 NVDD_FUNCTION(nvdd_cover, nvdd::pg::cover_of_zone)

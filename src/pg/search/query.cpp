@@ -90,6 +90,7 @@ Rows Cursor::fetch(long count) const {
       SetTuplestoreDestReceiverParams(receiver, rows.store(), CurrentMemoryContext, false, nullptr,
                                       nullptr);
       PortalRunFetch(portal_, FETCH_FORWARD, count, receiver);
+      receiver->rDestroy(receiver);
     });
   } catch (const PostgresError& error) {
     // PostGIS gives this no SQLSTATE of its own.

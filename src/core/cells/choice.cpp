@@ -1,0 +1,43 @@
+#include "core/cells/choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "core/earth/region.hpp"
+
+namespace nvdd {
+namespace {
+
+// A hair to the north-east, and so off any edge but by a freak.
+Point nudged(const Surface& surface, Point point) {
+  const double hair = surface.on_earth() ? 1e-11 : 0x1p-46 * std::max(1e-9, length(point));
+  return point + Point{hair, 0.618 * hair};
+}
+
+}  // namespace
+
+bool CellChoice::offer(const Polygons& polygons) {
+  const Region region(surface_, polygons);
+  if (!region.covers(point_)) return false;
+  Rank rank{!region.covers(nudged(surface_, point_)), 0, {}};
+  for (Ring shell : polygons.shells) {
+    if (surface_.kind == Surface::kSphere) {
+      for (Point& vertex : shell) vertex.x -= 360 * std::rint((vertex.x - point_.x) / 360);
+    }
+    rank.area += std::abs(signed_area(shell));
+    rank.vertices.insert(rank.vertices.end(), shell.begin(), shell.end());
+  }
+  for (const Hole& hole : polygons.holes) {
+    rank.vertices.insert(rank.vertices.end(), hole.ring.begin(), hole.ring.end());
+  }
+  if (best_ && std::tie(best_->is_on_far_edge, best_->area, best_->vertices) <=
+                   std::tie(rank.is_on_far_edge, rank.area, rank.vertices)) {
+    return false;
+  }
+  best_ = std::move(rank);
+  return true;
+}
+
+}  // namespace nvdd

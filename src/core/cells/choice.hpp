@@ -1,0 +1,32 @@
+// Which polygon of a map is a point's cell.
+#pragma once
+
+#include <optional>
+
+#include "core/earth/space.hpp"
+
+namespace nvdd {
+
+// Of the polygons that cover the point, it takes one whatever order they come in. On a shared edge
+// that is the one to the north-east, where a partition counts the point. Among overlapping polygons
+// it is the smallest.
+class CellChoice {
+ public:
+  CellChoice(const Surface& surface, Point point) : surface_(surface), point_(point) {}
+
+  // Whether this is the choice so far.
+  bool offer(const Polygons& polygons);
+
+ private:
+  struct Rank {
+    bool is_on_far_edge;
+    double area;
+    Ring vertices;
+  };
+
+  Surface surface_;
+  Point point_;
+  std::optional<Rank> best_;
+};
+
+}  // namespace nvdd

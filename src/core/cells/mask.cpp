@@ -1,0 +1,85 @@
+#include "core/cells/mask.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "core/base/bytes.hpp"
+#include "core/base/error.hpp"
+#include "core/base/interrupt.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/region.hpp"
+#include "core/geometry/trig.hpp"
+
+namespace nvdd {
+namespace {
+
+constexpr int kMaxDraws = 10000000;
+
+struct Part {
+  Box box;
+  Polygons polygon;
+};
+
+std::vector<Part> parts_of(const Surface& surface, const Polygons& zone) {
+  std::vector<Part> parts;
+  for (const Ring& shell : zone.shells) parts.push_back({bounds_of(surface, shell), {{shell}}});
+  for (const Hole& hole : zone.holes) parts[hole.shell].polygon.holes.push_back({0, hole.ring});
+  std::stable_sort(parts.begin(), parts.end(), [](const Part& a, const Part& b) {
+    return std::tie(a.box.low, a.box.high) < std::tie(b.box.low, b.box.high);
+  });
+  return parts;
+}
+
+std::string message_of(const std::vector<Part>& parts, std::string_view label) {
+  std::string message = "nvdd mask 1";
+  for (const Part& part : parts) {
+    for (const double side : {part.box.low.x, part.box.low.y, part.box.high.x, part.box.high.y}) {
+      std::array<char, sizeof(double)> bytes;
+      store_little(bytes.data(), side + 0.0);  // -0 is 0
+      message.append(bytes.data(), bytes.size());
+    }
+  }
+  return message.append(label);
+}
+
+// How much a box's coordinates shrink at a latitude.
+double narrowing(const Surface& surface, double y) {
+  return surface.on_earth() ? direction(y).x : 1;
+}
+
+double widest_narrowing(const Surface& surface, const Box& box) {
+  return narrowing(surface, std::clamp(0.0, box.low.y, box.high.y));
+}
+
+}  // namespace
+
+// Draws from the parts' boxes until a point falls in its part.
+Point mask(const Surface& surface, const Polygons& zone, std::string_view label) {
+  const std::vector<Part> parts = parts_of(surface, zone);
+  std::vector<Region> regions;
+  std::vector<double> running_area;
+  double total = 0;
+  for (const Part& part : parts) {
+    const Point size = part.box.high - part.box.low;
+    regions.emplace_back(surface, part.polygon);
+    running_area.push_back(total += size.x * size.y * widest_narrowing(surface, part.box));
+  }
+  Random random(message_of(parts, label));
+  for (int draw = 0; total > 0 && draw < kMaxDraws; ++draw) {
+    poll_interrupt();
+    const auto index = static_cast<std::size_t>(
+        std::upper_bound(running_area.begin(), running_area.end() - 1, total * random.fraction()) -
+        running_area.begin());
+    const Box& box = parts[index].box;
+    Point point{random.between(box.low.x, box.high.x), random.between(box.low.y, box.high.y)};
+    if (random.fraction() * widest_narrowing(surface, box) >= narrowing(surface, point.y)) continue;
+    if (surface.on_earth() && point.x > 180) point.x -= 360;
+    if (regions[index].covers(point)) return point;
+  }
+  throw Error(kInvalidParameter, "zone has no area");
+}
+
+}  // namespace nvdd

@@ -1,0 +1,139 @@
+#include "pg/search/map.hpp"
+
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "core/cells/choice.hpp"
+#include "core/earth/box.hpp"
+#include "pg/conversion.hpp"
+#include "pg/search/query.hpp"
+#include "pg/storage.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+constexpr long kBatch = 1000;
+
+std::string weight_sql(const Places& people, const char* weight) {
+  if (weight == nullptr) return "1::pg_catalog.float8";
+  const int index = people.index_of(weight, "weight");
+  char category = 0;
+  bool is_preferred = false;
+  pg_call([&] {
+    get_type_category_preferred(TupleDescAttr(people.columns, index)->atttypid, &category,
+                                &is_preferred);
+  });
+  if (category != TYPCATEGORY_NUMERIC) {
+    throw Error(kTypeMismatch,
+                std::string("weight names \"") + weight + "\", which is not a number");
+  }
+  return people.column_sql(index) + "::pg_catalog.float8";
+}
+
+// A point on the place's surface; nothing if it is empty.
+std::optional<Point> point_on(const System& system, Datum place) {
+  const Glance glance = glance_at(system.type, place);
+  if (glance.srid != system.srid) throw mixed_column();
+  if (glance.point) return glance.point;
+  Shape shape = decoded_in_lines(system.type, place).shape;
+  if (shape.polygons.shells.empty() && shape.paths.empty()) return std::nullopt;
+  const auto unwrap = [&](Ring& ring) {
+    system.surface.check_vertex(bounding_box(ring).low);
+    system.surface.check_vertex(bounding_box(ring).high);
+    if (system.type != SpatialType::kGeography) return;
+    const double first = ring[0].x;
+    for (Point& vertex : ring) vertex.x -= 360 * std::rint((vertex.x - first) / 360);
+  };
+  for (Ring& path : shape.paths) unwrap(path);
+  Encoder encoder;
+  constexpr SpatialType kFlat = SpatialType::kGeometry;
+  const Datum flat =
+      from_ewkb(kFlat, shape.polygons.shells.empty()
+                           ? encoder.paths(shape.paths, 0)
+                           : encoder.polygons(with_rings(shape.polygons, unwrap), 0));
+  return glance_at(kFlat, PostgisFunction("st_pointonsurface", {type_oid(kFlat)})({flat})).point;
+}
+
+// Without a declared SRID, a row of another one could be the cell that was missed.
+void require_one_srid(const Places& map, const System& system) {
+  if (map.declared_srid != 0) return;
+  const Rows strays = Cursor("SELECT true FROM " + map.table + " WHERE " + postgis_name("st_srid") +
+                                 "(" + map.column + ") OPERATOR(pg_catalog.<>) " +
+                                 std::to_string(system.srid) + " LIMIT 1",
+                             {}, {true})
+                          .finish();
+  if (strays.size() > 0) throw mixed_column();
+  strays.release();
+}
+
+Rows rows_around(const Places& map, const System& system, Point point) {
+  Parameters parameters;
+  std::string condition;
+  const bool is_flat = system.type == SpatialType::kGeometry;
+  for (const Box& copy : copies_of(is_flat ? system.surface : Surface::plane(), {point, point})) {
+    condition += (condition.empty() ? "" : " OR ") + map.column + postgis_operator("&&") +
+                 parameters.add(type_oid(system.type), point_datum(system, copy.low));
+  }
+  // Generic, so that the position is in no plan.
+  return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition, parameters,
+                {true})
+      .finish();
+}
+
+}  // namespace
+
+Census census_of(const Places& people, const System& system, const char* weight, double step) {
+  Census census(Lattice(system.surface, step));
+  const Cursor cursor(
+      "SELECT " + people.column + ", " + weight_sql(people, weight) + " FROM " + people.table, {});
+  for (bool goes_on = true; goes_on;) {
+    const Rows batch = cursor.fetch(kBatch);
+    batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+      const std::optional<Datum> count = field_of(row, 1);
+      const std::optional<Datum> place = field_of(row, 0);
+      const std::optional<Point> point = count && place ? point_on(system, *place) : std::nullopt;
+      if (point) census.add(*point, DatumGetFloat8(*count));
+    });
+    goes_on = batch.size() == kBatch;
+    batch.release();
+  }
+  cursor.close();
+  return census;
+}
+
+std::optional<PolygonValue> cell_holding(const Places& map, const PointValue& user) {
+  if (!map.sources.remote.empty()) {
+    throw Error(
+        kWrongObjectType, "cells must not reach a foreign table",
+        "The look-up holds the position. Copy the map into a local table or a materialized view.");
+  }
+  const std::optional<System> system = map.find_system();
+  if (!system) return std::nullopt;
+  if (user.system.srid == 0 || system->srid == 0) require_same_srid(user.system, *system);
+  std::optional<PolygonValue> cell;
+  if (const std::optional<Point> point = converted(user.system, *system, user.point)) {
+    CellChoice choice(system->surface, *point);
+    const Rows rows = rows_around(map, *system, *point);
+    MemoryContext lasting = CurrentMemoryContext;
+    rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+      const Datum value = field_of(row, 0).value();
+      DecodedShape decoded = decoded_in_lines(system->type, value);
+      if (decoded.srid != system->srid) throw mixed_column();
+      if (!decoded.shape.paths.empty()) throw Error(kInvalidParameter, "cells must hold polygons");
+      check_coordinates(system->surface, decoded.shape.polygons);
+      if (!choice.offer(decoded.shape.polygons)) return;
+      MemoryContextSwitchTo(lasting);
+      const Datum datum =
+          decoded.is_polygonal
+              ? pg_call([&] { return PointerGetDatum(PG_DETOAST_DATUM_COPY(value)); })
+              : polygons_datum(*system, decoded.shape.polygons);
+      cell = PolygonValue{*system, std::move(decoded.shape.polygons), datum};
+    });
+    rows.release();
+  }
+  if (!cell) require_one_srid(map, *system);
+  return cell;
+}
+
+}  // namespace nvdd::pg
