@@ -50,3 +50,9 @@ FROM nvdd_conceal('SRID=4326;POINT(179.9999 -16.8)', 5, 1000, seed => 1) AS s;
 SELECT count(*) FILTER (WHERE ST_DWithin(ST_Boundary(s), 'POINT(0 0)', 0)) AS on_boundary,
        count(*) FILTER (WHERE ST_Area(s) >= pi() * 50 ^ 2) AS large_enough
 FROM models, nvdd_conceal('POINT(0 0)', 5, 0, model, iota => 50, seed => 1) AS s;
+
+-- A seed gives what it gave in every release.
+SELECT md5(string_agg(ST_AsEWKB(nvdd_conceal(p, n, 40 * n, model, 500, seed => n))
+                      || ST_AsBinary(nvdd_conceal(p::geography, n, 40 * n, model, 500, seed => n)),
+                      '' ORDER BY model, n)) AS digest
+FROM models, generate_series(3, 32) AS n, ST_Point(24.944, 60.171, 4326) AS p;

@@ -72,7 +72,8 @@ Request request_arguments(FunctionCallInfo fcinfo, int first) {
           model_argument(fcinfo, first + 2),
           optional_float8(fcinfo, first + 3),
           PG_GETARG_FLOAT8(first + 4),
-          PG_GETARG_FLOAT8(first + 5)};
+          PG_GETARG_FLOAT8(first + 5),
+          !PG_ARGISNULL(7)};
 }
 
 Random& process_random() {

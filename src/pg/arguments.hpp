@@ -40,7 +40,8 @@ std::string_view utf8_argument(FunctionCallInfo fcinfo, int position);
 Datum varlena_datum(std::string_view bytes);
 
 Model model_argument(FunctionCallInfo fcinfo, int position);
-// Reads (n, r, model, iota, kappa, mu) from `first` on. The first three must not be NULL.
+// Reads (n, r, model, iota, kappa, mu) from `first` on, and whether the eighth argument, a seed, is
+// given. The first three must not be NULL.
 Request request_arguments(FunctionCallInfo fcinfo, int first);
 
 // This process's own stream, which `setseed` does not touch and no forked process shares.

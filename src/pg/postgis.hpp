@@ -1,7 +1,7 @@
 // PostGIS's types and functions, found through the catalogs and never through search_path.
 //
-// PostGIS installs no headers and its storage layout is private, so values pass as EWKB through
-// the types' own send and receive functions.
+// PostGIS installs no headers, so values pass as EWKB through the types' own send and receive
+// functions. storage.hpp has short cuts for the commonest.
 #pragma once
 
 #include <array>

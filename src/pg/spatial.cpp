@@ -6,6 +6,7 @@
 
 #include "core/base/error.hpp"
 #include "core/earth/circle.hpp"
+#include "pg/storage.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -14,11 +15,6 @@ struct SpatialDatum {
   SpatialType type;
   Datum datum;
 };
-
-Encoder& encoder() {
-  static Encoder shared;
-  return shared;
-}
 
 // PostGIS's own parse error quotes the text, which is where the user is.
 Datum parse_geometry(Datum ewkt) {
@@ -64,6 +60,9 @@ void require_truly_empty(const SpatialDatum& value) {
 std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position) {
   if (PG_ARGISNULL(position)) return std::nullopt;
   const SpatialDatum value = spatial_argument(fcinfo, position);
+  if (const Glance glance = glance_at(value.type, value.datum); glance.is_simple && glance.point) {
+    return PointValue{System::of(value.type, glance.srid), *glance.point};
+  }
   const DecodedPoint decoded = decode_point(to_ewkb(value.type, value.datum));
   if (decoded.point) return PointValue{System::of(value.type, decoded.srid), *decoded.point};
   require_truly_empty(value);
@@ -82,7 +81,13 @@ PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position) {
 }
 
 PolygonValue polygon_value(SpatialType type, Datum datum) {
-  DecodedPolygons decoded = decode_polygons(to_ewkb(type, datum));
+  DecodedPolygons decoded{};
+  if (std::optional<StoredRing> stored = stored_ring(datum)) {
+    decoded.srid = stored->srid;
+    decoded.polygons.shells.push_back(std::move(stored->ring));
+  } else {
+    decoded = decode_polygons(to_ewkb(type, datum));
+  }
   const System system = System::of(type, decoded.srid);
   check_coordinates(system.surface, decoded.polygons);
   return {system, std::move(decoded.polygons), datum};
@@ -111,16 +116,19 @@ void require_same_srid(const System& a, const System& b) {
 }
 
 Datum point_datum(const System& system, Point point) {
-  return from_ewkb(system.type, encoder().point(point, system.value_srid()));
+  return stored_point(system.type, point, system.value_srid());
 }
 
 Datum polygons_datum(const System& system, const Polygons& polygons) {
-  return from_ewkb(system.type, encoder().polygons(polygons, system.value_srid()));
+  if (polygons.shells.size() == 1 && polygons.holes.empty()) {
+    return stored_polygon(system.type, polygons.shells[0], system.value_srid());
+  }
+  return from_ewkb(system.type, Encoder().polygons(polygons, system.value_srid()));
 }
 
 Datum convex_datum(const System& system, Ring ring) {
   if (system.surface.kind == Surface::kDegrees) return convex_value(system, std::move(ring)).datum;
-  return from_ewkb(system.type, encoder().polygon(ring, system.value_srid()));
+  return stored_polygon(system.type, ring, system.value_srid());
 }
 
 PolygonValue convex_value(const System& system, Ring ring) {

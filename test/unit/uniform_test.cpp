@@ -1,3 +1,6 @@
+#include "core/models/uniform.hpp"
+
+#include <cmath>
 #include <vector>
 
 #include "core/earth/frame.hpp"
@@ -41,6 +44,18 @@ double unevenness(const Surface& surface, Point user, const Request& request) {
 }
 
 constexpr double kCriticalValue = 103.4;  // 63 degrees of freedom, p = 0.001
+
+TEST(Uniform, WedgesGiveTheShapeThatTheWholeZoneDoes) {
+  Random random(2);
+  for (int trial = 0; trial < 3000; ++trial) {
+    const Surface& surface = trial % 2 == 0 ? kPlane : kSphere;
+    Request request{3 + trial / 2 % 30, std::pow(2e5, random.fraction()) - 1, Model::kUniform,
+                    0.1 * std::pow(2e6, random.fraction())};
+    const double by_wedges = draw_uniform(surface, request, random).lambda;
+    request.is_seeded = true;
+    EXPECT_NEAR(by_wedges / draw_uniform(surface, request, random).lambda, 1, 1e-10);
+  }
+}
 
 TEST(Uniform, PutsTheUserAnywhereInTheZoneAlike) {
   for (const int n : {3, 4, 5, 6, 9}) {

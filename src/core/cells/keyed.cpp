@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "core/base/error.hpp"
 #include "core/cells/tiling.hpp"
@@ -89,6 +90,16 @@ Point middle_of(const Box& cell) {
   return 0.5 * (cell.low + cell.high);
 }
 
+// Whether any two gnomonic frames centred within the space draw it alike, to well within the
+// margin. They differ by a few times reach^3 / radius^2, and by rounding, which tilts a short edge
+// most.
+bool frames_agree(const Surface& surface, const Ring& flat_space, double iota) {
+  const double size = reach(flat_space);
+  const double angle = size * surface.curvature();
+  const double difference = 16 * size * angle * angle + 1e-7 * size / iota;
+  return surface.kind == Surface::kSphere && difference < surface.margin() * iota;
+}
+
 // The space is fitted in the cell's frame and judged in its own, so it grows until both agree.
 // In degrees the first fit holds: the space's scale only makes the cell narrower.
 Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, double r, double iota) {
@@ -99,7 +110,10 @@ Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, doub
   const double margin = surface.margin() * iota;
   double allowance = 2 * margin;
   for (int step = 0; step < kMaxSteps; ++step) {
-    Ring space = placed(surface, circumscribed(flat_boundary, n, r, allowance), {0, 0}, middle);
+    Ring flat_space = circumscribed(flat_boundary, n, r, allowance);
+    const bool is_sure = frames_agree(surface, flat_space, iota);
+    Ring space = placed(surface, std::move(flat_space), {0, 0}, middle);
+    if (is_sure) return space;
     const double shortfall = overhang(surface, space, boundary, r) + margin;
     if (shortfall <= 0) return space;
     allowance += shortfall + margin;

@@ -156,6 +156,33 @@ std::vector<Box> copies_of(const Surface& surface, const Box& box) {
   return copies;
 }
 
+std::optional<Box3> box_in_space(const Ring& ring) {
+  constexpr std::array<double Vector3::*, 3> kAxes{&Vector3::x, &Vector3::y, &Vector3::z};
+  Vector3 from = to_vector(ring.back());
+  Box3 box{from, from};
+  for (const Point vertex : ring) {
+    const Vector3 to = to_vector(vertex);
+    if (dot(from, to) < 0) return std::nullopt;
+    const Vector3 normal = cross(from, to - from);
+    const Vector3 leaving = cross(normal, from);
+    const Vector3 arriving = cross(normal, to);
+    for (const auto axis : kAxes) {
+      box.low.*axis = std::min(box.low.*axis, to.*axis);
+      box.high.*axis = std::max(box.high.*axis, to.*axis);
+      if (leaving.*axis * arriving.*axis >= 0) continue;
+      const double farthest =
+          std::sqrt(std::max(0.0, 1 - normal.*axis * normal.*axis / dot(normal, normal)));
+      if (leaving.*axis > 0) box.high.*axis = std::max(box.high.*axis, farthest);
+      if (leaving.*axis < 0) box.low.*axis = std::min(box.low.*axis, -farthest);
+    }
+    from = to;
+  }
+  // PostGIS's own rounding decides the side of zero, and the box, for what lies on a plane of axes.
+  const auto nears_zero = [&](auto axis) { return box.low.*axis < 1e-9 && box.high.*axis > -1e-9; };
+  if (std::any_of(kAxes.begin(), kAxes.end(), nears_zero)) return std::nullopt;
+  return box;
+}
+
 Ring axis_extremes(const Surface& surface, const Box& box, double distance) {
   constexpr std::array<Point, 6> kAxes{{{0, 0}, {90, 0}, {180, 0}, {-90, 0}, {0, 90}, {0, -90}}};
   const double degrees = distance / surface.metres_per_degree();

@@ -4,9 +4,11 @@
 // all the way round is exactly [-180, 180].
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/earth/space.hpp"
+#include "core/earth/sphere.hpp"
 
 namespace nvdd {
 
@@ -37,6 +39,15 @@ std::vector<Box> split_at_antimeridian(const Surface& surface, const Box& box);
 // Its copies, a turn apart, that reach into [-360, 360]: geometry may keep longitudes anywhere
 // there.
 std::vector<Box> copies_of(const Surface& surface, const Box& box);
+
+struct Box3 {
+  Vector3 low;
+  Vector3 high;
+};
+
+// The box in space of a ring on the sphere, as a geography index has it. Nothing for a ring that
+// is large, or meets the equator or a meridian of the axes.
+std::optional<Box3> box_in_space(const Ring& ring);
 
 // Of the points within `distance` of a box on the Earth, those farthest along each of the six
 // half-axes of space. They span the box that a geography index compares.

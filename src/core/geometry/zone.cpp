@@ -25,6 +25,7 @@ Ring paper_zone(const Ring& space, double slack) {
 }
 
 double edge_inset(double r, double edge_offset, double point_reach, double curvature) {
+  if (curvature == 0) return r;
   // In a gnomonic frame on the unit sphere, a point p that is d from a line at offset h has
   // sin(true distance) = d / sqrt((1 + h^2) (1 + |p|^2)).
   const double h = edge_offset * curvature;

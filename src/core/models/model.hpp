@@ -51,6 +51,7 @@ struct Request {
   std::optional<double> iota;
   double kappa = 0.1;
   double mu = 2;
+  bool is_seeded = false;  // by the user, who may have kept what that seed gave
 
   // Throws unless every parameter is within its limits.
   void check(const Surface& surface) const;

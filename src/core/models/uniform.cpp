@@ -8,87 +8,93 @@
 
 #include "core/geometry/trig.hpp"
 #include "core/geometry/zone.hpp"
-#include "core/models/sectors.hpp"
+#include "core/models/wedge.hpp"
 
 namespace nvdd {
 namespace {
 
-// All that the shape depends on, with iota as the unit of length.
-struct Proportions {
-  std::size_t n;
-  double r;
-  double curvature;
-  double margin;
-
-  bool operator==(const Proportions& other) const {
-    return std::tie(n, r, curvature, margin) ==
-           std::tie(other.n, other.r, other.curvature, other.margin);
-  }
+// An apothem, and how far the root of the seed region's area is above that of pi.
+struct Try {
+  double apothem;
+  double surplus;
 };
 
-Ring regular_polygon(std::size_t n, double apothem) {
-  const Sectors sectors = Sectors::equal(n, {1, 0});
-  return sectors.polygon(sectors.filled(apothem));
+bool is_settled(const Proportions& shape, const Try& latest) {
+  return std::abs(latest.surplus) <= 1e-12 * (1 + shape.r);
 }
 
-// The zone given r without its outermost margin: where the seed may go.
-Ring seed_region(const Proportions& shape, double apothem) {
-  Ring zone = zone_given(regular_polygon(shape.n, apothem), shape.r, shape.curvature);
-  for (Point& vertex : zone) vertex = (1 - shape.margin) * vertex;
-  return zone;
+double ample_apothem(const Proportions& shape) {
+  return 1.1 * shape.r + static_cast<double>(shape.n) / 2;
 }
 
-// The apothem that gives the seed region an area of pi. The root of that area is close to linear
-// in the apothem, so false position (the Illinois form) needs only a few steps.
-double solve_apothem(const Proportions& shape) {
-  const auto surplus = [&](double apothem) {
-    return std::sqrt(std::max(0.0, signed_area(seed_region(shape, apothem))) / kPi) - 1;
-  };
-  double other = shape.r;
-  double other_surplus = -1;
-  double latest = 1.1 * shape.r + static_cast<double>(shape.n) / 2;
-  double latest_surplus = surplus(latest);
-  for (int step = 0; step < 200 && std::abs(latest_surplus) > 1e-12 * (1 + shape.r); ++step) {
-    const double next =
-        latest - latest_surplus * (latest - other) / (latest_surplus - other_surplus);
-    const double next_surplus = surplus(next);
-    if ((next_surplus > 0) == (latest_surplus > 0)) {
-      other_surplus /= 2;
+// The surplus is close to linear in the apothem, so false position (the Illinois form) needs only a
+// few steps from a try on either side.
+template <typename Attempt>
+double solve_apothem(const Proportions& shape, Try other, Try latest, Attempt attempt) {
+  for (int step = 0; step < 200 && !is_settled(shape, latest); ++step) {
+    const Try next = attempt(latest.apothem - latest.surplus * (latest.apothem - other.apothem) /
+                                                  (latest.surplus - other.surplus));
+    if ((next.surplus > 0) == (latest.surplus > 0)) {
+      other.surplus /= 2;
     } else {
       other = latest;
-      other_surplus = latest_surplus;
     }
     latest = next;
-    latest_surplus = next_surplus;
   }
-  return latest;
+  return latest.apothem;
 }
 
-struct SizedShape {
-  explicit SizedShape(const Proportions& wanted)
-      : proportions(wanted),
-        apothem(solve_apothem(wanted)),
-        polygon(regular_polygon(wanted.n, apothem)),
-        seeds(seed_region(wanted, apothem)) {}
+double apothem_by_wedges(const Proportions& shape) {
+  const auto attempt = [&](double apothem) {
+    const double area = static_cast<double>(shape.n) * Wedge(shape, apothem).twice_area();
+    return Try{apothem, std::sqrt(area / kPi) - 1};
+  };
+  const Try low = attempt(Wedge::least_apothem(shape));
+  if (is_settled(shape, low)) return low.apothem;
+  const Try close = attempt(low.apothem * (1 - 1.01 * low.surplus));
+  return solve_apothem(shape, low, close.surplus > 0 ? close : attempt(ample_apothem(shape)),
+                       attempt);
+}
 
-  Proportions proportions;
+// The same shape by way of its whole zone. That is slower, but it is what a seed has always given,
+// to the last bit, and users' tests hold such draws.
+struct SeededShape {
+  explicit SeededShape(const Proportions& wanted)
+      : shape(wanted), apothem(solved(wanted)), seeds(region(wanted, apothem)) {}
+
+  static Ring region(const Proportions& shape, double apothem) {
+    const Sectors sectors = Sectors::equal(shape.n, {1, 0});
+    Ring zone = zone_given(sectors.polygon(sectors.filled(apothem)), shape.r, shape.curvature);
+    for (Point& vertex : zone) vertex = (1 - shape.margin) * vertex;
+    return zone;
+  }
+
+  static double solved(const Proportions& shape) {
+    const auto attempt = [&](double apothem) {
+      return Try{apothem, std::sqrt(std::max(0.0, signed_area(region(shape, apothem))) / kPi) - 1};
+    };
+    return solve_apothem(shape, {shape.r, -1}, attempt(ample_apothem(shape)), attempt);
+  }
+
+  static const SeededShape& of(const Proportions& shape) {
+    const auto fields = [](const Proportions& p) {
+      return std::tie(p.n, p.r, p.curvature, p.margin);
+    };
+    static std::optional<SeededShape> last;
+    if (!last || fields(last->shape) != fields(shape)) last.emplace(shape);
+    return *last;
+  }
+
+  Proportions shape;
   double apothem;
-  Ring polygon;
   RingSampler seeds;
 };
 
-// Row after row asks for the same proportions, and solving costs far more than a draw.
-const SizedShape& sized_shape(const Proportions& proportions) {
-  static std::optional<SizedShape> last;
-  if (!last || !(last->proportions == proportions)) last.emplace(proportions);
-  return *last;
-}
-
 // Uniform by area on the surface: a gnomonic frame enlarges areas away from its centre.
-Point draw_seed(const SizedShape& shape, Random& random) {
-  const double curvature = shape.proportions.curvature;
+template <typename Draw>
+Point draw_seed(double curvature, Random& random, Draw draw) {
   for (;;) {
-    const Point seed = shape.seeds.draw(random);
+    const Point seed = draw();
     if (curvature == 0) return seed;
     const double stretch = 1 + curvature * curvature * dot(seed, seed);
     if (random.fraction() * stretch * std::sqrt(stretch) < 1) return seed;
@@ -99,15 +105,20 @@ Point draw_seed(const SizedShape& shape, Random& random) {
 
 Layout draw_uniform(const Surface& surface, const Request& request, Random& random) {
   const double iota = request.grain();
-  const Proportions proportions{static_cast<std::size_t>(request.n), request.r / iota,
-                                surface.curvature() * iota, surface.margin()};
-  const SizedShape& shape = sized_shape(proportions);
+  const Proportions shape{static_cast<std::size_t>(request.n), request.r / iota,
+                          surface.curvature() * iota, surface.margin()};
+  const SeededShape* seeded = request.is_seeded ? &SeededShape::of(shape) : nullptr;
+  const double apothem = seeded != nullptr ? seeded->apothem : apothem_by_wedges(shape);
+  const Sectors sectors = Sectors::equal(shape.n, {1, 0});
+  Ring polygon = sectors.polygon(sectors.filled(apothem));
   const Point turn_and_scale = iota * direction(360 * random.fraction());
-  Ring polygon = shape.polygon;
+  const Wedge wedge(shape, apothem);
+  const Point seed = draw_seed(shape.curvature, random, [&] {
+    return seeded != nullptr ? seeded->seeds.draw(random) : wedge.draw(sectors, random);
+  });
   for (Point& vertex : polygon) vertex = turned(vertex, turn_and_scale);
   // As in the paper, the Voronoi polygon is the shape with its edges at 1/2.
-  return {std::move(polygon), turned(draw_seed(shape, random), turn_and_scale),
-          2 * shape.apothem * iota};
+  return {std::move(polygon), turned(seed, turn_and_scale), 2 * apothem * iota};
 }
 
 }  // namespace nvdd

@@ -11,7 +11,8 @@
 
 namespace nvdd {
 
-// Keeps the last shape that it sized, so it is not for use from several threads.
+// Keeps the last shape that it sized for a seeded request, so it is not for use from several
+// threads.
 Layout draw_uniform(const Surface& surface, const Request& request, Random& random);
 
 }  // namespace nvdd
