@@ -40,7 +40,7 @@ figures:
 bench:
 	@$(SETUP) bench
 	@$(BUILD) all
-	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows)
+	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows) $(call option,ONLY,--only)
 
 lint:
 	@$(SETUP) lint

@@ -50,3 +50,13 @@ CREATE FUNCTION nvdd_mask(zone @input@, label text DEFAULT '') RETURNS @output@
     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION nvdd_mask(@input@, text)
     IS 'A point of the zone that depends on the zone and the label alone.';
+
+CREATE FUNCTION nvdd_cache_stats(OUT hits bigint, OUT misses bigint, OUT bytes bigint)
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED;
+COMMENT ON FUNCTION nvdd_cache_stats()
+    IS 'How this connection''s cache for max_age has done, and the memory that it holds.';
+
+CREATE FUNCTION nvdd_cache_reset() RETURNS void
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED;
+COMMENT ON FUNCTION nvdd_cache_reset()
+    IS 'Empties this connection''s cache for max_age, and zeroes its counts.';

@@ -10,13 +10,17 @@ extern "C" {
 
 namespace nvdd::pg {
 
-int override_setting(const char* name, const char* value) {
-  if (value == nullptr) return 0;
-  return pg_call([&] {
-    const int level = NewGUCNestLevel();
-    set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-    return level;
-  });
+int override_settings(std::initializer_list<Setting> settings) {
+  int level = 0;
+  for (const Setting& setting : settings) {
+    if (setting.value == nullptr) continue;
+    pg_call([&] {
+      if (level == 0) level = NewGUCNestLevel();
+      set_config_option(setting.name, setting.value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+                        true, 0, false);
+    });
+  }
+  return level;
 }
 
 void restore_settings(int level) {

@@ -1,15 +1,22 @@
 // Server settings that hold while some work runs. After an error, the rollback restores them.
 #pragma once
 
+#include <initializer_list>
+
 namespace nvdd::pg {
 
-// Returns the level to restore, or 0 if `value` is null and so nothing was set.
-int override_setting(const char* name, const char* value);
+struct Setting {
+  const char* name;
+  const char* value;  // null leaves it as it is
+};
+
+// Returns the level to restore, or 0 if nothing was set.
+int override_settings(std::initializer_list<Setting> settings);
 void restore_settings(int level);
 
 template <typename Work>
-auto with_setting(const char* name, const char* value, Work work) {
-  const int level = override_setting(name, value);
+auto with_settings(std::initializer_list<Setting> settings, Work work) {
+  const int level = override_settings(settings);
   auto result = work();
   restore_settings(level);
   return result;
@@ -22,7 +29,7 @@ const char* path_with_catalog_first();
 // stand in for. The rest of the path stays, for the caller's own views and policies.
 template <typename Work>
 auto with_catalog_first(Work work) {
-  return with_setting("search_path", path_with_catalog_first(), work);
+  return with_settings({{"search_path", path_with_catalog_first()}}, work);
 }
 
 }  // namespace nvdd::pg

@@ -187,16 +187,12 @@ bool Conditions::order_is_complete() const {
                                          places_.shapes == Places::kOnePart));
 }
 
-std::string Conditions::distance_to(Point centre, Parameters& parameters) const {
+std::string Conditions::distance_to(Point centre, bool is_least, Parameters& parameters) const {
   const System system = uses_geography_index_ ? stored_.as_geography() : stored_;
-  return (uses_geography_index_ ? as_geography() : places_.column) + postgis_operator("<->") +
-         value_of(system, point_datum(system, centre), parameters);
-}
-
-std::string Conditions::least_distance_to(Point centre, Parameters& parameters) const {
-  if (uses_geography_index_) return distance_to(centre, parameters);
-  return places_.column + postgis_operator("<#>") +
-         value_of(stored_, point_datum(stored_, centre), parameters);
+  const std::string point = value_of(system, point_datum(system, centre), parameters);
+  if (uses_geography_index_) return as_geography() + postgis_operator("<->") + point;
+  // The distance of boxes, which for points is as good and needs no second look at each row.
+  return places_.column + postgis_operator(is_least || is_points() ? "<#>" : "<->") + point;
 }
 
 std::vector<Circle> Conditions::circles_over(const std::vector<Box>& windows) const {

@@ -35,11 +35,10 @@ class Conditions {
 
   // Whether `distance_to` can be left to an index.
   bool can_order() const;
-  // The index's own distance from a point of the stored system.
-  std::string distance_to(Point centre, Parameters& parameters) const;
-  // Whether `least_distance_to` can, and is never more than the true distance for any place.
+  // Whether its least form is never more than the true distance, for any place.
   bool order_is_complete() const;
-  std::string least_distance_to(Point centre, Parameters& parameters) const;
+  // The index's own distance from a point of the stored system.
+  std::string distance_to(Point centre, bool is_least, Parameters& parameters) const;
   // Circles, in that distance, that cover the windows.
   std::vector<Circle> circles_over(const std::vector<Box>& windows) const;
 

@@ -81,6 +81,31 @@ Rows rows_around(const Places& map, const System& system, Point point) {
       .finish();
 }
 
+// Among the rows that are of `system`.
+std::optional<PolygonValue> cell_among(const Places& map, System system, const PointValue& user) {
+  const std::optional<Point> point = converted(user.system, system, user.point);
+  if (!point) return std::nullopt;
+  std::optional<PolygonValue> cell;
+  CellChoice choice(system.surface, *point);
+  const Rows rows = rows_around(map, system, *point);
+  MemoryContext lasting = CurrentMemoryContext;
+  rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    const Datum value = field_of(row, 0).value();
+    DecodedShape decoded = decoded_in_lines(system.type, value);
+    if (decoded.srid != system.srid) return;
+    if (!decoded.shape.paths.empty()) throw Error(kInvalidParameter, "cells must hold polygons");
+    check_coordinates(system.surface, decoded.shape.polygons);
+    if (!choice.offer(decoded.shape.polygons)) return;
+    MemoryContextSwitchTo(lasting);
+    const Datum datum = decoded.is_polygonal
+                            ? pg_call([&] { return PointerGetDatum(PG_DETOAST_DATUM_COPY(value)); })
+                            : polygons_datum(system, decoded.shape.polygons);
+    cell = PolygonValue{system, std::move(decoded.shape.polygons), datum};
+  });
+  rows.release();
+  return cell;
+}
+
 }  // namespace
 
 Census census_of(const Places& people, const System& system, const char* weight, double step) {
@@ -108,31 +133,20 @@ std::optional<PolygonValue> cell_holding(const Places& map, const PointValue& us
         kWrongObjectType, "cells must not reach a foreign table",
         "The look-up holds the position. Copy the map into a local table or a materialized view.");
   }
+  // A partition's table declares no SRID. A cell that is found by the last one proves it right.
+  static Oid last_map = InvalidOid;
+  static System last_system{};
+  if (map.declared_srid == 0 && last_map == map.relation && last_system.type == map.type &&
+      (last_system.srid == 0) == (user.system.srid == 0)) {
+    if (std::optional<PolygonValue> cell = cell_among(map, last_system, user)) return cell;
+  }
   const std::optional<System> system = map.find_system();
   if (!system) return std::nullopt;
   if (user.system.srid == 0 || system->srid == 0) require_same_srid(user.system, *system);
-  std::optional<PolygonValue> cell;
-  if (const std::optional<Point> point = converted(user.system, *system, user.point)) {
-    CellChoice choice(system->surface, *point);
-    const Rows rows = rows_around(map, *system, *point);
-    MemoryContext lasting = CurrentMemoryContext;
-    rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
-      const Datum value = field_of(row, 0).value();
-      DecodedShape decoded = decoded_in_lines(system->type, value);
-      if (decoded.srid != system->srid) throw mixed_column();
-      if (!decoded.shape.paths.empty()) throw Error(kInvalidParameter, "cells must hold polygons");
-      check_coordinates(system->surface, decoded.shape.polygons);
-      if (!choice.offer(decoded.shape.polygons)) return;
-      MemoryContextSwitchTo(lasting);
-      const Datum datum =
-          decoded.is_polygonal
-              ? pg_call([&] { return PointerGetDatum(PG_DETOAST_DATUM_COPY(value)); })
-              : polygons_datum(*system, decoded.shape.polygons);
-      cell = PolygonValue{*system, std::move(decoded.shape.polygons), datum};
-    });
-    rows.release();
-  }
+  std::optional<PolygonValue> cell = cell_among(map, *system, user);
   if (!cell) require_one_srid(map, *system);
+  last_map = map.relation;
+  last_system = *system;
   return cell;
 }
 

@@ -41,7 +41,9 @@ Cursor Provider::open(const std::string& condition, const Parameters& parameters
                       const std::string& ending, const std::string& extra_column) const {
   const std::string& filter = selection_.filter.sql;
   // Without a filter, the spatial index is the right plan for every user.
-  const Planning planning{places_.is_plain() && filter.empty(), ending.find(" ORDER BY") == 0};
+  const bool is_ordered = ending.find(" ORDER BY") == 0;
+  const Planning planning{places_.is_plain() && filter.empty(), is_ordered,
+                          is_ordered && !places_.sources.has_local_rows};
   return {"SELECT " + places_.select_list(selection_.wanted) + extra_column + " FROM " +
               places_.table + " WHERE " + condition + filter + ending,
           parameters, planning};
@@ -71,11 +73,11 @@ std::optional<Rows> Provider::walk(const std::vector<Box>& windows) const {
     Parameters parameters = selection_.filter.parameters;
     std::string is_new = "true";
     for (std::size_t before = 0; before < i; ++before) {
-      is_new += " AND (" + conditions_.least_distance_to(circles[before].centre, parameters);
+      is_new += " AND (" + conditions_.distance_to(circles[before].centre, true, parameters);
       is_new += ") OPERATOR(pg_catalog.>) " +
                 parameters.add(FLOAT8OID, Float8GetDatum(circles[before].radius));
     }
-    const std::string distance = conditions_.least_distance_to(circles[i].centre, parameters);
+    const std::string distance = conditions_.distance_to(circles[i].centre, true, parameters);
     const Cursor cursor = open(is_new, parameters, " ORDER BY " + distance, ", " + distance);
     if (sorts(cursor.plan())) {
       cursor.close();
@@ -117,12 +119,12 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   Parameters parameters = selection_.filter.parameters;
   const std::string condition =
       windows.empty() ? conditions_.has_place() : conditions_.meeting(*limit, windows, parameters);
-  const std::string count = " LIMIT " + std::to_string(k);
+  const std::string count = " LIMIT " + parameters.add(INT8OID, Int64GetDatum(k));
 
   const std::optional<Point> there = converted(asker_, stored_, centre);
   if (there && conditions_.can_order()) {
     Parameters with_centre = parameters;
-    const std::string order = " ORDER BY " + conditions_.distance_to(*there, with_centre);
+    const std::string order = " ORDER BY " + conditions_.distance_to(*there, false, with_centre);
     const Cursor cursor = open(condition, with_centre, order + count);
     if (!sorts(cursor.plan()) || !has_cheap_windows(centre)) {
       return {candidates_of(read(cursor, limit.has_value()), std::move(windows)), true};

@@ -67,14 +67,16 @@ std::string Parameters::add(Oid type, Datum value) {
 Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning planning) {
   Statement statement = prepared(sql, parameters, planning);
   // postgres_fdw charges the filter for every row of a remote table, which would set off the JIT.
-  portal_ = with_setting("jit", jit_enabled ? "off" : nullptr, [&] {
-    return with_setting("enable_sort", planning.avoids_sort ? "off" : nullptr, [&] {
-      return pg_call([&] {
-        const std::vector<ParamExternData>& list = parameters.list();
-        ParamListInfo values = makeParamList(static_cast<int>(list.size()));
-        std::copy(list.begin(), list.end(), values->params);
-        return SPI_cursor_open_with_paramlist(nullptr, statement->plan, values, true);
-      });
+  const std::initializer_list<Setting> settings{
+      {"jit", jit_enabled ? "off" : nullptr},
+      {"enable_sort", planning.avoids_sort ? "off" : nullptr},
+      {"cpu_operator_cost", planning.sends_limit ? "0" : nullptr}};
+  portal_ = with_settings(settings, [&] {
+    return pg_call([&] {
+      const std::vector<ParamExternData>& list = parameters.list();
+      ParamListInfo values = makeParamList(static_cast<int>(list.size()));
+      std::copy(list.begin(), list.end(), values->params);
+      return SPI_cursor_open_with_paramlist(nullptr, statement->plan, values, true);
     });
   });
   columns_ = pg_call([&] { return CreateTupleDescCopy(portal_->tupDesc); });

@@ -31,6 +31,8 @@ struct Planning {
   bool generic = false;
   // Left to its estimates, the planner may fetch a whole foreign table to sort it here.
   bool avoids_sort = false;
+  // What a distance is thought to cost keeps postgres_fdw from sending a LIMIT after it.
+  bool sends_limit = false;
 };
 
 // Needs an SPI connection. No row is asked for until `fetch`, so the plan can be checked first.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/earth/box.hpp"
+#include "pg/search/cache.hpp"
 #include "pg/search/ruler.hpp"
 
 namespace nvdd::pg {
@@ -29,12 +30,17 @@ Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
 void search(const Selection& selection, const Question& question, Point user,
             const SearchOptions& options, const Emit& emit) {
   if (question.wanted.k == 0) return;
-  const std::optional<System> stored = selection.places.find_system();
-  if (!stored) return;
-  Provider provider(selection, *stored, question.system, options.released_search);
-  const Candidates candidates = gather(provider, question);
-  refine(candidates, selection.places.columns, {question.system, user}, question.wanted, emit);
-  candidates.rows.release();
+  const auto fetch = [&]() -> std::optional<Candidates> {
+    const std::optional<System> stored = selection.places.find_system();
+    if (!stored) return std::nullopt;
+    Provider provider(selection, *stored, question.system, options.released_search);
+    return gather(provider, question);
+  };
+  const std::optional<Candidates> candidates =
+      options.max_age ? cached_or(fetch, selection, question, *options.max_age) : fetch();
+  if (!candidates) return;
+  refine(*candidates, selection.places.columns, {question.system, user}, question.wanted, emit);
+  candidates->rows.release();
 }
 
 void search_space(const Selection& selection, PolygonValue space, const Emit& emit) {

@@ -16,7 +16,8 @@ Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
                         const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
 struct SearchOptions {
-  FunctionCallInfo released_search = nullptr;  // as for Provider
+  FunctionCallInfo released_search = nullptr;    // as for Provider
+  std::optional<double> max_age = std::nullopt;  // in seconds
 };
 
 // These need an SPI connection.

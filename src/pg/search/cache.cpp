@@ -1,0 +1,261 @@
+#include "pg/search/cache.hpp"
+
+#include <algorithm>
+#include <climits>
+#include <list>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+extern "C" {
+#include <access/htup_details.h>
+#include <access/relation.h>
+#include <access/xact.h>
+#include <catalog/namespace.h>
+#include <storage/lmgr.h>
+#include <utils/datum.h>
+#include <utils/guc.h>
+#include <utils/inval.h>
+#include <utils/syscache.h>
+#include <utils/timestamp.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+struct Entry {
+  std::string key;
+  std::vector<Oid> relations;
+  std::vector<char> tuples;  // minimal tuples, each aligned
+  System stored;
+  std::vector<Box> windows;
+  Ring spots;
+  TimestampTz transaction;
+  TimestampTz fetched;
+
+  std::size_t bytes() const {
+    constexpr std::size_t kNodesAndHeaders = 256;
+    return sizeof(Entry) + kNodesAndHeaders + key.capacity() + tuples.capacity() +
+           sizeof(Oid) * relations.capacity() + sizeof(Box) * windows.capacity() +
+           sizeof(Point) * spots.capacity();
+  }
+
+  // A provider shows a transaction one snapshot, which may be as old as the transaction's start.
+  double age() const {
+    const bool is_own = transaction == GetCurrentTransactionStartTimestamp();
+    return static_cast<double>(GetCurrentTimestamp() - (is_own ? fetched : transaction)) / 1e6;
+  }
+};
+
+// Shared, since any call into PostgreSQL can invalidate an entry that is being read.
+using Kept = std::shared_ptr<const Entry>;
+
+class Cache {
+ public:
+  CacheStatistics statistics;
+  int size_in_kilobytes = 0;
+  TimestampTz last_fetching_transaction = 0;
+  // One in which a server or a mapping changed after a fetch: its connection stays as it was.
+  TimestampTz outdated_transaction = 0;
+
+  std::size_t capacity() const { return std::size_t{1024} * size_in_kilobytes; }
+
+  Kept find(const std::string& key) {
+    const auto found = by_key_.find(key);
+    if (found == by_key_.end()) return nullptr;
+    by_use_.splice(by_use_.begin(), by_use_, found->second);
+    return by_use_.front();
+  }
+
+  void insert(Kept entry) {
+    if (entry->bytes() > capacity()) return;
+    erase(entry->key);
+    trim(capacity() - entry->bytes());
+    std::list<Kept> node{std::move(entry)};
+    const Entry& added = *node.front();
+    for (const Oid relation : added.relations) ++users_[relation];
+    by_key_.emplace(added.key, node.begin());
+    statistics.bytes += added.bytes();
+    by_use_.splice(by_use_.begin(), node);
+  }
+
+  void erase(std::string_view key) {
+    const auto found = by_key_.find(key);
+    if (found == by_key_.end()) return;
+    const auto position = found->second;
+    statistics.bytes -= (*position)->bytes();
+    for (const Oid relation : (*position)->relations) {
+      if (--users_[relation] == 0) users_.erase(relation);
+    }
+    by_key_.erase(found);
+    by_use_.erase(position);
+  }
+
+  void trim(std::size_t bytes) {
+    while (statistics.bytes > bytes) erase(by_use_.back()->key);
+  }
+
+  void forget(Oid relation) {
+    for (auto next = by_use_.begin(); next != by_use_.end() && users_.count(relation) != 0;) {
+      const Entry& entry = **next++;
+      if (std::count(entry.relations.begin(), entry.relations.end(), relation) > 0)
+        erase(entry.key);
+    }
+  }
+
+ private:
+  std::list<Kept> by_use_;  // the latest first
+  std::map<std::string_view, std::list<Kept>::iterator> by_key_;
+  std::map<Oid, std::size_t> users_;  // how many entries read each relation
+};
+
+Cache cache;
+
+void forget_all() {
+  cache.trim(0);
+  if (IsTransactionState() &&
+      cache.last_fetching_transaction == GetCurrentTransactionStartTimestamp()) {
+    cache.outdated_transaction = cache.last_fetching_transaction;
+  }
+}
+
+void watch_catalogs() {
+  static bool is_watching = false;
+  if (std::exchange(is_watching, true)) return;
+  pg_call([] {
+    CacheRegisterRelcacheCallback(
+        [](Datum, Oid relation) { relation == InvalidOid ? forget_all() : cache.forget(relation); },
+        0);
+    for (const auto catalog :
+         {FOREIGNDATAWRAPPEROID, FOREIGNSERVEROID, USERMAPPINGOID, FOREIGNTABLEREL, AUTHOID}) {
+      CacheRegisterSyscacheCallback(
+          catalog, [](Datum, int, uint32) { forget_all(); }, 0);
+    }
+  });
+}
+
+// A view or a policy may depend on a setting. Rows that this transaction wrote may be rolled back.
+bool is_cacheable(const Sources& sources) {
+  if (sources.remote.empty() || sources.has_view || sources.has_local_rows ||
+      sources.has_row_policy) {
+    return false;
+  }
+  return std::none_of(sources.relations.begin(), sources.relations.end(), [](Oid id) {
+    return pg_call([&] {
+      Relation relation = relation_open(id, NoLock);
+      const bool is_written = CheckRelationLockedByMe(relation, RowExclusiveLock, false);
+      relation_close(relation, NoLock);
+      return is_written;
+    });
+  });
+}
+
+template <typename... Numbers>
+void append(std::string& key, Numbers... numbers) {
+  (key.append(reinterpret_cast<const char*>(&numbers), sizeof(numbers)), ...);
+}
+
+std::string key_of(const Selection& selection, const Question& question) {
+  const Box& zone = question.zone.box;
+  std::string key;
+  append(key, GetUserId(), selection.places.relation, selection.places.column_index,
+         question.system.type, question.system.srid, zone.low.x, zone.low.y, zone.high.x,
+         zone.high.y, question.zone.reach, question.wanted.r.value_or(-1),
+         question.wanted.k.value_or(-1));
+  for (const bool is_wanted : selection.wanted) append(key, is_wanted);
+  key.append(selection.filter.sql).push_back('\0');
+  // The values, and not their text, whose meaning can depend on a setting or on the time.
+  for (const ParamExternData& parameter : selection.filter.parameters.list()) {
+    int16 length = 0;
+    bool by_value = false;
+    std::string bytes(pg_call([&] {
+                        get_typlenbyval(parameter.ptype, &length, &by_value);
+                        return datumEstimateSpace(parameter.value, false, by_value, length);
+                      }),
+                      '\0');
+    char* start = bytes.data();
+    pg_call([&] { datumSerialize(parameter.value, false, by_value, length, &start); });
+    append(key, parameter.ptype);
+    key += bytes;
+  }
+  return key;
+}
+
+void keep(std::string key, const Selection& selection, const Candidates& candidates,
+          TimestampTz fetched) {
+  const TimestampTz transaction = GetCurrentTransactionStartTimestamp();
+  std::vector<char> tuples;
+  candidates.rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    if (tuples.size() > cache.capacity()) return;
+    const MinimalTupleData* tuple = pg_call([&] { return ExecCopySlotMinimalTuple(row); });
+    const auto* bytes = reinterpret_cast<const char*>(tuple);
+    tuples.insert(tuples.end(), bytes, bytes + tuple->t_len);
+    tuples.resize(MAXALIGN(tuples.size()));
+  });
+  if (tuples.size() > cache.capacity() || cache.outdated_transaction == transaction) return;
+  tuples.shrink_to_fit();
+  cache.insert(std::make_shared<Entry>(
+      Entry{std::move(key), selection.places.sources.relations, std::move(tuples),
+            candidates.stored, candidates.windows, candidates.spots, transaction, fetched}));
+}
+
+Candidates candidates_from(const Entry& entry, const Places& places) {
+  const Rows rows(places.columns);
+  pg_call([&] {
+    // The one check that the statement would make, and the caller has not.
+    LookupExplicitNamespace(get_namespace_name(get_rel_namespace(places.relation)), false);
+    TupleTableSlot* slot = MakeSingleTupleTableSlot(places.columns, &TTSOpsMinimalTuple);
+    for (std::size_t offset = 0; offset < entry.tuples.size();) {
+      auto* tuple = reinterpret_cast<MinimalTuple>(const_cast<char*>(&entry.tuples[offset]));
+      tuplestore_puttupleslot(rows.store(), ExecStoreMinimalTuple(tuple, slot, false));
+      offset += MAXALIGN(tuple->t_len);
+    }
+    ExecDropSingleTupleTableSlot(slot);
+  });
+  return {rows, places.column_index, entry.stored, entry.windows, entry.spots};
+}
+
+}  // namespace
+
+std::optional<Candidates> cached_or(const Fetch& fetch, const Selection& selection,
+                                    const Question& question, double max_age) {
+  if (!is_cacheable(selection.places.sources)) return fetch();
+  watch_catalogs();
+  // A transaction that holds its locks already would not hear of a change.
+  pg_call(AcceptInvalidationMessages);
+  std::string key = key_of(selection, question);
+  const Kept entry = cache.find(key);
+  // A negative age means that the clock was put back.
+  if (const double age = entry ? entry->age() : -1; age >= 0 && age < max_age) {
+    ++cache.statistics.hits;
+    return candidates_from(*entry, selection.places);
+  }
+  ++cache.statistics.misses;
+  cache.erase(key);
+  cache.last_fetching_transaction = GetCurrentTransactionStartTimestamp();
+  const TimestampTz now = GetCurrentTimestamp();
+  std::optional<Candidates> candidates = fetch();
+  if (candidates) keep(std::move(key), selection, *candidates, now);
+  return candidates;
+}
+
+CacheStatistics cache_statistics() { return cache.statistics; }
+
+void reset_cache() {
+  cache.trim(0);
+  cache.statistics = {};
+}
+
+void set_up_cache() {
+  constexpr int kDefaultKilobytes = 16 * 1024;
+  DefineCustomIntVariable(
+      "nvdd.cache_size", "The most memory that a connection uses for rows kept by max_age.",
+      nullptr, &cache.size_in_kilobytes, kDefaultKilobytes, 0, INT_MAX, PGC_USERSET, GUC_UNIT_KB,
+      nullptr, [](int kilobytes, void*) { cache.trim(std::size_t{1024} * kilobytes); }, nullptr);
+  MarkGUCPrefixReserved("nvdd");
+}
+
+}  // namespace nvdd::pg
