@@ -3,6 +3,7 @@
 #include <cmath>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "core/cells/choice.hpp"
 #include "core/earth/box.hpp"
@@ -71,14 +72,21 @@ Rows rows_around(const Places& map, const System& system, Point point) {
   Parameters parameters;
   std::string condition;
   const bool is_flat = system.type == SpatialType::kGeometry;
-  for (const Box& copy : copies_of(is_flat ? system.surface : Surface::plane(), {point, point})) {
+  const std::vector<Box> copies =
+      copies_of(is_flat ? system.surface : Surface::plane(), {point, point});
+  for (const Box& copy : copies) {
+    // A polygon carries its box. A point's would be worked out again for each entry of the index.
+    const Datum probe =
+        is_flat ? polygons_datum(system, {{corners_of(copy)}}) : point_datum(system, point);
     condition += (condition.empty() ? "" : " OR ") + map.column + postgis_operator("&&") +
-                 parameters.add(type_oid(system.type), point_datum(system, copy.low));
+                 parameters.add(type_oid(system.type), probe);
   }
-  // Generic, so that the position is in no plan.
-  return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition, parameters,
-                {true})
-      .finish();
+  // Generic, so that the position is in no plan. Such a plan expects many rows, and so a bitmap.
+  return with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}}, [&] {
+    return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition, parameters,
+                  {true})
+        .finish();
+  });
 }
 
 // Among the rows that are of `system`.
