@@ -84,8 +84,39 @@ def demo(*arguments):
 def test_the_demo_on_geonames(tmp_path, servers):
     output = demo(f"--servers={servers}", f"--svg={tmp_path / 'map.svg'}").stdout
     assert "POLYGON((" in output and "Brussels" in output and "equals the plain search" in output
-    assert ("st_intersects" in output) == (servers == "2")
+    assert ("FROM public.places" in output) == (servers == "2")
+    # The space, the cell, and at least its eight neighbours.
+    assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) >= 10
+
+
+@pytest.mark.parametrize("servers", ["1", "2"])
+def test_the_demo_of_a_drawn_space(tmp_path, servers):
+    output = demo(f"--servers={servers}", "--model=II", f"--svg={tmp_path / 'map.svg'}").stdout
+    assert "equals the plain search" in output and ("st_intersects" in output) == (servers == "2")
     assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) == 2
+
+
+def test_the_demo_of_crowd_cells(tmp_path):
+    svg = f"--svg={tmp_path / 'map.svg'}"
+    assert "cells of at least 1,000" in demo("--crowd=1000", "--k=3", svg).stdout
+    rows = "".join(f"{385125 + 250 * (i % 4)};{6672125 + 250 * (i // 4)};500\n" for i in range(16))
+    (tmp_path / "counts.csv").write_text(f"x;y;People\n{rows}")
+    output = demo("--crowd=1000", f"--csv={tmp_path / 'counts.csv'}", "--srid=3067", svg).stdout
+    assert "8,000 people make 8 cells" in output and "equals the plain search" in output
+    assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) == 2 + 8
+
+
+@pytest.mark.parametrize(
+    "count, outcome",
+    [("12", 12), ("1 234", 1234), ("2,5", 2.5), ("", 0), ("1,234", "thousands"), ("-1", "plain")],
+)
+def test_counts(tmp_path, count, outcome):
+    (tmp_path / "counts.csv").write_text(f"lon;lat;population\n1;2;{count}\n")
+    if isinstance(outcome, str):
+        with pytest.raises(CsvError, match=f"line 2: .*{outcome}"):
+            read_csv(tmp_path / "counts.csv", counts=True)
+    else:
+        assert read_csv(tmp_path / "counts.csv", counts=True)[0].people == outcome
 
 
 def test_place_names_stay_text(tmp_path):
@@ -99,5 +130,5 @@ def test_place_names_stay_text(tmp_path):
 
 
 def test_bad_options_get_a_message_and_no_traceback():
-    done = demo("--radius=300000")
+    done = demo("--radius=300000", "--n=5")
     assert done.returncode == 1 and done.stderr.startswith("demo: r must be at most 200000 metres")

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import math
 import re
 import unicodedata
 from pathlib import Path
@@ -12,10 +13,11 @@ from .places import Place
 
 # For each field, its headers in groups. A later group counts only if no earlier one is there.
 HEADERS = {
-    "lon": [{"lon", "lng", "long", "longitude"}, {"x"}],
-    "lat": [{"lat", "latitude"}, {"y"}],
+    "lon": [{"lon", "lng", "long", "longitude"}, {"x", "easting"}],
+    "lat": [{"lat", "latitude"}, {"y", "northing"}],
     "name": [{"name"}, {"title", "label", "placename"}],
     "category": [{"category"}, {"type", "kind", "amenity"}],
+    "people": [{"people", "population", "pop", "residents", "inhabitants"}, {"count"}],
 }
 DELIMITERS = ",;\t|"
 LINES_ABOVE_HEADER = 30
@@ -121,18 +123,30 @@ def _records(lines: list[str], header: Header) -> Iterator[tuple[int, list[str]]
         raise CsvError(f"line {line}: {error}; check its quotes") from None
 
 
-def _degrees(cell: str, name: str, limit: int, line: int) -> float:
+def _coordinate(cell: str, name: str, limit: float, line: int) -> float:
     text = cell.strip().replace("\u2212", "-").removeprefix("'").removesuffix("°")
     if not NUMBER.fullmatch(text):
-        raise CsvError(f"line {line}: the {name} {cell!r} is not a number of degrees")
-    degrees = float(text.replace(",", "."))
-    if abs(degrees) > limit:
-        advice = "; the columns may be swapped" if abs(degrees) <= 180 else ""
-        raise CsvError(f"line {line}: the {name} {text} is not within ±{limit} degrees{advice}")
-    return degrees
+        raise CsvError(f"line {line}: the {name} {cell!r} is not a number")
+    value = float(text.replace(",", "."))
+    if abs(value) > limit:
+        advice = "the columns may be swapped" if abs(value) <= 180 else "name a grid with SRID="
+        raise CsvError(f"line {line}: the {name} {text} is not within ±{limit} degrees; {advice}")
+    return value
 
 
-def _place(cells: list[str], header: Header, line: int) -> Place:
+def _people(cell: str, line: int) -> float:
+    text = re.sub(r"\s", "", cell).removeprefix("'") or "0"
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        raise CsvError(
+            f"line {line}: the count {cell!r} could be thousands or a fraction; "
+            "write counts without a thousands separator"
+        )
+    if not NUMBER.fullmatch(text) or text.startswith("-"):
+        raise CsvError(f"line {line}: the count {cell!r} is not a plain number of people")
+    return float(text.replace(",", "."))
+
+
+def _place(cells: list[str], header: Header, line: int, is_projected: bool, counts: bool) -> Place:
     width = len(header.cells)
     while not header.cells[width - 1].strip():
         width -= 1
@@ -145,17 +159,28 @@ def _place(cells: list[str], header: Header, line: int) -> Place:
     return Place(
         unicodedata.normalize("NFC", values.get("name", "").strip()),
         unicodedata.normalize("NFC", values.get("category", "").strip()),
-        _degrees(values["lon"], "longitude", 180, line),
-        _degrees(values["lat"], "latitude", 90, line),
+        _coordinate(values["lon"], "longitude", math.inf if is_projected else 180, line),
+        _coordinate(values["lat"], "latitude", math.inf if is_projected else 90, line),
+        _people(values["people"], line) if counts else 1,
     )
 
 
-def read_csv(path: Path, encoding: Optional[str] = None) -> list[Place]:
-    """Every place of the file. A row that cannot be read is an error, never left out."""
+def read_csv(
+    path: Path, encoding: Optional[str] = None, is_projected: bool = False, counts: bool = False
+) -> list[Place]:
+    """Every place of the file. A row that cannot be read is an error, never left out.
+
+    With `counts`, the file must say how many people each place has.
+    """
     try:
         lines = io.StringIO(_decode(path.read_bytes(), encoding), newline=None).readlines()
         header = _find_header(lines)
-        places = [_place(cells, header, line) for line, cells in _records(lines, header)]
+        if counts and "people" not in header.columns:
+            raise CsvError("no column holds counts; call one people or population")
+        places = [
+            _place(cells, header, line, is_projected, counts)
+            for line, cells in _records(lines, header)
+        ]
     except OSError as error:
         raise CsvError(f"{path}: {error.strerror}") from None
     except (CsvError, csv.Error) as error:

@@ -3,118 +3,154 @@
 import argparse
 import io
 import re
-import statistics
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Optional
 
 import psycopg
 
 from . import svg_map
 from .csv_places import CsvError, read_csv
-from .places import GEONAMES_CREDIT, Place, load_places, read_geonames
-from .provider import serve_remotely
-from .server import Connection, Sandbox, one
-
-BRUSSELS = (4.3517, 50.8466)
-ROWS_SHOWN = 10
-USER = "ST_Point(%(lon)s, %(lat)s, 4326)::geography"
-SEARCH = (
-    f"SELECT id FROM nvdd_search(NULL::places, {USER}, %(radius)s, "
-    "n => %(n)s, model => %(model)s, iota => %(iota)s)"
+from .demo_scene import USER, scene_of
+from .places import (
+    BRUSSELS,
+    GEONAMES_CREDIT,
+    Place,
+    build_crowd,
+    central_place,
+    fitting_radius,
+    in_degrees,
+    load_places,
+    read_geonames,
 )
+from .provider import serve_remotely
+from .server import Connection, Sandbox, Server, one
+
+ROWS_SHOWN = 10
+MAX_IOTA = 200_000
 
 Ask = dict[str, Any]
 
 
 class Result(NamedTuple):
-    space: str  # hex EWKB
+    space: str  # hex EWKB, as is the zone
+    zone: str
+    fetched: int
     answer: list[int]
-    provider_log: str = ""
+    provider_log: str
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="make demo",
-        usage="make demo [LON=… LAT=…] [RADIUS=metres] [IOTA=metres] [N=5] "
-        "[MODEL=uniform] [CSV=file [ENCODING=cp1252]] [SERVERS=2] [SVG=file]",
+        usage="make demo [LON=… LAT=…] [RADIUS=metres] [K=5] [IOTA=metres] [SERVERS=2] [SVG=file] "
+        "[CSV=file [ENCODING=cp1252]] [CROWD=people [COUNTS=file]] [SRID=3879] [MODEL=II] [N=5]",
     )
-    for name in ("--lon", "--lat", "--radius", "--iota"):
+    for name in ("--lon", "--lat", "--radius", "--iota", "--crowd"):
         parser.add_argument(name, type=float)
-    parser.add_argument("--n", type=int, default=5)
-    parser.add_argument("--model", default="uniform")
-    parser.add_argument("--csv", type=lambda path: Path(path).expanduser())
+    for name in ("--n", "--k", "--srid"):
+        parser.add_argument(name, type=int)
+    for name in ("--csv", "--counts", "--svg"):
+        parser.add_argument(name, type=lambda path: Path(path).expanduser())
+    parser.add_argument("--model")
     parser.add_argument("--encoding")
     parser.add_argument("--servers", type=int, choices=(1, 2), default=1)
-    parser.add_argument(
-        "--svg", type=lambda path: Path(path).expanduser(), default="build/demo.svg"
-    )
+    parser.set_defaults(svg="build/demo.svg")
     arguments = parser.parse_args()
     if (arguments.lon is None) != (arguments.lat is None):
         parser.error("give both LON and LAT")
     if arguments.lon is not None and not (abs(arguments.lon) <= 180 and abs(arguments.lat) <= 90):
         parser.error("LON must be within ±180 and LAT within ±90; they may be swapped")
+    if arguments.crowd is not None and not arguments.crowd > 0:
+        parser.error("CROWD must be above zero")
+    if arguments.counts and not arguments.crowd:
+        parser.error("COUNTS needs CROWD")
+    if arguments.srid and not (arguments.counts or arguments.csv):
+        parser.error("SRID is that of COUNTS, or else of CSV")
+    if arguments.model or arguments.n is not None:
+        if arguments.crowd or arguments.k is not None:
+            parser.error("MODEL and N draw a space with nvdd_search, which takes no CROWD or K")
+        arguments.model = arguments.model or "uniform"
+        arguments.n = 5 if arguments.n is None else arguments.n
     return arguments
 
 
-def central_place(places: list[Place]) -> tuple[float, float]:
-    lon = statistics.median(place.lon for place in places)
-    lat = statistics.median(place.lat for place in places)
-    nearest = min(places, key=lambda place: abs(place.lon - lon) + abs(place.lat - lat))
-    return nearest.lon, nearest.lat
+def load(database: Connection, ask: Ask) -> tuple[list[Place], list[Place]]:
+    """Fills the tables. Returns the places, and the counts if there is a file of them."""
+    srid = ask["srid"] or 4326
+    own_srid = 4326 if ask["counts"] else srid
+    has_counts = bool(ask["crowd"]) and not ask["counts"]
+    given = (
+        read_csv(ask["csv"], ask["encoding"], own_srid != 4326, has_counts)
+        if ask["csv"]
+        else read_geonames()
+    )
+    places = in_degrees(database, given, own_srid)
+    load_places(database, places)
+    counts = read_csv(ask["counts"], ask["encoding"], srid != 4326, True) if ask["counts"] else []
+    if ask["crowd"]:
+        build_crowd(database, counts or given, ask["crowd"], srid)
+        cells, people = database.execute("SELECT count(*), sum(people) FROM crowd").fetchall()[0]
+        print(f"{people:,.0f} people make {cells:,} cells of at least {ask['crowd']:,.0f}.")
+    return places, in_degrees(database, counts, srid)
 
 
-def fitting_radius(holder: Connection, ask: Ask) -> float:
-    """A round radius that takes in about twenty places."""
-    reach = one(
-        holder,
-        f"SELECT max(d) FROM (SELECT geog <-> {USER} AS d FROM places "
-        "ORDER BY 1 LIMIT 20) AS nearest",
+def run(
+    database: Connection, provider: Optional[Server], query: str, ask: Ask
+) -> tuple[list[int], str]:
+    """The ids that a search of {places} gives, and what it leaves in the provider's log."""
+    offset = provider.log.stat().st_size if provider else 0
+    rows = database.execute(query.format(places="remote.places" if provider else "places"), ask)
+    return [row[0] for row in rows], provider.log_since(offset) if provider else ""
+
+
+def search_in_cell(database: Connection, provider: Optional[Server], ask: Ask) -> Result:
+    cell = (
+        f"nvdd_cell_in({USER}::geometry, 'crowd', otherwise => %(iota)s)"
+        if ask["crowd"]
+        else f"nvdd_cell({USER}::geometry, %(iota)s)"
+    )
+    near = f"nvdd_near(NULL::{{places}}, {USER}::geometry, %(radius)s, %(k)s, zone => {cell})"
+    answer, log = run(database, provider, f"SELECT (place).id FROM {near}", ask)
+    zone, space, fetched = database.execute(
+        "SELECT zone, space, (SELECT count(*) FROM places WHERE ST_Intersects(geog::geometry, space)) "
+        f"FROM {cell} AS zone, nvdd_cover(zone, %(radius)s) AS space",
         ask,
-    )
-    return float(f"{min(max(reach, 100), 200_000):.2g}")
+    ).fetchall()[0]
+    return Result(space, zone, fetched, answer, log)
 
 
-def search_in_two_halves(database: Connection, ask: Ask) -> Result:
-    """nvdd_search keeps its space to itself, so its steps are taken here one by one."""
-    space = one(
-        database, f"SELECT nvdd_conceal({USER}, %(n)s, %(radius)s, %(model)s, %(iota)s)", ask
-    )
-    rows = database.execute(
-        "SELECT id FROM nvdd_candidates(NULL::places, %(space)s::geography) "
-        f"WHERE ST_DWithin(geog, {USER}, %(radius)s) ORDER BY ST_Distance(geog, {USER}), id",
+def search_in_drawn_space(database: Connection, provider: Optional[Server], ask: Ask) -> Result:
+    """nvdd_search keeps its space to itself, so without a provider's log another one is shown."""
+    search = f"nvdd_search(NULL::{{places}}, {USER}, %(radius)s, %(n)s, %(model)s, %(iota)s)"
+    answer, log = run(database, provider, f"SELECT id FROM {search}", ask)
+    draw = f"SELECT nvdd_conceal({USER}, %(n)s, %(radius)s, %(model)s, %(iota)s)"
+    space = re.findall(r"'(0103[0-9A-F]+)'", log)[0] if log else one(database, draw, ask)
+    zone, fetched = database.execute(
+        "SELECT nvdd_anonymity_zone(s, %(radius)s), "
+        "(SELECT count(*) FROM nvdd_candidates(NULL::places, s)) "
+        "FROM CAST(%(space)s AS geography) AS s",
         {**ask, "space": space},
-    )
-    return Result(space, [row[0] for row in rows])
-
-
-def search_across_servers(
-    sandbox: Sandbox, places: list[Place], database: Connection, ask: Ask
-) -> Result:
-    provider = serve_remotely(sandbox, database, places)
-    offset = provider.log.stat().st_size
-    rows = database.execute(SEARCH.replace("NULL::places", "NULL::remote.places"), ask).fetchall()
-    log = provider.log_since(offset)
-    return Result(re.findall(r"'(0103[0-9A-F]+)'", log)[0], [row[0] for row in rows], log)
+    ).fetchall()[0]
+    return Result(space, zone, fetched, answer, log)
 
 
 def print_provider_view(database: Connection, ask: Ask, result: Result) -> None:
-    text, space_area, zone_area, fetched = database.execute(
-        "SELECT ST_AsText(s, 5), nvdd_concealing_cost(s), nvdd_privacy_level(s, %(radius)s), "
-        "(SELECT count(*) FROM nvdd_candidates(NULL::places, s)) "
-        "FROM CAST(%(space)s AS geography) AS s",
-        {**ask, "space": result.space},
+    area = "ST_Area({}::geography)" if ask["model"] else "ST_Area(ST_Transform({}::geometry, 6933))"
+    text, space_area, zone_area = database.execute(
+        f"SELECT ST_AsText(%(space)s::geometry, 5), {area.format('%(space)s')}, "
+        + area.format("%(zone)s"),
+        result._asdict(),
     ).fetchall()[0]
     if result.provider_log:
         print("\nThe provider's own log (stock PostGIS, log_statement = all):")
         print("".join(f"  {line.strip()}\n" for line in result.provider_log.splitlines()), end="")
-    print(f"\nWhat the provider saw:\n  {text}")
-    print(f"  It covers {space_area / 1e6:,.5g} km² and {fetched:,} places.")
-    print(
-        f"  Knowing the radius, the provider can narrow that to a zone of "
-        f"{zone_area / 1e6:,.5g} km²."
-    )
-    if ask["model"].strip().lower() != "uniform":
+    print(f"\nWhat the provider saw{'' if ask['k'] is None else ', at most'}:\n  {text}")
+    print(f"  It covers {space_area / 1e6:,.5g} km² and {result.fetched:,} places.")
+    print(f"  The provider can narrow that to a zone of {zone_area / 1e6:,.5g} km².")
+    if not ask["model"]:
+        print("  Everyone in that cell sends the same, so asking again tells no more.")
+    elif ask["model"].strip().lower() != "uniform":
         print("  With a published model it can go further, to the zone's rim: see docs/privacy.md.")
 
 
@@ -132,78 +168,47 @@ def print_answer(database: Connection, ask: Ask, answer: list[int]) -> None:
         print(f"  … and {len(answer) - ROWS_SHOWN:,} more")
 
 
-def scene_of(database: Connection, ask: Ask, result: Result, credit: str) -> svg_map.Scene:
-    values = {**ask, "space": result.space}
-    space = "%(space)s::geography"
-
-    def offset_of(point: str) -> str:
-        azimuth = f"coalesce(ST_Azimuth({USER}, {point}), 0)"
-        return ", ".join(f"ST_Distance({USER}, {point}) * {f}({azimuth})" for f in ("sin", "cos"))
-
-    def ring(polygon: str) -> list[svg_map.Point]:
-        return [
-            (x, y)
-            for x, y in database.execute(
-                f"SELECT {offset_of('geom::geography')} FROM ST_DumpPoints({polygon}::geometry)",
-                values,
-            )
-        ]
-
-    answer = set(result.answer)
-    dots = [
-        svg_map.Dot(
-            (x, y),
-            name,
-            svg_map.ANSWER if number in answer else svg_map.FETCHED if fetched else svg_map.OTHER,
-        )
-        for number, name, x, y, fetched in database.execute(
-            f"SELECT id, name, {offset_of('geog')}, ST_Intersects(geog, {space}) FROM places "
-            f"WHERE ST_DWithin(geog, {space}, ST_Perimeter({space}) / 4) ORDER BY geog <-> {USER}",
-            values,
-        )
-    ]
-    zone = ring(f"nvdd_anonymity_zone({space}, %(radius)s)")
-    return svg_map.Scene(ring(space), zone, ask["radius"], dots, credit)
-
-
-def demonstrate(arguments: argparse.Namespace) -> None:
-    places = read_csv(arguments.csv, arguments.encoding) if arguments.csv else read_geonames()
-    credit = arguments.csv.name if arguments.csv else GEONAMES_CREDIT
-    ask = dict(vars(arguments))
-    if ask["lon"] is None:
-        ask["lon"], ask["lat"] = central_place(places) if arguments.csv else BRUSSELS
-    print(f"Loading {len(places):,} places from {credit} into a throwaway server ...")
+def demonstrate(ask: Ask) -> None:
+    credit = ask["csv"].name if ask["csv"] else GEONAMES_CREDIT
+    print(f"Loading the places of {credit} into a throwaway server ...")
     with Sandbox() as sandbox:
         database = sandbox.nvdd_server("trusted").create_database("demo", "nvdd")
-        load_places(database, places)
+        places, counts = load(database, ask)
+        if ask["lon"] is None:
+            own = places if ask["csv"] else counts
+            ask["lon"], ask["lat"] = central_place(own) if own else BRUSSELS
         if ask["radius"] is None:
-            ask["radius"] = fitting_radius(database, ask)
-        print(f"The user is at longitude {ask['lon']}, latitude {ask['lat']}.")
-        result = (
-            search_across_servers(sandbox, places, database, ask)
-            if arguments.servers == 2
-            else search_in_two_halves(database, ask)
-        )
+            ask["radius"] = fitting_radius(database, ask["lon"], ask["lat"])
+        if ask["iota"] is None and not ask["model"]:  # large enough to see beside the radius
+            ask["iota"] = min(max(ask["radius"] / 2, 1), MAX_IOTA)
+        print(f"Among {len(places):,} places, the user is at longitude {ask['lon']}, ", end="")
+        print(f"latitude {ask['lat']}.")
+        provider = serve_remotely(sandbox, database, places) if ask["servers"] == 2 else None
+        search = search_in_drawn_space if ask["model"] else search_in_cell
+        result = search(database, provider, ask)
         print_provider_view(database, ask, result)
         print_answer(database, ask, result.answer)
 
-        plain = f"SELECT id FROM places WHERE ST_DWithin(geog, {USER}, %(radius)s)"
-        for query in (plain, SEARCH):
-            if sorted(row[0] for row in database.execute(query, ask)) != sorted(result.answer):
-                sys.exit("The concealed answer differs from the plain search. This is a bug.")
+        plain = (
+            f"SELECT id FROM places WHERE ST_DWithin(geog, {USER}, %(radius)s) "
+            f"ORDER BY ST_Distance(geog, {USER}), id LIMIT %(k)s"
+        )
+        if [row[0] for row in database.execute(plain, ask)] != result.answer:
+            sys.exit("The concealed answer differs from the plain search. This is a bug.")
         print("\nThe answer equals the plain search with ST_DWithin.")
-        arguments.svg.write_text(svg_map.render(scene_of(database, ask, result, credit)), "utf-8")
-    print(f"Map: {arguments.svg}")
+        scene = scene_of(database, ask, result.space, result.zone, set(result.answer), credit)
+        ask["svg"].write_text(svg_map.render(scene), "utf-8")
+    print(f"Map: {ask['svg']}")
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # names can hold what the terminal cannot show
         sys.stdout.reconfigure(errors="replace")
     try:
-        demonstrate(parse_arguments())
+        demonstrate(vars(parse_arguments()))
     except (CsvError, OSError) as error:
         sys.exit(f"demo: {error}")
-    except psycopg.DataError as error:
+    except (psycopg.DataError, psycopg.InternalError) as error:
         sys.exit(f"demo: {error.diag.message_primary}. {error.diag.message_hint or ''}")
 
 

@@ -1,10 +1,12 @@
-"""Places: from Debian's copy of GeoNames, and into a table."""
+"""Places: from Debian's copy of GeoNames, and into tables."""
 
+import statistics
 from pathlib import Path
 from typing import NamedTuple
 
-from .server import Connection
+from .server import Connection, one
 
+BRUSSELS = (4.3517, 50.8466)
 GEONAMES = Path("/usr/share/libtimezonemap/ui/cities15000.txt")
 GEONAMES_CREDIT = "GeoNames (geonames.org), CC BY 4.0"
 
@@ -14,13 +16,14 @@ class Place(NamedTuple):
     category: str
     lon: float
     lat: float
+    people: float = 1
 
 
 def read_geonames() -> list[Place]:
     """The towns of 15,000 people or more. The category is the country code."""
     with open(GEONAMES, encoding="utf-8") as lines:
         rows = [line.split("\t") for line in lines]
-    return [Place(row[1], row[8], float(row[5]), float(row[4])) for row in rows]
+    return [Place(row[1], row[8], float(row[5]), float(row[4]), float(row[14])) for row in rows]
 
 
 def load_places(connection: Connection, places: list[Place], table: str = "places") -> None:
@@ -33,3 +36,45 @@ def load_places(connection: Connection, places: list[Place], table: str = "place
             point = f"POINT({place.lon!r} {place.lat!r})"
             copy.write_row((number, place.name, place.category, point))
     connection.execute(f"CREATE INDEX ON {table} USING gist (geog); ANALYZE {table}")
+
+
+def in_degrees(connection: Connection, places: list[Place], srid: int) -> list[Place]:
+    """The same places, whose coordinates are those of `srid`, in WGS 84."""
+    moved = connection.execute(
+        """
+        SELECT ST_X(p), ST_Y(p)
+        FROM unnest(%s::float8[], %s::float8[]) WITH ORDINALITY AS given (x, y, number),
+             ST_Transform(ST_Point(x, y, %s), 4326) AS p ORDER BY number""",
+        ([place.lon for place in places], [place.lat for place in places], srid),
+    )
+    return [place._replace(lon=lon, lat=lat) for place, (lon, lat) in zip(places, moved)]
+
+
+def build_crowd(connection: Connection, counts: list[Place], k: float, srid: int = 4326) -> None:
+    """Creates the tables census (geom, people) and crowd (cell, people)."""
+    connection.execute(f"CREATE TABLE census (geom geometry(Point, {srid}), people float8)")
+    with connection.cursor().copy("COPY census FROM STDIN") as copy:
+        for place in counts:
+            copy.write_row((f"SRID={srid};POINT({place.lon!r} {place.lat!r})", place.people))
+    connection.execute(
+        "CREATE TABLE crowd AS SELECT * FROM nvdd_partition('census', %s, weight => 'people')", [k]
+    )
+    connection.execute("CREATE INDEX ON crowd USING gist (cell); ANALYZE crowd")
+
+
+def central_place(places: list[Place]) -> tuple[float, float]:
+    lon = statistics.median(place.lon for place in places)
+    lat = statistics.median(place.lat for place in places)
+    nearest = min(places, key=lambda place: abs(place.lon - lon) + abs(place.lat - lat))
+    return nearest.lon, nearest.lat
+
+
+def fitting_radius(connection: Connection, lon: float, lat: float) -> float:
+    """A round radius that takes in about twenty rows of the table places."""
+    reach = one(
+        connection,
+        "SELECT max(d) FROM (SELECT geog <-> ST_Point(%s, %s, 4326)::geography AS d FROM places "
+        "ORDER BY 1 LIMIT 20) AS nearest",
+        (lon, lat),
+    )
+    return float(f"{min(max(reach, 100), 200_000):.2g}")

@@ -6,11 +6,13 @@ from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 SIZE = 760
-LEGEND_HEIGHT = 92
+LEGEND_HEIGHT = 116
 MAX_LABELS = 8
 SPACE, ZONE, ANSWER, FETCHED, OTHER = "#0072b2", "#e69f00", "#009e73", "#56565c", "#c4c4c8"
+NEIGHBOUR = "#e3c78a"
 
 Point = tuple[float, float]
+Ring = list[Point]
 
 
 class Dot(NamedTuple):
@@ -21,8 +23,9 @@ class Dot(NamedTuple):
 
 @dataclass
 class Scene:
-    space: list[Point]
-    zone: list[Point]
+    space: list[Ring]
+    zone: list[Ring]
+    neighbours: list[Ring]  # the other cells
     radius: float
     dots: list[Dot]  # nearest first
     credit: str
@@ -61,27 +64,29 @@ def _legend(scene: Scene) -> list[str]:
         (FETCHED, "fetched, then dropped"),
         (OTHER, "not fetched"),
     ]
+    if scene.neighbours:
+        entries.append((NEIGHBOUR, "other people's cells"))
     parts = [f'<rect y="{SIZE}" width="{SIZE}" height="{LEGEND_HEIGHT}" fill="#f4f4f5"/>']
     for index, (colour, words) in enumerate(entries):
         x, y = 20 + index % 3 * 255, SIZE + 26 + index // 3 * 24
         parts.append(f'<circle cx="{x}" cy="{y - 4}" r="5" fill="{colour}"/>')
         parts.append(_text(x + 12, y, words))
-    return parts + [_text(15, SIZE + 78, f"Places: {scene.credit}", f'fill="{FETCHED}"')]
+    return parts + [_text(15, SIZE + 102, f"Places: {scene.credit}", f'fill="{FETCHED}"')]
 
 
 def render(scene: Scene) -> str:
-    xs, ys = zip(*scene.space)
+    xs, ys = zip(*(vertex for ring in scene.space for vertex in ring))
     middle = ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2)
-    scale = SIZE / (1.15 * max(max(xs) - min(xs), max(ys) - min(ys)))
+    scale = SIZE / ((1.5 if scene.neighbours else 1.15) * max(max(xs) - min(xs), max(ys) - min(ys)))
 
     def pixel(point: Point) -> Point:
         return SIZE / 2 + (point[0] - middle[0]) * scale, SIZE / 2 - (point[1] - middle[1]) * scale
 
-    def polygon(ring: list[Point], colour: str, opacity: float) -> str:
+    def polygon(ring: Ring, colour: str, opacity: float, width: float = 2) -> str:
         points = " ".join("{:.1f},{:.1f}".format(*pixel(vertex)) for vertex in ring)
         return (
             f'<polygon points="{points}" fill="{colour}" fill-opacity="{opacity}" '
-            f'stroke="{colour}" stroke-width="2"/>'
+            f'stroke="{colour}" stroke-width="{width}"/>'
         )
 
     dots = [dot._replace(position=pixel(dot.position)) for dot in scene.dots]
@@ -93,8 +98,9 @@ def render(scene: Scene) -> str:
             f'width="{SIZE}" height="{SIZE + LEGEND_HEIGHT}" '
             f'viewBox="0 0 {SIZE} {SIZE + LEGEND_HEIGHT}" font-family="sans-serif" font-size="12">',
             f'<rect width="{SIZE}" height="{SIZE}" fill="white"/>',
-            polygon(scene.space, SPACE, 0.07),
-            polygon(scene.zone, ZONE, 0.18),
+            *(polygon(ring, NEIGHBOUR, 0, 1) for ring in scene.neighbours),
+            *(polygon(ring, SPACE, 0.07) for ring in scene.space),
+            *(polygon(ring, ZONE, 0.25) for ring in scene.zone),
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{scene.radius * scale:.1f}" fill="none" '
             'stroke="black" stroke-dasharray="5 4"/>',
             *(
