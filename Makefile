@@ -14,6 +14,7 @@ NVDD_CXXFLAGS = -std=c++17 -Wall -Wextra -ffp-contract=off -fno-math-errno $(if 
 
 .DEFAULT_GOAL := all
 include tools/tasks.mk
+include tools/client.mk
 include test/programs.mk
 
 # The tasks must start on a machine that has no PGXS yet.

@@ -3,9 +3,9 @@
 # Usage: check-layers.sh FILE...
 set -euo pipefail
 
-# From the bottom up.
+# From the bottom up. pg and web each stand on the core, and not on each other.
 layers=(core/base core/geometry core/earth core/models core/cells core/audit
-    pg pg/search pg/functions)
+    pg pg/search pg/functions web)
 
 rank_of() {
     for rank in "${!layers[@]}"; do
@@ -18,7 +18,8 @@ status=0
 for file in "$@"; do
     own=$(rank_of "${file#*src/}") || { echo "$file: is in no layer"; status=1; continue; }
     while read -r header; do
-        if ! other=$(rank_of "$header") || [ "$other" -gt "$own" ]; then
+        if ! other=$(rank_of "$header") || [ "$other" -gt "$own" ] ||
+            [[ ${layers[own]} == web && $header == pg/* ]]; then
             echo "$file: includes $header, which is not in or below its layer"
             status=1
         fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that the named tasks need and lack, and says which.
-# Usage: setup.sh [demo] [test] [figures] [bench] [lint] [deb]
+# Usage: setup.sh [demo] [test] [figures] [bench] [lint] [deb] [client] [test-client]
 set -euo pipefail
 
 NO_CLUSTER_FILE=/etc/postgresql-common/createcluster.d/nvdd-setup.conf
@@ -56,6 +56,12 @@ packages_for() {
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
             bench) ;;
+            client)
+                echo emscripten
+                # A Node from elsewhere brings its own npm, and conflicts with Debian's.
+                command -v npm >/dev/null || echo npm
+                ;;
+            test-client) echo chromium fonts-dejavu-core python3-pytest ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev
                 echo shellcheck flake8 mypy python3-numpy

@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo test test-release figures bench lint deb dist
+TASKS = demo test test-release figures bench lint deb dist client map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -19,7 +19,8 @@ demo:
 	@$(TASK_PYTHON) -m nvdd_tools.demo $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,LON,--lon) $(call option,LAT,--lat) $(call option,RADIUS,--radius) \
 	    $(call option,IOTA,--iota) $(call option,N,--n) $(call option,MODEL,--model) \
-	    $(call option,SERVERS,--servers) $(call option,SVG,--svg)
+	    $(call option,SERVERS,--servers) $(call option,SVG,--svg) $(call option,K,--k) \
+	    $(call option,CROWD,--crowd) $(call option,COUNTS,--counts) $(call option,SRID,--srid)
 
 test:
 	@$(SETUP) test
@@ -31,6 +32,24 @@ test-release: deb dist
 	@$(SETUP) test figures
 	@$(BUILD) all
 	@$(PYTEST) test/release
+
+client:
+	@$(SETUP) client
+	@$(BUILD) $(CLIENT_PACKAGE)
+	@echo 'Built $(CLIENT_PACKAGE)'
+
+map:
+	@$(SETUP) demo client
+	@echo 'Building nvdd and the page ...' && $(BUILD) all $(CLIENT)/dist/nvdd.wasm build/map/main.js
+	@$(TASK_PYTHON) -m nvdd_tools.web_map $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	    $(call option,CROWD,--crowd) $(call option,OUT,--out)
+
+test-client:
+	@$(SETUP) demo client test-client
+	@$(BUILD) all $(CLIENT_PACKAGE) build/map/main.js
+	$(NODE_BIN)/eslint --max-warnings 0 .
+	$(NODE_BIN)/tsc -p src/web
+	@$(PYTEST) test/client
 
 figures:
 	@$(SETUP) figures

@@ -14,6 +14,7 @@ from nvdd_tools.server import PROJECT
         ("core/earth/a.cpp", "core/cells/b.hpp", False),
         ("core/audit/a.cpp", "pg/b.hpp", False),
         ("pg/search/a.cpp", "pg/functions/b.hpp", False),
+        ("web/a.cpp", "pg/b.hpp", False),
         ("core/a.cpp", "core/base/b.hpp", False),
     ],
 )

@@ -13,15 +13,6 @@ void require_sodium() {
   if (!ready) throw Error(kInternal, "could not initialize libsodium");
 }
 
-template <std::size_t N>
-void to_fractions(const unsigned char* bytes, std::array<double, N>& fractions) {
-  for (std::size_t i = 0; i < N; ++i) {
-    const auto top_bits =
-        static_cast<std::int64_t>(load_little<std::uint64_t>(bytes + 8 * i) >> 11);
-    fractions[i] = static_cast<double>(top_bits) * 0x1p-53;
-  }
-}
-
 }  // namespace
 
 Random::Random() {

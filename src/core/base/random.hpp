@@ -7,9 +7,21 @@
 #include <string>
 #include <string_view>
 
+#include "core/base/bytes.hpp"
+
 namespace nvdd {
 
 inline constexpr std::size_t kMinKeyBytes = 16;
+
+// Numbers in [0, 1), from the top 53 bits of each little-endian word.
+template <std::size_t N>
+void to_fractions(const unsigned char* bytes, std::array<double, N>& fractions) {
+  for (std::size_t i = 0; i < N; ++i) {
+    const auto top_bits =
+        static_cast<std::int64_t>(load_little<std::uint64_t>(bytes + 8 * i) >> 11);
+    fractions[i] = static_cast<double>(top_bits) * 0x1p-53;
+  }
+}
 
 // A ChaCha20 stream. It cannot be copied, so no two owners draw the same numbers; a process that
 // forks must make a new one in the child.

@@ -1,0 +1,157 @@
+// The core, for longitude/latitude geometry on WGS 84.
+//
+// The caller writes a call's one polygon (as WKB), name or list of points to `input`. Each function
+// returns a number, and leaves any polygon in `output`. After an error it returns NaN, and `output`
+// holds the SQLSTATE, the message and the hint, a line each.
+#include <cmath>
+#include <cstddef>
+#include <cstring>
+#include <exception>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "core/base/error.hpp"
+#include "core/cells/choice.hpp"
+#include "core/cells/cover.hpp"
+#include "core/cells/public.hpp"
+#include "core/cells/witness.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/ewkb.hpp"
+#include "core/earth/region.hpp"
+#include "core/models/conceal.hpp"
+#include "web/host.hpp"
+
+namespace nvdd {
+namespace {
+
+const Surface kEarth = Surface::wgs84(Surface::kDegrees);
+
+std::string input;
+std::string output;
+std::optional<CellChoice> choice;
+Box held_box{};
+Ring held_ring;
+
+Polygons input_polygons() {
+  Polygons polygons = decode_polygons(input).polygons;
+  check_coordinates(kEarth, polygons);
+  return polygons;
+}
+
+double answer(const Polygons& polygons) {
+  output = Encoder().polygons(polygons, 0);
+  return 0;
+}
+
+double answer_convex(Ring ring) { return answer({shells_of(kEarth, std::move(ring))}); }
+
+template <typename Work>
+double guarded(Work work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    output = std::string(error.state().code) + "\n" + error.what() + "\n" + error.hint();
+  } catch (const std::exception& error) {
+    output = std::string(kInternal.code) + "\n" + error.what() + "\n";
+  }
+  return NAN;
+}
+
+}  // namespace
+
+NVDD_EXPORT("input") char* input_of_size(std::size_t size) {
+  input.resize(size);
+  return input.data();
+}
+NVDD_EXPORT("output") const char* output_start() { return output.data(); }
+NVDD_EXPORT("outputSize") std::size_t output_size() { return output.size(); }
+
+NVDD_EXPORT("cell") double web_cell(double x, double y, double iota, double slack) {
+  return guarded([&] { return answer(box_zone(kEarth, public_cell(kEarth, {x, y}, iota), slack)); });
+}
+
+NVDD_EXPORT("covers") double web_covers(double x, double y) {
+  return guarded([&] {
+    kEarth.check_position({x, y});
+    return Region(kEarth, input_polygons()).covers({x, y}) ? 1 : 0;
+  });
+}
+
+NVDD_EXPORT("cover") double web_cover(double r) {
+  return guarded([&] { return answer(cover(kEarth, input_polygons(), r)); });
+}
+
+NVDD_EXPORT("withSlack") double web_with_slack(double slack) {
+  return guarded([&] { return answer(box_zone(kEarth, bounds_of(kEarth, input_polygons()), slack)); });
+}
+
+NVDD_EXPORT("beginChoice") double web_begin_choice(double x, double y, double slack) {
+  return guarded([&] {
+    kEarth.check_position({x, y});
+    kEarth.check_size("slack", slack);
+    choice.emplace(kEarth, Point{x, y});
+    return 0;
+  });
+}
+
+NVDD_EXPORT("offer") double web_offer() {
+  return guarded([] { return choice.value().offer(input_polygons()) ? 1 : 0; });
+}
+
+NVDD_EXPORT("conceal")
+double web_conceal(double x, double y, int n, double r, bool has_iota, double iota) {
+  return guarded([&] {
+    static Random random;
+    const Request request{n, r, parse_model(input), has_iota ? std::optional(iota) : std::nullopt};
+    require_concealing(request.model);
+    return answer_convex(conceal(kEarth, {x, y}, request, random));
+  });
+}
+
+NVDD_EXPORT("anonymityZone") double web_anonymity_zone(double r) {
+  return guarded([&] {
+    const Polygons space = input_polygons();
+    kEarth.check_length("r", r);
+    if (space.shells.empty()) return answer({});
+    return answer_convex(anonymity_zone(kEarth, single_ring(kEarth, space), r));
+  });
+}
+
+// Keeps a convex polygon for `overlapHeld`.
+NVDD_EXPORT("holdConvex") double web_hold_convex() {
+  return guarded([] {
+    const Polygons zone = input_polygons();
+    held_ring = zone.shells.empty() ? Ring() : convex_corners(kEarth, single_ring(kEarth, zone));
+    return 0;
+  });
+}
+
+NVDD_EXPORT("overlapHeld") double web_overlap_held() {
+  return guarded([] {
+    const Polygons zone = input_polygons();
+    if (zone.shells.empty() || held_ring.empty()) return answer({});
+    const Ring other = convex_corners(kEarth, single_ring(kEarth, zone));
+    const Ring near = unwrapped_near(held_ring, vertex_mean(other).x);
+    return answer_convex(clipped(near, edge_bounds(other)));
+  });
+}
+
+// Keeps a zone's box for `reachShown`, and returns its radius.
+NVDD_EXPORT("holdZone") double web_hold_zone() {
+  return guarded([] {
+    held_box = bounds_of(kEarth, input_polygons());
+    return radius_of(kEarth, held_box);
+  });
+}
+
+NVDD_EXPORT("reachShown") double web_reach_shown(std::size_t k) {
+  return guarded([&] {
+    Ring witnesses(input.size() / sizeof(Point));
+    if (!witnesses.empty()) std::memcpy(witnesses.data(), input.data(), input.size());
+    return reach_shown_by(kEarth, held_box, witnesses, k);
+  });
+}
+
+}  // namespace nvdd

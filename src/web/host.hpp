@@ -1,0 +1,14 @@
+// The boundary between WebAssembly and JavaScript. Elsewhere, as under a linter, it is plain C.
+#pragma once
+
+#include <cstddef>
+
+#ifdef __wasm__
+#define NVDD_IMPORT(name) __attribute__((import_module("host"), import_name(name)))
+#define NVDD_EXPORT(name) extern "C" __attribute__((export_name(name)))
+#else
+#define NVDD_IMPORT(name)
+#define NVDD_EXPORT(name) extern "C"
+#endif
+
+extern "C" NVDD_IMPORT("fillRandomly") void fill_randomly(unsigned char* bytes, std::size_t size);

@@ -1,0 +1,114 @@
+// The functions that SQL has too.
+import { coordinatesOf, type Core } from "./core.js";
+import { INVALID_PARAMETER, NvddError, OUT_OF_RANGE } from "./error.js";
+import { membersOf, type Feature, type Features, type Position, type Shape } from "./geojson.js";
+import { partsOf } from "./wkb.js";
+
+const DEFAULT_IOTA = 500;
+
+export interface BorderOptions {
+  /** Metres by which the zone is grown. */
+  slack?: number;
+  /** The last zone, which is returned for as long as it covers the point. */
+  previous?: Shape | null;
+}
+
+export interface CellOptions extends BorderOptions {
+  /** The anonymity radius in metres, 500 unless given. */
+  iota?: number;
+}
+
+export interface CellInOptions extends BorderOptions {
+  /** Off the map, the iota of a public cell to give instead of an error. */
+  otherwise?: number;
+}
+
+export interface ConcealOptions {
+  r: number;
+  /** The number of sides, 5 unless given. */
+  n?: number;
+  /** "uniform" unless given. */
+  model?: string;
+  iota?: number;
+}
+
+export type Cells = Features<Feature<Shape | null>>;
+
+/** Most of a map is spared the way into WebAssembly by its latitudes. */
+function isToOneSide(shape: Shape, latitude: number): boolean {
+  const all = (test: (vertex: number[]) => boolean): boolean =>
+    partsOf(shape).every(([shell]) => Array.isArray(shell) && shell.every(test));
+  return all((vertex) => vertex?.[1] < latitude) || all((vertex) => vertex?.[1] > latitude);
+}
+
+export class Zones {
+  constructor(protected readonly core: Core) {}
+
+  /** The public cell that holds the point. */
+  cell(point: Position, { iota, slack = 0, previous }: CellOptions = {}): Shape {
+    this.core.call("cell", ...coordinatesOf(point), iota ?? DEFAULT_IOTA, slack);
+    const cell = this.core.shape();
+    return previous && this.covers(previous, point) ? previous : cell;
+  }
+
+  /** The polygon of a map that holds the point. */
+  cellIn(point: Position, cells: Cells, options: CellInOptions = {}): Shape {
+    const { slack = 0, previous, otherwise } = options;
+    const features = membersOf(cells);
+    if (!features) throw new NvddError(INVALID_PARAMETER, "cells must be a FeatureCollection");
+    this.core.call("beginChoice", ...coordinatesOf(point), slack);
+    const fallback = otherwise == null ? null : this.cell(point, { iota: otherwise, slack });
+    if (previous && this.covers(previous, point)) return previous;
+
+    let chosen: Shape | undefined;
+    for (const feature of features) {
+      const shape = feature?.geometry;
+      if (shape === null || isToOneSide(shape, point[1])) continue;
+      if (this.core.callOn(shape, "offer")) chosen = shape;
+    }
+    if (chosen && slack === 0) return structuredClone(chosen);
+    if (chosen) {
+      this.core.callOn(chosen, "withSlack", slack);
+      return this.core.shape();
+    }
+    if (fallback) return fallback;
+    throw new NvddError(
+      OUT_OF_RANGE,
+      "the point is in no cell of the map",
+      "Pass an iota as otherwise, to get the public cell there.",
+    );
+  }
+
+  /** The space for a zone: its box, grown by r metres. */
+  cover(zone: Shape, r: number): Shape {
+    this.core.callOn(zone, "cover", r);
+    return this.core.shape();
+  }
+
+  /** A fresh random convex polygon that covers the disk of r metres around the point. */
+  conceal(point: Position, options: ConcealOptions): Shape {
+    const { r, n = 5, model = "uniform", iota } = options ?? {};
+    const sides = n === (n | 0) ? n : 0;
+    const name = new TextEncoder().encode(model);
+    this.core.callOn(name, "conceal", ...coordinatesOf(point), sides, r, +(iota != null), iota);
+    return this.core.shape();
+  }
+
+  /** Where in a space the user may be, for an observer who knows r. */
+  anonymityZone(space: Shape, r = 0): Shape {
+    this.core.callOn(space, "anonymityZone", r);
+    return this.core.shape();
+  }
+
+  /** What two convex zones have in common: all that is left to someone who showed both. */
+  overlap(first: Shape, second: Shape): Shape {
+    this.core.callOn(first, "holdConvex");
+    this.core.callOn(second, "overlapHeld");
+    return this.core.shape();
+  }
+
+  /** Whether the point is in the shape, or on its edge. */
+  covers(shape: Shape, point: Position): boolean {
+    return this.core.callOn(shape, "covers", ...coordinatesOf(point)) === 1;
+  }
+}

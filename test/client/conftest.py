@@ -1,0 +1,43 @@
+"""The packed client, installed in an empty folder outside the checkout."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+from nvdd_tools.server import PROJECT, run
+
+HERE = PROJECT / "test" / "client"
+
+
+@pytest.fixture(scope="session")
+def app(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("app")
+    (folder / "package.json").write_text('{"type": "module", "private": true}')
+    package = max(PROJECT.glob("build/nvdd-*.tgz"), key=lambda path: path.stat().st_mtime)
+    run(["npm", "install", "--offline", "--no-audit", "--no-fund", package], cwd=folder)
+    for tool in ("pg", "playwright-core"):
+        (folder / "node_modules" / tool).symlink_to(PROJECT / "node_modules" / tool)
+    for script in HERE.glob("*.js"):
+        shutil.copy(script, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def node(app):
+    """Runs a script of this folder there, with JSON in and out."""
+
+    def run_script(script, given=None, *arguments, **options):
+        done = subprocess.run(
+            ["node", "--expose-gc", script, *arguments],
+            input=json.dumps(given),
+            cwd=app,
+            capture_output=True,
+            text=True,
+            **options,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run_script

@@ -1,0 +1,193 @@
+"""The package against the SQL functions, and against a real provider."""
+
+import gzip
+import json
+import math
+import random
+import re
+import shutil
+import struct
+
+import psycopg
+import pytest
+
+from nvdd_tools.places import Place, build_crowd, read_geonames
+from nvdd_tools.provider import DATABASE, start_provider
+from nvdd_tools.server import PROJECT, one, run
+
+POINT = "ST_Point(%s, %s, 4326)"
+EDGES = [(180, -16.8), (-180, 65), (179.999, 0), (0, 90), (45, -90), (-170, -89.999), (0, 0)]
+
+
+def any_points(chance, count):
+    def near(limit):
+        return chance.choice([-1, 1]) * (limit - 10 ** chance.uniform(-9, 0))
+
+    return EDGES + [
+        (
+            near(180) if chance.random() < 0.1 else chance.uniform(-180, 180),
+            near(90) if chance.random() < 0.1 else chance.uniform(-90, 90),
+        )
+        for _ in range(count - len(EDGES))
+    ]
+
+
+def wkb(shape):
+    def polygon(rings):
+        return struct.pack("<BII", 1, 3, len(rings)) + b"".join(
+            struct.pack(f"<I{2 * len(ring)}d", len(ring), *(float(v) for p in ring for v in p))
+            for ring in rings
+        )
+
+    parts = shape["coordinates"]
+    if shape["type"] == "Polygon":
+        return polygon(parts)
+    return struct.pack("<BII", 1, 6, len(parts)) + b"".join(map(polygon, parts))
+
+
+def called(node, calls, cells=None):
+    return json.loads(node("calls.js", {"calls": calls, "cells": cells}))
+
+
+def test_the_webassembly_is_small(app):
+    assert len(gzip.compress((app / "node_modules/nvdd/dist/nvdd.wasm").read_bytes())) <= 100_000
+
+
+def test_its_types_hold_for_an_app(app):
+    (app / "typed.ts").write_text(
+        """
+        import { load, type Shape } from "nvdd";
+        const nvdd = await load();
+        const place = { id: 7, geometry: { type: "Point" as const, coordinates: [1, 2] } };
+        const finder = nvdd.finder({ fetch: async (_: Shape) => ({ features: [place] }) });
+        export const id: number = (await finder.near([1, 2], { k: 1 }))[0].place.id;
+        // @ts-expect-error: r is needed
+        nvdd.conceal([1, 2], {});"""
+    )
+    options = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"]
+    run([PROJECT / "node_modules/.bin/tsc", *options, "typed.ts"], cwd=app)
+
+
+def test_cells_and_covers_equal_sqls_to_the_last_bit(node, database):
+    chance = random.Random(1)
+    cases = [
+        (*point, 2e5 ** chance.random(), chance.choice([0, 60.5]), 2e7 ** chance.random())
+        for point in any_points(chance, 10_000)
+    ]
+    cells = called(node, [["cell", [x, y], {"iota": i, "slack": s}] for x, y, i, s, _ in cases])
+    covers = called(node, [["cover", cell, case[4]] for cell, case in zip(cells, cases)])
+    for case, cell, cover in zip(cases, cells, covers):
+        assert (wkb(cell), wkb(cover)) == database.execute(
+            f"SELECT ST_AsBinary(c), ST_AsBinary(nvdd_cover(c, %s)) FROM nvdd_cell({POINT}, %s, %s) c",
+            (case[4], *case[:4]),
+        ).fetchone()
+
+
+def test_cells_of_a_map_equal_sqls(node, database):
+    build_crowd(database, read_geonames(), 5e6)
+    database.execute("INSERT INTO crowd SELECT nvdd_cover(cell, 5e4) FROM crowd LIMIT 40")
+    shapes = one(database, "SELECT json_agg(ST_AsGeoJSON(cell, 20)::json) FROM crowd")
+    corners = [shape["coordinates"][0][0] for shape in shapes if shape["type"] == "Polygon"]
+    cases = [(*p, i % 2 * 60) for i, p in enumerate(any_points(random.Random(2), 400) + corners)]
+    zones = called(
+        node,
+        [["cellIn", [x, y], "CELLS", {"slack": s, "otherwise": 500}] for x, y, s in cases],
+        {"features": [{"geometry": shape} for shape in reversed(shapes)]},
+    )
+    query = f"SELECT ST_AsBinary(nvdd_cell_in({POINT}, 'crowd', %s, otherwise => 500))"
+    assert [wkb(zone) for zone in zones] == [one(database, query, case) for case in cases]
+
+
+def test_errors_are_sqls(node, database):
+    ring = [[0, 0], [4, 0], [4, 4], [2, 1], [0, 4], [0, 0]]
+    concave = {"type": "Polygon", "coordinates": [ring]}
+    point = "ST_Point(0, 0, 4326)"
+    cases = [
+        (["cell", [0, 91]], "nvdd_cell(ST_Point(0, 91, 4326))"),
+        (["cell", [0, 0], {"iota": 0}], f"nvdd_cell({point}, 0)"),
+        (["cell", [0, 0], {"slack": -1}], f"nvdd_cell({point}, slack => -1)"),
+        (["cover", {"type": "Point", "coordinates": [0, 0]}, 1], f"nvdd_cover({point}, 1)"),
+        (["conceal", [0, 0], {"r": 1, "n": 2}], f"nvdd_conceal({point}, 2, 1)"),
+        (["conceal", [0, 0], {"r": 1, "model": "x"}], f"nvdd_conceal({point}, 5, 1, 'x')"),
+        (["conceal", [0, 90], {"r": 1}], "nvdd_conceal(ST_Point(0, 90, 4326), 5, 1)"),
+        (["anonymityZone", concave], f"nvdd_anonymity_zone('{json.dumps(concave)}')"),
+    ]
+    for (_, sql), error in zip(cases, called(node, [call for call, _ in cases])):
+        with pytest.raises(psycopg.DataError) as raised:
+            database.execute(f"SELECT {sql}")
+        told = raised.value.diag
+        assert list(error.values()) == [told.sqlstate, told.message_primary, told.message_hint or ""]
+
+
+@pytest.mark.parametrize(
+    "case",
+    "badArguments badReplies keepsItsZone keepsItsRows usesAMap drawsFreshSpaces memoryIsFlat".split(),
+)
+def test_the_finder(node, case):
+    node("finder.js", None, case)
+
+
+@pytest.fixture(scope="module")
+def provider(sandbox):
+    edges = [Place("edge", "", x, y) for x, y in EDGES + [(-179.99, -16.8), (90, 89.999)]]
+    server = start_provider(sandbox, "provider", read_geonames() + edges)
+    with server.connect(DATABASE) as holder:
+        holder.execute("CREATE INDEX ON places USING gist ((geog::geometry))")
+    return server
+
+
+def searched(node, provider, searches):
+    environment = {**provider.environment(), "PGDATABASE": DATABASE}
+    return json.loads(node("searches.js", searches, env=environment))
+
+
+def test_answers_equal_postgis(node, provider):
+    chance = random.Random(3)
+    towns = [(p.lon + 0.01, p.lat) for p in chance.sample(read_geonames(), 20) if p.lon < 179]
+    searches = []
+    for point in any_points(chance, 20) + towns:
+        r, k = 1e3 * 5e3 ** chance.random(), chance.choice([1, 5, 50])
+        searches += [{"point": point, "wanted": w} for w in ({"r": r}, {"k": k}, {"r": r, "k": k})]
+    found = 0
+    with provider.connect(DATABASE) as holder:
+        for search, result in zip(searches, searched(node, provider, searches)):
+            plain = holder.execute(
+                f"""SELECT id, ST_Distance(geog, here) FROM places, CAST({POINT} AS geography) here
+                    WHERE ST_DWithin(geog, here, %s) ORDER BY 2 LIMIT %s""",
+                (*search["point"], search["wanted"].get("r", 3e7), search["wanted"].get("k")),
+            ).fetchall()
+            assert [d for _, d in result["found"]] == pytest.approx([d for _, d in plain], abs=1e-6)
+            last = plain[-1][1] - 1e-6 if len(plain) == search["wanted"].get("k") else math.inf
+            assert {n for n, d in plain if d < last} <= {n for n, _ in result["found"]}
+            found += len(plain)
+    assert found > 2000
+
+
+@pytest.mark.parametrize("wanted", [{"r": 9000}, {"k": 5}, {"r": 9000, "k": 5}])
+def test_users_of_one_cell_ask_for_the_same(node, provider, wanted):
+    (cell,) = called(node, [["cell", [4.3517, 50.8466]]])
+    (west, south), _, (east, north) = cell["coordinates"][0][:3]
+    points = [(x, y) for x in (west, east - 1e-9) for y in (south, north - 1e-9)]
+    results = searched(node, provider, [{"point": p, "wanted": wanted} for p in points + [(4, 50)]])
+    spaces = [json.dumps(result["spaces"]) for result in results]
+    assert len(set(spaces[:4])) == 1 and spaces[4] != spaces[0]
+    assert len({json.dumps(result["found"]) for result in results}) == 5
+
+
+def test_the_example_tells_the_provider_no_position(node, app, provider):
+    shutil.copy(app / "node_modules/nvdd/example/near.js", app)
+    lon, lat = 4.3517123, 50.8466123
+    offset = provider.log.stat().st_size
+    environment = {**provider.environment(), "PGDATABASE": DATABASE}
+    output = node("near.js", None, str(lon), str(lat), "20000", "2", env=environment)
+    log = provider.log_since(offset)
+    with provider.connect(DATABASE) as holder:
+        plain = holder.execute(
+            f"SELECT ST_Distance(geog, {POINT}), name FROM places ORDER BY 1 LIMIT 2", (lon, lat)
+        )
+        assert output.splitlines() == [f"{metres:.0f} m  {name}" for metres, name in plain]
+    numbers = [float(text) for text in re.findall(r"\d+\.\d+", log)]
+    assert numbers and not re.search(r"[0-9A-Fa-f]{24}", log)
+    # Not as a corner, and not as the middle of two.
+    middles = [(a + b) / 2 for a in numbers for b in numbers]
+    assert min(abs(middle - value) for middle in middles for value in (lon, lat)) > 1e-4
