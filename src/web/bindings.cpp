@@ -69,7 +69,9 @@ NVDD_EXPORT("output") const char* output_start() { return output.data(); }
 NVDD_EXPORT("outputSize") std::size_t output_size() { return output.size(); }
 
 NVDD_EXPORT("cell") double web_cell(double x, double y, double iota, double slack) {
-  return guarded([&] { return answer(box_zone(kEarth, public_cell(kEarth, {x, y}, iota), slack)); });
+  return guarded([&] {
+    return answer(box_zone(kEarth, public_cell(kEarth, {x, y}, iota), slack));
+  });
 }
 
 NVDD_EXPORT("covers") double web_covers(double x, double y) {
@@ -84,7 +86,8 @@ NVDD_EXPORT("cover") double web_cover(double r) {
 }
 
 NVDD_EXPORT("withSlack") double web_with_slack(double slack) {
-  return guarded([&] { return answer(box_zone(kEarth, bounds_of(kEarth, input_polygons()), slack)); });
+  return guarded(
+      [&] { return answer(box_zone(kEarth, bounds_of(kEarth, input_polygons()), slack)); });
 }
 
 NVDD_EXPORT("beginChoice") double web_begin_choice(double x, double y, double slack) {

@@ -17,7 +17,9 @@ def crowd_table(server, database, rows):
     )
     database.execute("VACUUM FREEZE ANALYZE people")
     print_header("Work", "nvdd", "By hand", "Ratio", "Target")
-    counted = "SELECT count(*) FROM (SELECT count(*) FROM people GROUP BY ST_SnapToGrid(g, 250)) AS c"
+    counted = (
+        "SELECT count(*) FROM (SELECT count(*) FROM people GROUP BY ST_SnapToGrid(g, 250)) AS c"
+    )
     ks = (10, 100, 10_000)
     theirs, *times = seconds(
         database,

@@ -66,15 +66,15 @@ const cases = {
   async methods() {
     await open();
     assert.equal(await page.inputValue("#method"), "II");
-    assert((await leftAfterAsking("II")) < 1e-4);
-    await page.screenshot({ path: `${shots}/model-ii.png`, fullPage: true });
     await page.emulateMedia({ reducedMotion: "reduce" });
     assert((await leftAfterAsking("uniform")) < 0.02);
     for (const method of ["crowd", "cell"]) {
       assert(Math.abs((await leftAfterAsking(method)) - 1) < 1e-6);
       await page.screenshot({ path: `${shots}/${method}.png`, fullPage: true });
     }
+    assert((await leftAfterAsking("II")) < 1e-4);
     assert.equal(await page.locator("#trials tbody tr").count(), 4);
+    await page.screenshot({ path: `${shots}/model-ii.png`, fullPage: true });
     assertOffline();
   },
 

@@ -116,7 +116,11 @@ def test_errors_are_sqls(node, database):
         with pytest.raises(psycopg.DataError) as raised:
             database.execute(f"SELECT {sql}")
         told = raised.value.diag
-        assert list(error.values()) == [told.sqlstate, told.message_primary, told.message_hint or ""]
+        assert list(error.values()) == [
+            told.sqlstate,
+            told.message_primary,
+            told.message_hint or "",
+        ]
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,7 @@ from nvdd_tools.server import one
 
 
 def near(wanted="300", table="places", user=HERE, age="'1 hour'"):
-    return (
-        f"SELECT (place).id, distance FROM nvdd_near(NULL::{table}, {user}, {wanted}, max_age => {age})"
-    )
+    return f"SELECT (place).id, distance FROM nvdd_near(NULL::{table}, {user}, {wanted}, max_age => {age})"
 
 
 def stats(connection):
@@ -39,7 +37,9 @@ def few(database, own_provider):
                 FROM generate_series(1, 3) AS id"""
         )
         link_provider(database, "provider", own_provider)
-        database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (few) FROM SERVER provider INTO public")
+        database.execute(
+            "IMPORT FOREIGN SCHEMA public LIMIT TO (few) FROM SERVER provider INTO public"
+        )
         yield database, holder
 
 
@@ -144,7 +144,9 @@ def test_no_role_gets_rows_that_it_could_not_fetch_now(few, fresh_name):
             CREATE USER MAPPING FOR {role} SERVER provider
                 OPTIONS (user '{role}', password_required 'false')"""
         )
-    database.execute(f"CREATE VIEW asked AS {near(table='held.few')}; GRANT SELECT ON asked TO PUBLIC")
+    database.execute(
+        f"CREATE VIEW asked AS {near(table='held.few')}; GRANT SELECT ON asked TO PUBLIC"
+    )
 
     def seen_by(role):
         with database.transaction():
@@ -153,7 +155,9 @@ def test_no_role_gets_rows_that_it_could_not_fetch_now(few, fresh_name):
 
     assert [seen_by(role) for role in (first, second, first, "NONE")] == [[1], [2], [1], [1, 2, 3]]
     assert stats(database)[0] == 1
-    database.execute(f"ALTER USER MAPPING FOR {first} SERVER provider OPTIONS (SET user '{second}')")
+    database.execute(
+        f"ALTER USER MAPPING FOR {first} SERVER provider OPTIONS (SET user '{second}')"
+    )
     assert seen_by(first) == [2]
     for role, revoked in ((first, "SELECT ON held.few"), (second, "USAGE ON SCHEMA held")):
         assert seen_by(role) == [2]
@@ -219,7 +223,9 @@ def test_a_provider_that_fails_midway_leaves_nothing(provider, trusted, wanted, 
                 AS $$ BEGIN RETURN 1 / (nextval('public.sent') - {fails_at}); END $$;
             CREATE OR REPLACE VIEW failing AS SELECT id, geog, fail_once() FROM places"""
         )
-    trusted.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (failing) FROM SERVER provider INTO public")
+    trusted.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (failing) FROM SERVER provider INTO public"
+    )
     with pytest.raises(psycopg.errors.DivisionByZero):
         ids(trusted, wanted, "failing")
     assert stats(trusted) == (0, 1, 0)
@@ -231,7 +237,9 @@ def test_memory_stays_under_the_cap(sandbox, server, database):
     with quiet.connect() as holder:
         holder.execute("ALTER DATABASE provider SET log_statement = none")
     link_provider(database, "provider", quiet)
-    database.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (grid) FROM SERVER provider INTO public")
+    database.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (grid) FROM SERVER provider INTO public"
+    )
     x, y = database.execute(
         f"SELECT ST_X(p), ST_Y(p) FROM ST_Transform(ST_Point({LON}, {LAT}, 4326), 3067) AS p"
     ).fetchone()

@@ -21,7 +21,9 @@ def census(server, fresh_name):
         rows = [tuple(map(float, row)) for row in list(csv.reader(file))[1:]]
     with server.create_database(fresh_name(), "nvdd") as database:
         database.execute("CREATE TABLE census (geom geometry(Point, 3879), people float8)")
-        database.cursor().executemany("INSERT INTO census VALUES (ST_Point(%s, %s, 3879), %s)", rows)
+        database.cursor().executemany(
+            "INSERT INTO census VALUES (ST_Point(%s, %s, 3879), %s)", rows
+        )
         yield database, np.array(rows)
 
 

@@ -49,7 +49,9 @@ def fill(connection, stored, shapes, declared, index):
 
 def set_up(pair, chance):
     site = chance.choice(SITES)
-    stored = chance.choice(systems_for(site) + [System("geography", 4314), System("geometry", 6697)])
+    stored = chance.choice(
+        systems_for(site) + [System("geography", 4314), System("geometry", 6697)]
+    )
     index = chance.choice([None, "gist (g)", "gist (g)", "spgist (g)"])
     if stored == ("geometry", 4326) and chance.random() < 0.4:
         index = "gist ((g::geography))"

@@ -9,6 +9,7 @@ from nvdd_tools.server import PORT, PROJECT, SUPERUSER, one, postgres_program, r
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```sql\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+END = "end-of-example"
 CONNECTION = re.compile(r"host '[^']*', dbname '[^']*'")
 
 
@@ -53,10 +54,49 @@ def test_examples(servers, fresh_name, page):
     if page.name not in ("README.md", "install.md", "deployment.md"):
         # These pages go on from the README's table.
         blocks = examples(PAGES[0])[:1] + blocks
-    for sql, shown in blocks:
-        output = psql(trusted, name, pointed_at(provider, sql))
+    # In one session, as a reader would run them.
+    script = "".join(f"{pointed_at(provider, sql)}\\echo {END}\n" for sql, _ in blocks)
+    for (_, shown), output in zip(blocks, psql(trusted, name, script).split(END)):
+        assert "WARNING" not in output
         if shown:
             assert lines(output) == lines(shown)
+
+
+def trilaterated(database, member):
+    """Where three distances from people_near put a member, in EPSG:3067."""
+    spots = [(385000, 6671000), (387000, 6671000), (385000, 6673000)]
+    a, b, c = (
+        one(
+            database,
+            "SELECT metres ^ 2 FROM people_near(ST_Transform(ST_Point(%s, %s, 3067), 4326), 9000) "
+            "WHERE id = %s",
+            (*spot, member),
+        )
+        for spot in spots
+    )
+    x, y = 386000 + (a - b) / 4000, 6672000 + (a - c) / 4000
+    return f"ST_Transform(ST_Point({x}, {y}, 3067), 4326)::geography"
+
+
+def test_trilateration_beats_raw_points_and_not_the_recipe(sandbox):
+    server = sandbox.nvdd_server("trilateration")
+    database = server.create_database("app", "nvdd")
+    recipe = [sql for sql, _ in examples(PROJECT / "docs" / "crowds.md") if "members" in sql][:2]
+    psql(server, "app", "".join(recipe))
+    database.execute(
+        """INSERT INTO members SELECT 9 + i, ST_Point(24.93 + i % 7 * 0.006, 60.165 + i / 7 * 0.002)
+           FROM generate_series(0, 48) AS i"""
+    )
+
+    def errors(column):
+        query = "SELECT ST_Distance({}, {}) FROM members WHERE id = {}"
+        guesses = ((trilaterated(database, member), member) for member in range(9, 58))
+        return sorted(one(database, query.format(column, *guess)) for guess in guesses)
+
+    assert errors("pin")[-1] < 2 and errors("home")[24] > 300
+    on_raw_points = recipe[1].split("SET ROLE")[0].replace("'pin'", "'home'")
+    database.execute("DROP FUNCTION people_near; " + on_raw_points)
+    assert errors("home")[-1] < 2
 
 
 def test_the_reference_covers_every_function(database):

@@ -149,7 +149,10 @@ def test_a_local_index_is_used(database, column, index, then, table):
         (f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 100)", within),
         (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, 100, iota => 100)", within),
         (f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 3, 100)", within[:3]),
-        (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 3, iota => 100)", within[:3]),
+        (
+            f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 3, iota => 100)",
+            within[:3],
+        ),
     ]:
         rows, read = rows_read(database, call)
         assert rows == expected and 0 < read < 2000

@@ -48,9 +48,7 @@ def contents(connection):
     return [
         connection.execute(f"SELECT * FROM public.{name} AS t ORDER BY t::text").fetchall()
         for name in ("homes", "neighbours", "summary")
-    ] + [
-        one(connection, "SELECT proacl::text FROM pg_proc WHERE proname = 'nvdd_generate_key'")
-    ]
+    ] + [one(connection, "SELECT proacl::text FROM pg_proc WHERE proname = 'nvdd_generate_key'")]
 
 
 def restored(server, source, target, tmp_path):

@@ -19,6 +19,7 @@ from providers import (
 from nvdd_tools.provider import link_provider
 from nvdd_tools.server import one
 
+
 def plain(provider, clause):
     with provider.connect("provider") as holder:
         return holder.execute(f"SELECT id FROM places {clause}").fetchall()

@@ -19,9 +19,9 @@ from .places import (
     build_crowd,
     central_place,
     fitting_radius,
-    in_degrees,
     load_places,
     read_geonames,
+    transformed,
 )
 from .provider import serve_remotely
 from .server import Connection, Sandbox, Server, one
@@ -85,14 +85,14 @@ def load(database: Connection, ask: Ask) -> tuple[list[Place], list[Place]]:
         if ask["csv"]
         else read_geonames()
     )
-    places = in_degrees(database, given, own_srid)
+    places = transformed(database, given, own_srid)
     load_places(database, places)
     counts = read_csv(ask["counts"], ask["encoding"], srid != 4326, True) if ask["counts"] else []
     if ask["crowd"]:
         build_crowd(database, counts or given, ask["crowd"], srid)
         cells, people = database.execute("SELECT count(*), sum(people) FROM crowd").fetchall()[0]
         print(f"{people:,.0f} people make {cells:,} cells of at least {ask['crowd']:,.0f}.")
-    return places, in_degrees(database, counts, srid)
+    return places, transformed(database, counts, srid)
 
 
 def run(

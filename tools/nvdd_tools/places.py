@@ -38,14 +38,16 @@ def load_places(connection: Connection, places: list[Place], table: str = "place
     connection.execute(f"CREATE INDEX ON {table} USING gist (geog); ANALYZE {table}")
 
 
-def in_degrees(connection: Connection, places: list[Place], srid: int) -> list[Place]:
-    """The same places, whose coordinates are those of `srid`, in WGS 84."""
+def transformed(
+    connection: Connection, places: list[Place], source: int, target: int = 4326
+) -> list[Place]:
+    """The same places, with the coordinates of another SRID."""
     moved = connection.execute(
         """
         SELECT ST_X(p), ST_Y(p)
         FROM unnest(%s::float8[], %s::float8[]) WITH ORDINALITY AS given (x, y, number),
-             ST_Transform(ST_Point(x, y, %s), 4326) AS p ORDER BY number""",
-        ([place.lon for place in places], [place.lat for place in places], srid),
+             ST_Transform(ST_Point(x, y, %s), %s::int) AS p ORDER BY number""",
+        ([place.lon for place in places], [place.lat for place in places], source, target),
     )
     return [place._replace(lon=lon, lat=lat) for place, (lon, lat) in zip(places, moved)]
 

@@ -62,7 +62,9 @@ def page_of(world: dict[str, Any]) -> str:
         "style": (BUILD / "map" / "style.css").read_text("utf-8"),
         "script": (BUILD / "map" / "main.js").read_text("utf-8") + f"/*\n{licences}*/",
         # No name may end the element that holds it.
-        "data": json.dumps(world, ensure_ascii=False, separators=(",", ":")).replace("<", r"\u003c"),
+        "data": json.dumps(world, ensure_ascii=False, separators=(",", ":")).replace(
+            "<", r"\u003c"
+        ),
     }
     template = (PROJECT / "src" / "web" / "map" / "index.html").read_text("utf-8")
     return re.sub("@(style|script|data)@", lambda found: parts[found[1]], template)
@@ -75,7 +77,9 @@ def main() -> None:
     parser.add_argument("--csv", type=lambda path: Path(path).expanduser())
     parser.add_argument("--encoding")
     parser.add_argument("--crowd", type=int)
-    parser.add_argument("--out", type=lambda path: Path(path).expanduser(), default="build/map.html")
+    parser.add_argument(
+        "--out", type=lambda path: Path(path).expanduser(), default="build/map.html"
+    )
     arguments = parser.parse_args()
     try:
         world = world_of(arguments.csv, arguments.encoding, arguments.crowd)

@@ -98,19 +98,13 @@ class Planner {
     double least = std::numeric_limits<double>::infinity();
     for (std::size_t axis = 0; axis < 2; ++axis) {
       for (std::size_t band = part.from[axis] + 1; band < part.to[axis]; ++band) {
-        // Empty land goes whole to one side or the other.
-        const std::int64_t last = bands_[axis][band].first;
-        for (std::int64_t line = bands_[axis][band - 1].last + 1;; line = last) {
-          const Split split{{axis, line}, band};
-          const auto [below, above] = halves(part, split);
-          const bool holds = people_in(below) >= k_ && people_in(above) >= k_;
-          const double cost = holds ? finish(below) + finish(above) : least;
-          if (cost < least) {
-            least = cost;
-            best = split;
-          }
-          if (line == last) break;
-        }
+        const Split split = split_below(axis, band);
+        const auto [below, above] = halves(part, split);
+        if (people_in(below) < k_ || people_in(above) < k_) continue;
+        const double cost = finish(below) + finish(above);
+        if (cost >= least) continue;
+        least = cost;
+        best = split;
       }
     }
     return {best, least};
@@ -134,6 +128,13 @@ class Planner {
     return step_[axis] * static_cast<double>(part.high[axis] - part.low[axis]);
   }
 
+  // Halfway across any empty land. A count stands for people who live around its point, and a cut
+  // that hugged the point would leave them in the next cell.
+  Split split_below(std::size_t axis, std::size_t band) const {
+    const std::int64_t empty = bands_[axis][band].first - bands_[axis][band - 1].last - 1;
+    return {{axis, bands_[axis][band].first - empty / 2}, band};
+  }
+
   std::optional<Split> median_along(const Part& part, People people, std::size_t axis) const {
     const auto people_below = [&](std::size_t band) {
       Part below = part;
@@ -149,9 +150,7 @@ class Planner {
     const People smaller_at_low = people_below(low);
     const People smaller_at_high = people - people_below(high);
     if (std::max(smaller_at_low, smaller_at_high) < k_) return std::nullopt;
-    const std::size_t band = smaller_at_low >= smaller_at_high ? low : high;
-    const std::int64_t gap = bands_[axis][band].first - bands_[axis][band - 1].last;
-    return Split{{axis, bands_[axis][band].first - gap / 2}, band};
+    return split_below(axis, smaller_at_low >= smaller_at_high ? low : high);
   }
 
   // Across the longer side if it can be.

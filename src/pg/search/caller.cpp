@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "pg/search/nodes.hpp"
+#include "pg/search/plan.hpp"
 #include "pg/search/sources.hpp"
 
 extern "C" {
-#include <catalog/pg_class.h>
 #include <foreign/foreign.h>
 #include <tcop/pquery.h>
 }
@@ -36,17 +36,9 @@ Error sends_answer_back(Oid server) {
 }
 
 std::optional<Error> foreign_table_in(const PlannedStmt& statement) {
-  for (const RangeTblEntry* entry : items_of<RangeTblEntry>(statement.rtable)) {
-    if (entry->rtekind != RTE_RELATION) continue;
-    // An INSERT finds its partitions only as it runs.
-    const bool routes =
-        entry->relkind == RELKIND_PARTITIONED_TABLE && entry->rellockmode == RowExclusiveLock;
-    if (!routes && entry->relkind != RELKIND_FOREIGN_TABLE) continue;
-    const std::vector<Oid> remote = Sources::of(entry->relid).remote;
-    if (remote.empty()) continue;
-    return sends_answer_back(pg_call([&] { return GetForeignTable(remote[0])->serverid; }));
-  }
-  return std::nullopt;
+  const std::optional<Oid> table = remote_table_in(statement);
+  if (!table) return std::nullopt;
+  return sends_answer_back(pg_call([&] { return GetForeignTable(*table)->serverid; }));
 }
 
 // The relations that the statement's calls of our searches read.

@@ -33,6 +33,16 @@ double kth_distance(const Candidates& candidates, const PointValue& from, std::s
   return *kth;
 }
 
+// A reach that will probably do, if the k places within d of the zone's centre are typical. It is
+// `sure` unless it saves more rows than one round trip costs.
+double first_guess(std::size_t k, double d, double z, double sure) {
+  constexpr double kRowsWorthARound = 100;
+  const auto count = static_cast<double>(k);
+  const double guess = std::max(1.5 * d * (1 + 1 / std::sqrt(count)), z / 4);
+  const auto area = [z](double reach) { return std::pow(std::sqrt(2.0) * z + 2 * reach, 2); };
+  return count * (area(sure) - area(guess)) > kRowsWorthARound * kPi * d * d ? guess : sure;
+}
+
 // Let the zone lie within z of its centre, and some k places within d of that centre. Any point of
 // the zone has those k within d + z, so that is as far beyond the zone as the search must look.
 Candidates gather_nearest(Provider& provider, const Question& question) {
@@ -54,8 +64,9 @@ Candidates gather_nearest(Provider& provider, const Question& question) {
 
   // A smaller window often proves to be enough: where places are dense, or the sample was just any.
   const bool is_box = zone.reach == 0;
-  double guess = is_nearest ? std::max(2 * d, z / 4) : z;
-  for (; (is_box || !is_nearest) && guess < 0.8 * reach && reach < kInfinity; guess *= 2) {
+  double guess = z;
+  if (is_nearest) guess = is_box ? first_guess(k, d, z, reach) : reach;
+  for (; guess < 0.8 * reach && reach < kInfinity; guess *= 2) {
     Candidates candidates = provider.within(around(zone, guess));
     if (is_box) reach = std::min(reach, reach_shown_by(surface, zone.box, candidates.spots, k));
     if (reach <= guess) return candidates;

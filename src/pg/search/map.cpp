@@ -8,6 +8,7 @@
 #include "core/cells/choice.hpp"
 #include "core/earth/box.hpp"
 #include "pg/conversion.hpp"
+#include "pg/search/plan.hpp"
 #include "pg/search/query.hpp"
 #include "pg/storage.hpp"
 
@@ -68,6 +69,12 @@ void require_one_srid(const Places& map, const System& system) {
   strays.release();
 }
 
+Error foreign_map() {
+  return {
+      kWrongObjectType, "cells must not reach a foreign table",
+      "The look-up holds the position. Copy the map into a local table or a materialized view."};
+}
+
 Rows rows_around(const Places& map, const System& system, Point point) {
   Parameters parameters;
   std::string condition;
@@ -82,11 +89,14 @@ Rows rows_around(const Places& map, const System& system, Point point) {
                  parameters.add(type_oid(system.type), probe);
   }
   // Generic, so that the position is in no plan. Such a plan expects many rows, and so a bitmap.
-  return with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}}, [&] {
-    return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition, parameters,
-                  {true})
-        .finish();
-  });
+  const Cursor cursor =
+      with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}}, [&] {
+        return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition,
+                      parameters, {true});
+      });
+  // What a policy reads shows only in the plan.
+  if (map.sources.has_row_policy && remote_table_in(cursor.plan())) throw foreign_map();
+  return cursor.finish();
 }
 
 // Among the rows that are of `system`.
@@ -136,11 +146,7 @@ Census census_of(const Places& people, const System& system, const char* weight,
 }
 
 std::optional<PolygonValue> cell_holding(const Places& map, const PointValue& user) {
-  if (!map.sources.remote.empty()) {
-    throw Error(
-        kWrongObjectType, "cells must not reach a foreign table",
-        "The look-up holds the position. Copy the map into a local table or a materialized view.");
-  }
+  if (!map.sources.remote.empty()) throw foreign_map();
   // A partition's table declares no SRID. A cell that is found by the last one proves it right.
   static Oid last_map = InvalidOid;
   static System last_system{};

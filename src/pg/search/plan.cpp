@@ -8,8 +8,10 @@
 #include "pg/postgis.hpp"
 #include "pg/search/nodes.hpp"
 #include "pg/search/operators.hpp"
+#include "pg/search/sources.hpp"
 
 extern "C" {
+#include <catalog/pg_class.h>
 #include <commands/defrem.h>
 #include <foreign/foreign.h>
 #include <utils/varlena.h>
@@ -94,6 +96,19 @@ std::optional<Error> wasted_by(const PlanStep& scan, bool is_bounded) {
 }
 
 }  // namespace
+
+std::optional<Oid> remote_table_in(const PlannedStmt& statement) {
+  for (const RangeTblEntry* entry : items_of<RangeTblEntry>(statement.rtable)) {
+    if (entry->rtekind != RTE_RELATION) continue;
+    // An INSERT finds its partitions only as it runs.
+    const bool routes =
+        entry->relkind == RELKIND_PARTITIONED_TABLE && entry->rellockmode == RowExclusiveLock;
+    if (!routes && entry->relkind != RELKIND_FOREIGN_TABLE) continue;
+    const std::vector<Oid> remote = Sources::of(entry->relid).remote;
+    if (!remote.empty()) return remote[0];
+  }
+  return std::nullopt;
+}
 
 bool sorts(const PlannedStmt& fetch) {
   const std::vector<PlanStep> steps = steps_of(fetch);

@@ -1,4 +1,4 @@
-// What the plan of a fetch would do, read before any row is asked for.
+// What the plan of a statement would do, read before any row is asked for.
 #pragma once
 
 #include <optional>
@@ -7,6 +7,9 @@
 #include "pg/guard.hpp"
 
 namespace nvdd::pg {
+
+// A table of a provider that it reads or writes, if there is one.
+std::optional<Oid> remote_table_in(const PlannedStmt& statement);
 
 // Whether it reads all its rows to put them in order.
 bool sorts(const PlannedStmt& fetch);

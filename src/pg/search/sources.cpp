@@ -63,15 +63,15 @@ bool is_cast_of(const Node* expression, AttrNumber column, Oid geography) {
          std::strcmp(get_func_name(call->funcid), "geography") == 0;
 }
 
-}  // namespace
-
-bool is_remote(Oid relation) {
+// A foreign table is, unless it is only a file of this server.
+bool is_remote(Oid foreign_table) {
   return pg_call([&] {
-    if (get_rel_relkind(relation) != RELKIND_FOREIGN_TABLE) return false;
-    const ForeignServer* server = GetForeignServer(GetForeignTable(relation)->serverid);
+    const ForeignServer* server = GetForeignServer(GetForeignTable(foreign_table)->serverid);
     return std::strcmp(GetForeignDataWrapper(server->fdwid)->fdwname, "file_fdw") != 0;
   });
 }
+
+}  // namespace
 
 Sources Sources::of(Oid relation) {
   Sources sources{{relation}, {}};

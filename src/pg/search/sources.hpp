@@ -18,9 +18,6 @@ struct Sources {
   static Sources of(Oid relation);
 };
 
-// A foreign table, unless it is only a file of this server.
-bool is_remote(Oid relation);
-
 // Whether a geometry column, or the one that it shows through views, has a spatial index on its
 // cast to geography and none on itself.
 bool is_indexed_as_geography(Oid relation, AttrNumber column);

@@ -89,7 +89,7 @@ function startAgain(): void {
   sliders.iota.disabled = !method().hasIota;
   heard = 0;
   maps.forgetSpaces();
-  maps.frame(user, 2 * (r + iota));
+  maps.frame(user, 1.7 * (r + iota));
   moveTo(user);
 }
 

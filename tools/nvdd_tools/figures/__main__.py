@@ -5,7 +5,7 @@ from typing import Callable
 
 from ..places import load_places, read_geonames
 from ..server import PROJECT, Sandbox
-from . import nearest, paper, peers, privacy, shapes
+from . import crowds, nearest, paper, peers, privacy, shapes
 from .report import Report
 
 
@@ -35,6 +35,7 @@ def main() -> None:
             "the audit": privacy.audit,
             "the cost of a space": privacy.cost,
             "other ways to hide a point": peers.compare,
+            "people in a zone": lambda report: crowds.compare(report, places),
             "rows for nearest places": lambda report: nearest.rows_fetched(report, sandbox, places),
         }
         for number, (name, step) in enumerate(steps.items(), start=1):

@@ -13,8 +13,12 @@ from numpy.typing import NDArray
 from .privacy import percent
 from .report import BLUE, DRAWS, ORANGE, Report, Row, panels
 
-R = IOTA = 20_000.0
-REPEATS, REPEATING_USERS = 100, 100
+R = 20_000.0
+# That of a public cell, 2^30 square metres, so that all the zones are of one size.
+IOTA = math.floor(math.sqrt(2**30 / math.pi))
+# As in nvdd_audit: 15 m of noise and 60 m of slack, for an iota of 500 m.
+NOISE, SLACK = 0.03 * IOTA, 0.12 * IOTA
+REPEATS, REPEATING_USERS, LINE_UP = 100, 200, 10
 SQUARE = math.sqrt(math.pi) * IOTA
 # A ring whose hole has half its radius.
 DONUT = IOTA / math.sqrt(0.75)
@@ -24,7 +28,7 @@ EPSILON = LAPLACE_90 / (math.sqrt(0.9) * IOTA)
 
 
 class Method(NamedTuple):
-    """SQL over a user `p`, their `id`, and a `draw` with uniform numbers u, v and w."""
+    """SQL over a user `p`, their `id` and `kept` zone, and a `draw` with uniform u, v and w."""
 
     label: str
     sent: str
@@ -42,7 +46,10 @@ def _disk(radius: float) -> str:
 
 KEY = "sha256(id::text::bytea)"
 LAPLACE = _moved(f"(-ln((1 - v) * (1 - w)) / {EPSILON})")
+CELL = f"nvdd_cell(p, {IOTA})"
 METHODS = [
+    Method("nvdd public cell", f"nvdd_cover({CELL}, {R})", 0, CELL),
+    Method("nvdd cell, `slack` and `previous`", f"nvdd_cover(kept, {R})", 0, "kept"),
     Method(
         "nvdd `uniform`, n = 5",
         f"nvdd_conceal(p, 5, {R}, seed => id * {REPEATS} + draw)",
@@ -79,8 +86,19 @@ def _set_up(report: Report) -> None:
             SELECT row_number() OVER () AS id,
                    ST_Translate(geom, 1e4 * (random() - 0.5), 1e4 * (random() - 0.5)) AS p
             FROM (SELECT geom FROM towns ORDER BY md5(id::text) LIMIT {DRAWS}) AS chosen;
-        CREATE TABLE draws AS SELECT id, p, draw, random() AS u, random() AS v, random() AS w
+        CREATE TABLE tries AS
+            SELECT id, p AS home, draw, random() AS u, random() AS v, random() AS w,
+                   {NOISE} * sqrt(-2 * ln(1 - random())) AS noise, 2 * pi() * random() AS turn
             FROM residents, generate_series(1, {REPEATS}) AS draw;
+        CREATE FUNCTION next_zone(previous geometry, p geometry) RETURNS geometry
+            RETURN nvdd_cell(p, {IOTA}, {SLACK}, previous);
+        CREATE AGGREGATE last_zone(geometry) (sfunc = next_zone, stype = geometry);
+        CREATE TABLE draws AS SELECT *, home AS p, next_zone(NULL, home) AS kept FROM tries;
+        CREATE TABLE fixes AS SELECT *, last_zone(p) OVER (PARTITION BY id ORDER BY draw) AS kept
+            FROM tries, ST_Translate(home, noise * cos(turn), noise * sin(turn)) AS p;
+        CREATE TABLE commutes AS SELECT tries.*, p, next_zone(NULL, p) AS kept
+            FROM tries, ST_Translate(home, (draw - 1) * 3e5 * cos(turn), (draw - 1) * 3e5 * sin(turn)) AS p
+            WHERE draw <= 2;
         CREATE FUNCTION meet(a geometry, b geometry) RETURNS geometry STRICT
             RETURN ST_Intersection(a, b);
         CREATE AGGREGATE common_part(geometry) (sfunc = meet, stype = geometry);
@@ -97,25 +115,43 @@ def _geometric_medians(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(guess[:, 0])
 
 
-def _left_after_repeats(report: Report, method: Method) -> float:
+def _left_after_repeats(report: Report, method: Method, table: str, allowance: float) -> float:
     """The area of the 90% region after all repeats, over that after one query."""
+    source = f"{table}, LATERAL (SELECT {method.sent} AS sent OFFSET 0) AS s"
     if method.possible:
         return float(
             report.query(
                 f"""
-            SELECT avg(area) / (pi() * {IOTA} ^ 2) AS share FROM (
-                SELECT ST_Area(common_part({method.possible} ORDER BY draw)) AS area
-                FROM draws, {method.sent} AS sent WHERE id <= {REPEATING_USERS} GROUP BY id)
-                    AS users
-            """
+            SELECT avg(share) AS share FROM (
+                SELECT ST_Area(common_part(zone ORDER BY draw))
+                       / ST_Area((array_agg(zone ORDER BY draw))[1]) AS share
+                FROM {source}, ST_Buffer({method.possible}, {allowance}, 'join=mitre') AS zone
+                WHERE id <= {REPEATING_USERS} GROUP BY id) AS users"""
             )[0]["share"]
         )
     offsets = report.database.execute(
-        f"SELECT ST_X(sent) - ST_X(p), ST_Y(sent) - ST_Y(p) "
-        f"FROM draws, {method.sent} AS sent ORDER BY id, draw"
+        f"SELECT ST_X(sent) - ST_X(home), ST_Y(sent) - ST_Y(home) FROM {source} ORDER BY id, draw"
     ).fetchall()
     errors = np.linalg.norm(_geometric_medians(np.reshape(offsets, (-1, REPEATS, 2))), axis=1)
     return float(np.quantile(errors, 0.9) ** 2 / (0.9 * IOTA**2))
+
+
+def _paired(report: Report, method: Method) -> float:
+    """How often the query from work that is turned most like one from home is the same user's."""
+    return float(
+        report.query(
+            f"""
+        WITH seen AS MATERIALIZED (
+            SELECT id, draw, (ST_NPoints(sent) - 1) * coalesce(
+                ST_Azimuth(ST_PointN(ring, 1), ST_PointN(ring, 2)), 0) AS bearing
+            FROM commutes, {method.sent} AS sent, ST_ExteriorRing(sent) AS ring)
+        SELECT avg((picked = id)::int) AS share FROM seen AS home, LATERAL (
+            SELECT work.id AS picked FROM seen AS work
+            WHERE work.draw = 2 AND (work.id - 1) / {LINE_UP} = (home.id - 1) / {LINE_UP}
+            ORDER BY cos(work.bearing - home.bearing) DESC, work.id LIMIT 1) AS best
+        WHERE draw = 1"""
+        )[0]["share"]
+    )
 
 
 def _score(report: Report, method: Method) -> Row:
@@ -136,7 +172,9 @@ def _score(report: Report, method: Method) -> Row:
     return {
         "method": method.label.replace("`", ""),
         **row,
-        "left": _left_after_repeats(report, method),
+        "left": _left_after_repeats(report, method, "draws", 0),
+        "left_with_noise": _left_after_repeats(report, method, "fixes", 4 * NOISE),
+        "paired": _paired(report, method),
     }
 
 
@@ -151,6 +189,8 @@ def compare(report: Report) -> None:
             f"Rows fetched, for {rows[0]['wanted']:.1f} wanted",
             "Results lost",
             "Region left after 100 queries",
+            "The same with GPS noise",
+            "Home paired with work",
         ],
         [
             [
@@ -158,19 +198,24 @@ def compare(report: Report) -> None:
                 f"{row['area']:.2f}",
                 f"{row['fetched']:.1f}",
                 percent(row["lost"]),
-                percent(row["left"]),
+                *(percent(row[name]) for name in ("left", "left_with_noise", "paired")),
             ]
             for method, row in zip(METHODS, rows)
         ],
     )
 
-    figure, axes = panels(1, 3)
+    figure, axes = panels(1, 4)
     labels = [row["method"] for row in rows]
     colours = [BLUE if label.startswith("nvdd") else ORANGE for label in labels]
     for panel, name, title in zip(
         axes,
-        ("fetched", "lost", "left"),
-        ("Rows fetched", "Results lost", "Region left after 100 queries"),
+        ("fetched", "lost", "left_with_noise", "paired"),
+        (
+            "Rows fetched",
+            "Results lost",
+            "Region left after 100 noisy fixes",
+            "Home paired with work",
+        ),
     ):
         values = [row[name] for row in rows]
         bars = panel.barh(labels, values, color=colours)

@@ -3,12 +3,14 @@
 from .report import DRAWS, PUBLISHED, Report, Row, where
 
 AUDITED = [
+    ("cell", 4),
+    ("cell_previous", 4),
     *((model, 5) for model in ["uniform", "keyed", *PUBLISHED, "alpha"]),
     ("II", 3),
     ("II", 4),
     ("II", 6),
 ]
-REGIONS = ["known_radius", "likelihood", "repeat_10", "repeat_100"]
+REGIONS = ["known_radius", "likelihood", "repeat_10", "repeat_100", "gps_noise", "pairing"]
 
 
 def percent(share: float) -> str:
@@ -43,7 +45,7 @@ def audit(report: Report) -> None:
     lines = []
     for model, n in AUDITED:
         own = where(rows, model=model, n=n)
-        best = min(row["median_error"] for row in own if not row["attack"].startswith("repeat"))
+        best = min(row["median_error"] for row in own if row["attack"] not in REGIONS[2:])
         lines.append(
             [f"`{model}`", str(n), *(_score(own, attack) for attack in REGIONS), f"{best:.2f}"]
         )
@@ -52,19 +54,25 @@ def audit(report: Report) -> None:
     )
     report.table(
         "headline",
-        ["Model", "One query, radius known", "100 queries from one place"],
+        ["Method", "100 queries from home", "The same with GPS noise", "Home paired with work"],
         [
             [
                 label,
                 *(
-                    _score(where(rows, model=model, n=5), attack)
-                    for attack in ("known_radius", "repeat_100")
+                    f"{percent(where(rows, model=model, n=n, attack=attack)[0][column])}{words}"
+                    for attack, column, words in (
+                        ("repeat_100", "area_share", " of the zone left"),
+                        ("gps_noise", "area_share", ""),
+                        ("pairing", "hit_rate", ""),
+                    )
                 ),
             ]
-            for model, label in (
-                ("II", "the paper's Model II"),
-                ("uniform", "`uniform`, the default"),
-                ("keyed", "with a key"),
+            for model, n, label in (
+                ("cell", 4, "`nvdd_near`"),
+                ("cell_previous", 4, "with `slack` and `previous`"),
+                ("keyed", 5, "a key for each user"),
+                ("uniform", 5, "a fresh `nvdd_conceal`"),
+                ("II", 5, "the paper's Model II"),
             )
         ],
     )

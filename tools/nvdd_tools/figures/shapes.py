@@ -38,14 +38,14 @@ def _legend_below(figure: Any, all_axes: list[Any]) -> None:
 def overview(report: Report) -> None:
     cases = [
         (
-            "Default model: anywhere in the zone",
-            f"nvdd_conceal({USER}, 5, 1, seed => 3)",
+            "A public cell: the same for everyone in it",
+            "nvdd_cover(ST_Translate(nvdd_cell(ST_Point(0.6, 1.3), 1), -0.6, -1.3), 1)",
             "nvdd_anonymity_zone(space, 1)",
         ),
         (
-            "With a key: the same cell, every time",
-            f"nvdd_conceal_keyed({USER}, 4, 1, 1, sha256('overview'))",
-            f"nvdd_keyed_cell({USER}, 1, sha256('overview'))",
+            "A fresh draw: anywhere in the zone, once",
+            f"nvdd_conceal({USER}, 5, 1, seed => 3)",
+            "nvdd_anonymity_zone(space, 1)",
         ),
         (
             "Published Model II: on this thin line",
