@@ -10,6 +10,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
 #include "core/earth/frame.hpp"
+#include "core/earth/wkb_codes.hpp"
 #include "pg/arguments.hpp"
 
 namespace nvdd::pg {
@@ -22,8 +23,8 @@ constexpr unsigned kHasM = 0x02;
 constexpr unsigned kHasBox = 0x04;
 constexpr unsigned kGeodetic = 0x08;
 constexpr unsigned kVersion2 = 0x40;
-constexpr std::uint32_t kPoint = 1;
-constexpr std::uint32_t kPolygon = 3;
+using wkb::kPoint;
+using wkb::kPolygon;
 
 template <typename Number>
 Number read(const char* from) {

@@ -43,8 +43,9 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
   for (int halving = 0;; ++halving) {
     Ring middles;
     for (std::size_t i = 0; i < ring.size(); ++i) {
-      if (!is_settled[i])
+      if (!is_settled[i]) {
         middles.push_back(halfway(from.surface, ring[i], ring[next_index(i, ring.size())]));
+      }
     }
     if (middles.empty()) return images;
     if (halving == kMaxHalvings) throw off_the_map();
@@ -104,8 +105,9 @@ Polygons polygons_in(Datum planar) {
 
 // By `margin` in its own coordinates.
 Polygons buffered(const Polygons& polygons, double margin) {
-  if (polygons.shells.size() == 1 && polygons.holes.empty() && is_box(polygons.shells[0]))
+  if (polygons.shells.size() == 1 && polygons.holes.empty() && is_box(polygons.shells[0])) {
     return {{corners_of(grown({}, bounding_box(polygons.shells[0]), margin))}};
+  }
   PostgisFunction buffer("st_buffer", {type_oid(kGeometry), FLOAT8OID, TEXTOID});
   return polygons_in(
       buffer({planar(polygons), Float8GetDatum(margin), varlena_datum("join=mitre")}));

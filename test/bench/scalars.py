@@ -54,7 +54,8 @@ def create_tables(database, rows):
         CREATE TABLE round_cells AS SELECT nvdd_cell(g) AS cell, r FROM round_points;
         CREATE TABLE strips AS
             SELECT g, {", ".join(f"strip(g, {i}) AS s{i}" for i in range(1, 6))}
-            FROM (SELECT nvdd_conceal(g, 5, r, 'II') AS g FROM flat_points LIMIT {rows // 10}) AS s"""
+            FROM (SELECT nvdd_conceal(g, 5, r, 'II') AS g
+                  FROM flat_points LIMIT {rows // 10}) AS s"""
     )
     database.execute("VACUUM FREEZE ANALYZE")
 

@@ -78,7 +78,8 @@ def test_cells_and_covers_equal_sqls_to_the_last_bit(node, database):
     covers = called(node, [["cover", cell, case[4]] for cell, case in zip(cells, cases)])
     for case, cell, cover in zip(cases, cells, covers):
         assert (wkb(cell), wkb(cover)) == database.execute(
-            f"SELECT ST_AsBinary(c), ST_AsBinary(nvdd_cover(c, %s)) FROM nvdd_cell({POINT}, %s, %s) c",
+            "SELECT ST_AsBinary(c), ST_AsBinary(nvdd_cover(c, %s)) "
+            f"FROM nvdd_cell({POINT}, %s, %s) c",
             (case[4], *case[:4]),
         ).fetchone()
 
@@ -125,7 +126,7 @@ def test_errors_are_sqls(node, database):
 
 @pytest.mark.parametrize(
     "case",
-    "badArguments badReplies keepsItsZone keepsItsRows usesAMap drawsFreshSpaces memoryIsFlat".split(),
+    re.findall(r"^  async (\w+)", (PROJECT / "test/client/finder.js").read_text(), re.MULTILINE),
 )
 def test_the_finder(node, case):
     node("finder.js", None, case)

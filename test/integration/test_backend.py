@@ -60,6 +60,21 @@ def test_a_parallel_plan_draws_one_space(database, form):
     assert database.execute(query).fetchall() == [(1, 200000)]
 
 
+@pytest.mark.parametrize(
+    "srid, width", [(3067, 1024), (6697, 360 / 2**15), (4269, 360 / 2**15)]
+)
+def test_a_parallel_worker_can_look_a_system_up(database, srid, width):
+    database.execute(
+        f"""
+        CREATE TABLE points AS SELECT ST_Point(1, 1, {srid}) AS p FROM generate_series(1, 9999);
+        SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;
+        SET parallel_leader_participation = off"""
+    )
+    query = "SELECT max(ST_XMax(nvdd_cell(p)) - ST_XMin(nvdd_cell(p))) FROM points"
+    assert "Workers Launched: 2" in str(database.execute(f"EXPLAIN ANALYZE {query}").fetchall())
+    assert one(database, query) == width
+
+
 WORKLOAD = f"""
     DO $$ BEGIN
         PERFORM count(CASE WHEN i % 20 = 0 THEN nvdd_anonymity_zone(nvdd_conceal(p, 6, 1, 'IIa'))
@@ -70,7 +85,8 @@ WORKLOAD = f"""
         FOR i IN 1..ROUNDS LOOP
             PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"category": "atm"}}');
             PERFORM nvdd_nearest(NULL::places, {HERE}, 1, 30);
-            PERFORM nvdd_near(NULL::places, {HERE}, k => 1 + i % 100, iota => 30, columns => '{{id}}');
+            PERFORM nvdd_near(NULL::places, {HERE}, k => 1 + i % 100, iota => 30,
+                              columns => '{{id}}');
             FOR j IN 1..3 LOOP
                 BEGIN PERFORM nvdd_conceal('POINT(0 0)', 2, 1);
                 EXCEPTION WHEN invalid_parameter_value THEN END;

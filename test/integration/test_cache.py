@@ -13,7 +13,8 @@ from nvdd_tools.server import one
 
 
 def near(wanted="300", table="places", user=HERE, age="'1 hour'"):
-    return f"SELECT (place).id, distance FROM nvdd_near(NULL::{table}, {user}, {wanted}, max_age => {age})"
+    call = f"nvdd_near(NULL::{table}, {user}, {wanted}, max_age => {age})"
+    return f"SELECT (place).id, distance FROM {call}"
 
 
 def stats(connection):
@@ -52,7 +53,8 @@ def test_a_thousand_searches_from_one_cell_are_heard_as_one(provider, trusted, w
     trusted.execute("ALTER SERVER provider OPTIONS (ADD use_remote_estimate 'true')")
     trusted.execute("CREATE TABLE copy AS TABLE places; CREATE INDEX ON copy USING gist (geog)")
     west, south, east, north = trusted.execute(
-        f"SELECT ST_XMin(c), ST_YMin(c), ST_XMax(c), ST_YMax(c) FROM nvdd_cell({HERE}::geometry) AS c"
+        "SELECT ST_XMin(c), ST_YMin(c), ST_XMax(c), ST_YMax(c) "
+        f"FROM nvdd_cell({HERE}::geometry) AS c"
     ).fetchone()
     _, one_search = watched(provider, trusted, near(wanted, age="NULL"))
     offset = provider.log.stat().st_size
@@ -140,7 +142,8 @@ def test_no_role_gets_rows_that_it_could_not_fetch_now(few, fresh_name):
     for role in (first, second):
         database.execute(
             f"""
-            CREATE ROLE {role}; GRANT SELECT ON held.few TO {role}; GRANT USAGE ON SCHEMA held TO {role};
+            CREATE ROLE {role}; GRANT SELECT ON held.few TO {role};
+            GRANT USAGE ON SCHEMA held TO {role};
             CREATE USER MAPPING FOR {role} SERVER provider
                 OPTIONS (user '{role}', password_required 'false')"""
         )
@@ -195,7 +198,8 @@ PARTED = """CREATE TABLE searched (LIKE few) PARTITION BY RANGE (id);
         (
             PARTED
             + """; ALTER TABLE searched ENABLE ROW LEVEL SECURITY;
-                 CREATE POLICY everyone ON searched USING (true); GRANT SELECT ON searched TO PUBLIC;
+                 CREATE POLICY everyone ON searched USING (true);
+                 GRANT SELECT ON searched TO PUBLIC;
                  CREATE USER MAPPING FOR PUBLIC SERVER provider
                      OPTIONS (user 'postgres', password_required 'false');
                  SET ROLE pg_monitor""",
@@ -251,7 +255,8 @@ def test_memory_stays_under_the_cap(sandbox, server, database):
         user = f"ST_Point({x} + 16 * (i % 320 - 160), {y} + 16 * (i / 320 - 160), 3067)"
         search = near("50, iota => 9", "grid", user)
         database.execute(
-            f"DO $$ BEGIN FOR i IN {first}..{last} LOOP PERFORM FROM ({search}) AS s; END LOOP; END $$"
+            f"DO $$ BEGIN FOR i IN {first}..{last} LOOP "
+            f"PERFORM FROM ({search}) AS s; END LOOP; END $$"
         )
         return int(re.search(r"RssAnon:\s+(\d+)", status.read_text())[1])
 

@@ -24,8 +24,8 @@ def shops(sandbox):
             {TYPES};
             CREATE TABLE shops AS
                 SELECT id, id % 5 + 1 AS rating, category::kind AS kind, category::citext AS label,
-                       hstore('type', category) AS tags, jsonb_build_object('type', category) AS props,
-                       geog
+                       hstore('type', category) AS tags,
+                       jsonb_build_object('type', category) AS props, geog
                 FROM places;
             CREATE INDEX ON shops USING gist (geog); ANALYZE shops;
             CREATE VIEW as_text AS SELECT id, kind::text, geog FROM shops"""

@@ -51,7 +51,8 @@ def shards(sandbox):
             f"WHERE ST_DWithin(geog, {HERE}, 300) ORDER BY 2",
         ),
         (
-            f"nvdd_near(NULL::places, {HERE}, k => 9, iota => 200) AS n, LATERAL (SELECT (n.place).*) AS p",
+            f"nvdd_near(NULL::places, {HERE}, k => 9, iota => 200) AS n, "
+            "LATERAL (SELECT (n.place).*) AS p",
             "ORDER BY 2 LIMIT 9",
         ),
     ],

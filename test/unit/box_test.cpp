@@ -80,8 +80,9 @@ TEST(Region, KnowsBaysHolesAndEdges) {
                           {{0, corners_of({{1, 1}, {2, 2}})}}};
   for (const Surface& surface : {kPlane, kDegrees, kSphere}) {
     const Region region(surface, polygons);
-    for (const Point in : {Point{3, 3}, {0, 3}, {4, 0}, {1, 1.5}, {8, 8}})
+    for (const Point in : {Point{3, 3}, {0, 3}, {4, 0}, {1, 1.5}, {8, 8}}) {
       EXPECT_TRUE(region.covers(in));
+    }
     for (const Point out : {Point{4, 6}, {1.5, 1.5}, {-1e-9, 3}, {-177, -3}}) {
       EXPECT_FALSE(region.covers(out));
     }

@@ -113,7 +113,8 @@ def search_in_cell(database: Connection, provider: Optional[Server], ask: Ask) -
     near = f"nvdd_near(NULL::{{places}}, {USER}::geometry, %(radius)s, %(k)s, zone => {cell})"
     answer, log = run(database, provider, f"SELECT (place).id FROM {near}", ask)
     zone, space, fetched = database.execute(
-        "SELECT zone, space, (SELECT count(*) FROM places WHERE ST_Intersects(geog::geometry, space)) "
+        "SELECT zone, space, "
+        "(SELECT count(*) FROM places WHERE ST_Intersects(geog::geometry, space)) "
         f"FROM {cell} AS zone, nvdd_cover(zone, %(radius)s) AS space",
         ask,
     ).fetchall()[0]
@@ -168,6 +169,14 @@ def print_answer(database: Connection, ask: Ask, answer: list[int]) -> None:
         print(f"  … and {len(answer) - ROWS_SHOWN:,} more")
 
 
+def choose_sizes(database: Connection, ask: Ask) -> None:
+    radius = ask["radius"]
+    if radius is None:
+        ask["radius"] = radius = fitting_radius(database, ask["lon"], ask["lat"])
+    if ask["iota"] is None and not ask["model"]:  # large enough to see beside the radius
+        ask["iota"] = min(max(radius / 2, 1), MAX_IOTA)
+
+
 def demonstrate(ask: Ask) -> None:
     credit = ask["csv"].name if ask["csv"] else GEONAMES_CREDIT
     print(f"Loading the places of {credit} into a throwaway server ...")
@@ -177,10 +186,7 @@ def demonstrate(ask: Ask) -> None:
         if ask["lon"] is None:
             own = places if ask["csv"] else counts
             ask["lon"], ask["lat"] = central_place(own) if own else BRUSSELS
-        if ask["radius"] is None:
-            ask["radius"] = fitting_radius(database, ask["lon"], ask["lat"])
-        if ask["iota"] is None and not ask["model"]:  # large enough to see beside the radius
-            ask["iota"] = min(max(ask["radius"] / 2, 1), MAX_IOTA)
+        choose_sizes(database, ask)
         print(f"Among {len(places):,} places, the user is at longitude {ask['lon']}, ", end="")
         print(f"latitude {ask['lat']}.")
         provider = serve_remotely(sandbox, database, places) if ask["servers"] == 2 else None

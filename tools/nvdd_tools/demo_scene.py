@@ -41,7 +41,7 @@ def scene_of(
     database: Connection, ask: dict[str, Any], space: str, zone: str, answer: set[int], credit: str
 ) -> svg_map.Scene:
     """`space` and `zone` are hex EWKB: geography if a model drew them, and else geometry."""
-    values = {**ask, "space": space, "zone": zone}
+    values: dict[str, Any] = {**ask, "space": space, "zone": zone}
     is_drawn = ask["model"] is not None
     space_rings, zone_rings = (
         _rings(database, polygon if is_drawn else _bent(polygon), values)
@@ -53,7 +53,7 @@ def scene_of(
         f"SELECT ST_Intersection(ST_Transform(cell, 4326), {view}) FROM crowd "
         f"WHERE ST_Intersects(ST_Transform(cell, 4326), {view})"
         if ask["crowd"]
-        else f"""SELECT DISTINCT nvdd_cell(geom, %(iota)s)
+        else """SELECT DISTINCT nvdd_cell(geom, %(iota)s)
                  FROM ST_DumpPoints(ST_GeneratePoints(
                      nvdd_cover(%(zone)s::geometry, least(%(view)s, 12 * %(iota)s)), 4000, 1))"""
     )

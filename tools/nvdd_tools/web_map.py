@@ -38,7 +38,8 @@ def world_of(csv: Optional[Path], encoding: Optional[str], crowd: Optional[int])
         radius = fitting_radius(database, *start)
         cells = one(
             database,
-            "SELECT json_agg(json_build_object('geometry', ST_AsGeoJSON(cell, 6)::json)) FROM crowd",
+            "SELECT json_agg(json_build_object('geometry', ST_AsGeoJSON(cell, 6)::json)) "
+            "FROM crowd",
         )
     wasm = (BUILD / "client" / "dist" / "nvdd.wasm").read_bytes()
     return {

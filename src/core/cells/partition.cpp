@@ -1,6 +1,7 @@
 #include "core/cells/partition.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <vector>
 

@@ -92,8 +92,9 @@ Ring outline_around(const Surface& surface, const Box& box) {
   const double size =
       surface.least_radius * std::sqrt((box.high.x - box.low.x) * kRadiansPerDegree * sines);
   Box wide = closed_at_pole(grown(surface, box, surface.margin() * size));
-  if (box.low.x == -180 && wide.high.x > 180)
+  if (box.low.x == -180 && wide.high.x > 180) {
     wide = {{-180, wide.low.y}, wide.high - Point{360, 0}};
+  }
   if (box.high.x == 180) wide.high.x = 180;
   return spherical_outline(surface, wide, size, surface.margin() / 4);
 }

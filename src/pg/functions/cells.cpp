@@ -10,6 +10,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/arguments.hpp"
+#include "pg/search/census.hpp"
 #include "pg/search/map.hpp"
 #include "pg/search/query.hpp"
 #include "pg/transfer.hpp"
@@ -85,8 +86,9 @@ Datum cell_in_map(FunctionCallInfo fcinfo) {
 // (people, k, step, weight, geom_column)
 Datum crowd_cells(FunctionCallInfo fcinfo) {
   ResultSet result(fcinfo);
-  if (any_null(fcinfo, {0, 1, 2}))
+  if (any_null(fcinfo, {0, 1, 2})) {
     throw Error(kNullNotAllowed, "people, k and step must not be null");
+  }
   const People k = to_people("k", PG_GETARG_FLOAT8(1));
   if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
   connected([&] {

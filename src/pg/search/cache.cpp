@@ -101,8 +101,9 @@ class Cache {
   void forget(Oid relation) {
     for (auto next = by_use_.begin(); next != by_use_.end() && users_.count(relation) != 0;) {
       const Entry& entry = **next++;
-      if (std::count(entry.relations.begin(), entry.relations.end(), relation) > 0)
+      if (std::count(entry.relations.begin(), entry.relations.end(), relation) > 0) {
         erase(entry.key);
+      }
     }
   }
 

@@ -82,8 +82,9 @@ bool takes_values_from_rows(const ForeignScan& scan) {
 std::vector<const ForeignScan*> foreign_scans(const PlannedStmt& statement) {
   std::vector<const ForeignScan*> scans;
   for (const PlanStep& step : steps_of(statement)) {
-    if (IsA(step.plan, ForeignScan))
+    if (IsA(step.plan, ForeignScan)) {
       scans.push_back(reinterpret_cast<const ForeignScan*>(step.plan));
+    }
   }
   return scans;
 }

@@ -119,9 +119,10 @@ std::string Conditions::in_windows(const Area& area, const std::vector<Box>& win
   const bool may_have_cast_index = !places_.sources.remote.empty() && is_points() &&
                                    stored_.surface.on_earth() && stored_.casts_to_geography;
   if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(windows, parameters);
-  const std::string geodetic = in_geodetic_box(area, windows, parameters);
-  if (stored_.type == SpatialType::kGeometry)
+  std::string geodetic = in_geodetic_box(area, windows, parameters);
+  if (stored_.type == SpatialType::kGeometry) {
     return in_boxes(windows, parameters) + " AND " + geodetic;
+  }
   if (places_.sources.remote.empty()) return geodetic;
   if (is_points()) return geodetic + " AND " + in_boxes(windows, parameters);
   // A great-circle edge leaves the box of its ends.
@@ -131,8 +132,9 @@ std::string Conditions::in_windows(const Area& area, const std::vector<Box>& win
 // For a column in the space's own system.
 std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
   const bool is_remote = !places_.sources.remote.empty();
-  if (is_remote && places_.shapes != Places::kAnything)
+  if (is_remote && places_.shapes != Places::kAnything) {
     return meets(places_.column, *area.space, parameters);
+  }
   std::string sql =
       places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
   if (!is_remote) return sql;
@@ -144,8 +146,9 @@ std::string Conditions::in_space(const Area& area, Parameters& parameters) const
 // The area itself, if it is a space or a disk and the provider can test it safely.
 std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
   const bool is_disk = area.box.low == area.box.high;
-  if (places_.sources.remote.empty() || !is_points() || (area.space == nullptr && !is_disk))
+  if (places_.sources.remote.empty() || !is_points() || (area.space == nullptr && !is_disk)) {
     return std::nullopt;
+  }
   std::string column = places_.column;
   if (asker_.type == SpatialType::kGeometry) {
     if (!is_native()) return std::nullopt;

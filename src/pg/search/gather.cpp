@@ -24,8 +24,9 @@ double kth_distance(const Candidates& candidates, const PointValue& from, std::s
   std::vector<double> distances;
   candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
     if (!open[index]) return;
-    if (const std::optional<double> distance = ruler.distance(index, row))
+    if (const std::optional<double> distance = ruler.distance(index, row)) {
       distances.push_back(*distance);
+    }
   });
   if (distances.size() < k) return kInfinity;
   const auto kth = distances.begin() + static_cast<std::ptrdiff_t>(k - 1);

@@ -1,6 +1,5 @@
 #include "pg/search/map.hpp"
 
-#include <cmath>
 #include <string>
 #include <utility>
 #include <vector>
@@ -10,52 +9,9 @@
 #include "pg/conversion.hpp"
 #include "pg/search/plan.hpp"
 #include "pg/search/query.hpp"
-#include "pg/storage.hpp"
 
 namespace nvdd::pg {
 namespace {
-
-constexpr long kBatch = 1000;
-
-std::string weight_sql(const Places& people, const char* weight) {
-  if (weight == nullptr) return "1::pg_catalog.float8";
-  const int index = people.index_of(weight, "weight");
-  char category = 0;
-  bool is_preferred = false;
-  pg_call([&] {
-    get_type_category_preferred(TupleDescAttr(people.columns, index)->atttypid, &category,
-                                &is_preferred);
-  });
-  if (category != TYPCATEGORY_NUMERIC) {
-    throw Error(kTypeMismatch,
-                std::string("weight names \"") + weight + "\", which is not a number");
-  }
-  return people.column_sql(index) + "::pg_catalog.float8";
-}
-
-// A point on the place's surface; nothing if it is empty.
-std::optional<Point> point_on(const System& system, Datum place) {
-  const Glance glance = glance_at(system.type, place);
-  if (glance.srid != system.srid) throw mixed_column();
-  if (glance.point) return glance.point;
-  Shape shape = decoded_in_lines(system.type, place).shape;
-  if (shape.polygons.shells.empty() && shape.paths.empty()) return std::nullopt;
-  const auto unwrap = [&](Ring& ring) {
-    system.surface.check_vertex(bounding_box(ring).low);
-    system.surface.check_vertex(bounding_box(ring).high);
-    if (system.type != SpatialType::kGeography) return;
-    const double first = ring[0].x;
-    for (Point& vertex : ring) vertex.x -= 360 * std::rint((vertex.x - first) / 360);
-  };
-  for (Ring& path : shape.paths) unwrap(path);
-  Encoder encoder;
-  constexpr SpatialType kFlat = SpatialType::kGeometry;
-  const Datum flat =
-      from_ewkb(kFlat, shape.polygons.shells.empty()
-                           ? encoder.paths(shape.paths, 0)
-                           : encoder.polygons(with_rings(shape.polygons, unwrap), 0));
-  return glance_at(kFlat, PostgisFunction("st_pointonsurface", {type_oid(kFlat)})({flat})).point;
-}
 
 // Without a declared SRID, a row of another one could be the cell that was missed.
 void require_one_srid(const Places& map, const System& system) {
@@ -125,25 +81,6 @@ std::optional<PolygonValue> cell_among(const Places& map, System system, const P
 }
 
 }  // namespace
-
-Census census_of(const Places& people, const System& system, const char* weight, double step) {
-  Census census(Lattice(system.surface, step));
-  const Cursor cursor(
-      "SELECT " + people.column + ", " + weight_sql(people, weight) + " FROM " + people.table, {});
-  for (bool goes_on = true; goes_on;) {
-    const Rows batch = cursor.fetch(kBatch);
-    batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
-      const std::optional<Datum> count = field_of(row, 1);
-      const std::optional<Datum> place = field_of(row, 0);
-      const std::optional<Point> point = count && place ? point_on(system, *place) : std::nullopt;
-      if (point) census.add(*point, DatumGetFloat8(*count));
-    });
-    goes_on = batch.size() == kBatch;
-    batch.release();
-  }
-  cursor.close();
-  return census;
-}
 
 std::optional<PolygonValue> cell_holding(const Places& map, const PointValue& user) {
   if (!map.sources.remote.empty()) throw foreign_map();

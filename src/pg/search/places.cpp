@@ -8,6 +8,7 @@
 
 extern "C" {
 #include <access/relation.h>
+#include <catalog/objectaddress.h>
 #include <utils/acl.h>
 #include <utils/rel.h>
 }
@@ -186,12 +187,16 @@ void require_select(const Places& places, const std::vector<bool>& columns) {
     }
   }
   if (suffices) return;
-  throw Error(
-      kNoPrivilege,
-      std::string("permission denied for table ") + pg_call([&] { return get_rel_name(relation); }),
-      granted.empty() ? ""
-                      : "Pass columns to nvdd_near to fetch only some. You may read: " + granted +
-                            ". The spatial column and those in match are read too.");
+  const std::string hint =
+      "Pass columns to nvdd_near to fetch only some. You may read: " + granted +
+      ". The spatial column and those in match are read too.";
+  if (!granted.empty()) {
+    throw Error(kNoPrivilege, "permission denied for table " + places.table, hint);
+  }
+  pg_call([&] {
+    aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(get_rel_relkind(relation)),
+                   get_rel_name(relation));
+  });
 }
 
 }  // namespace nvdd::pg

@@ -94,8 +94,9 @@ Candidates Provider::within(const Area& area) {
   const Sources& sources = places_.sources;
   if (sources.has_row_policy && sources.remote.empty() && !windows.empty() &&
       conditions_.order_is_complete()) {
-    if (const std::optional<Rows> rows = walk(windows))
+    if (const std::optional<Rows> rows = walk(windows)) {
       return candidates_of(*rows, std::move(windows));
+    }
   }
   Parameters parameters = selection_.filter.parameters;
   const std::string condition = conditions_.meeting(area, windows, parameters);

@@ -43,8 +43,9 @@ Place place_of(const Candidates& candidates, const System& asker, std::size_t in
   if (is_native && glance_at(asker.type, *stored).is_simple) return {stored, {}};
   DecodedShape decoded = decoded_in_lines(candidates.stored.type, *stored);
   // PostGIS loses a collection that has an empty member, or fails on it.
-  if (is_native && !decoded.has_empty_part && (keeps_curves || !decoded.has_curve))
+  if (is_native && !decoded.has_empty_part && (keeps_curves || !decoded.has_curve)) {
     return {stored, {}};
+  }
   return {std::nullopt, std::move(decoded.shape)};
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "pg/arguments.hpp"
 #include "pg/search/refine.hpp"
 
 namespace nvdd::pg {
@@ -25,5 +26,14 @@ void search(const Selection& selection, const Question& question, Point user,
             const SearchOptions& options, const Emit& emit);
 // Emits the rows that meet the space, in no order and with no distance.
 void search_space(const Selection& selection, PolygonValue space, const Emit& emit);
+
+// The body of a SQL function whose first argument is a row type, and whose rows `Fill` adds.
+template <void (*Fill)(FunctionCallInfo, ResultSet&)>
+Datum rows_of_places(FunctionCallInfo fcinfo) {
+  relation_of(get_fn_expr_argtype(fcinfo->flinfo, 0));
+  ResultSet result(fcinfo);
+  connected([&] { Fill(fcinfo, result); });
+  PG_RETURN_VOID();
+}
 
 }  // namespace nvdd::pg

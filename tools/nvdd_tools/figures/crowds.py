@@ -34,8 +34,10 @@ def _score(report: Report, label: str, zone: str) -> Row:
             SELECT people, ST_Area({space}) AS cost,
                    (SELECT sum(people) FROM census WHERE ST_Intersects(zone, geom)) AS crowd
             FROM towns),
-        ranked AS (SELECT *, sum(people) OVER (ORDER BY crowd) / sum(people) OVER () AS rank FROM held)
-        SELECT %(label)s AS zone, min(crowd) AS least, min(crowd) FILTER (WHERE rank >= 0.5) AS median,
+        ranked AS (
+            SELECT *, sum(people) OVER (ORDER BY crowd) / sum(people) OVER () AS rank FROM held)
+        SELECT %(label)s AS zone, min(crowd) AS least,
+               min(crowd) FILTER (WHERE rank >= 0.5) AS median,
                sum(people) FILTER (WHERE crowd < {K}) / sum(people) AS under_k,
                sum(people * cost) / sum(people) / 1e6 AS cost
         FROM ranked""",
@@ -86,6 +88,6 @@ def compare(report: Report, places: list[Place]) -> None:
     )
     figure, all_axes = panels(1, 2, height=3.7)
     public, *_, crowd = ZONES.values()
-    _draw(report, all_axes[0], f"Public cells: red ones hold under {K:,}", public)
+    _draw(report, all_axes[0], f"Public cells: orange ones hold under {K:,}", public)
     _draw(report, all_axes[1], f"Crowd cells of at least {K:,}", crowd)
     report.save_plot("crowds", figure)

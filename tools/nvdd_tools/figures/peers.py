@@ -97,7 +97,8 @@ def _set_up(report: Report) -> None:
         CREATE TABLE fixes AS SELECT *, last_zone(p) OVER (PARTITION BY id ORDER BY draw) AS kept
             FROM tries, ST_Translate(home, noise * cos(turn), noise * sin(turn)) AS p;
         CREATE TABLE commutes AS SELECT tries.*, p, next_zone(NULL, p) AS kept
-            FROM tries, ST_Translate(home, (draw - 1) * 3e5 * cos(turn), (draw - 1) * 3e5 * sin(turn)) AS p
+            FROM tries, CAST((draw - 1) * 3e5 AS float8) AS far,
+                 ST_Translate(home, far * cos(turn), far * sin(turn)) AS p
             WHERE draw <= 2;
         CREATE FUNCTION meet(a geometry, b geometry) RETURNS geometry STRICT
             RETURN ST_Intersection(a, b);
