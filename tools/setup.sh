@@ -44,9 +44,11 @@ find_postgres_version() {
 }
 
 packages_for() {
-    echo g++ libsodium-dev python3 python3-psycopg
-    echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
-    echo "postgresql-$version-postgis-3-scripts"
+    if [ "$*" != client ]; then
+        echo g++ libsodium-dev python3 python3-psycopg
+        echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
+        echo "postgresql-$version-postgis-3-scripts"
+    fi
     for task in "$@"; do
         case $task in
             demo) echo libtimezonemap-data ;;
@@ -106,5 +108,5 @@ done
 echo "Installing with apt-get, along with what they depend on: ${missing[*]}"
 update_lists_once
 refuse_to_restart_clusters "${missing[@]}"
-is_installed "postgresql-$version" || hold_back_default_cluster
+[[ " ${missing[*]} " != *" postgresql-$version "* ]] || hold_back_default_cluster
 apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null

@@ -7,6 +7,7 @@
 
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
+#include "core/earth/shape.hpp"
 #include "pg/memory.hpp"
 #include "pg/spatial.hpp"
 #include "pg/storage.hpp"
@@ -103,8 +104,21 @@ std::vector<std::optional<Point>> converted(const System& from, const System& to
   return images;
 }
 
-std::optional<Point> converted(const System& from, const System& to, Point point) {
-  return converted(from, to, Ring{point})[0];
+std::vector<std::optional<Point>> converted_faithfully(const System& from, const System& to,
+                                                       const Ring& points) {
+  // More than two shifts of datum differ by, in metres or feet.
+  constexpr double kTolerance = 3000;
+  std::vector<std::optional<Point>> images = converted(from, to, points);
+  if (from.srid == to.srid) return images;
+  Ring there(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) there[i] = images[i].value_or(Point{NAN, NAN});
+  const std::vector<std::optional<Point>> back = converted(to, from, there);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (!back[i] || distance_between(from.surface, points[i], *back[i]) > kTolerance) {
+      images[i].reset();
+    }
+  }
+  return images;
 }
 
 std::optional<Ring> all_converted(const System& from, const System& to, const Ring& points) {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/earth/shape.hpp"
+#include "core/geometry/ring.hpp"
 #include "pg/system.hpp"
 
 namespace nvdd::pg {
@@ -12,13 +12,16 @@ namespace nvdd::pg {
 // Nothing for a point outside the domain of either system. Geography gets longitudes within +-180.
 std::vector<std::optional<Point>> converted(const System& from, const System& to,
                                             const Ring& points);
-std::optional<Point> converted(const System& from, const System& to, Point point);
+// The same, with nothing also for a point that does not come back. Far outside its area, a
+// projection may give any value instead of an error.
+std::vector<std::optional<Point>> converted_faithfully(const System& from, const System& to,
+                                                       const Ring& points);
+inline std::optional<Point> converted_faithfully(const System& from, const System& to,
+                                                 Point point) {
+  return converted_faithfully(from, to, Ring{point})[0];
+}
 // Nothing unless every point has an image.
 std::optional<Ring> all_converted(const System& from, const System& to, const Ring& points);
-
-inline PointMap conversion(const System& from, const System& to) {
-  return [from, to](const Ring& points) { return converted(from, to, points); };
-}
 
 // Boxes of `to` that cover a box of `from`. None where the projection tears, fails or does not come
 // back to where it began; the caller must then look everywhere.

@@ -42,6 +42,19 @@ def transform(source, target, x, y):
     return (x, y) if source == target else _transformer(source, target).transform(x, y)
 
 
+def _on_the_map(source, target, x, y):
+    """Infinite for a point that the target's projection cannot take there and back."""
+    there = transform(source.srid, target.srid, x, y)
+    if target.on_earth:
+        return there
+    back = transform(target.srid, source.srid, *there)
+    if source.on_earth:
+        drift = crs(source.srid).get_geod().inv(x, y, *back)[2]
+    else:
+        drift = np.hypot(back[0] - x, back[1] - y)
+    return np.where(drift < 100, there, np.inf)
+
+
 def _vectors(lon, lat):
     lon, lat = np.radians(lon), np.radians(lat)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)
@@ -64,7 +77,7 @@ def _edge_distances(edges, stored, asker, user):
     rows = np.arange(len(edges))
     for steps in (96, *[8] * 11):
         share = low + (high - low) * np.linspace(0, 1, steps + 1)
-        x, y = transform(stored.srid, asker.srid, *_along(edges, share))
+        x, y = _on_the_map(stored, asker, *_along(edges, share))
         if asker.on_earth:
             ends = [np.full(x.shape, value) for value in user]
             distance = crs(asker.srid).get_geod().inv(*ends, x, y)[2]
@@ -104,7 +117,7 @@ def distances(shapes, stored, asker, user):
     edges = np.array([edge for shape in shapes for edge in shape.edges], dtype=float)
     each = iter(_edge_distances(edges, stored, asker, user))
     nearest = [min([next(each) for _ in shape.edges], default=np.inf) for shape in shapes]
-    x, y = transform(asker.srid, stored.srid, *user)
+    x, y = _on_the_map(asker, stored, *user)
     if not np.isfinite(x + y):
         return nearest
     return [

@@ -11,7 +11,10 @@ from random_places import SITES, Maker, moved, systems_for
 
 from nvdd_tools.provider import link_provider
 
-SEEDS = range(int(os.environ.get("NVDD_SEEDS", 40)))
+# These draw a space that runs off its map, an index that loses its order, and a projection that
+# gives nonsense instead of an error.
+RARE_SEEDS = {1183, 1203, 1824, 1932}
+SEEDS = sorted({*range(int(os.environ.get("NVDD_SEEDS", 40))), *RARE_SEEDS})
 USERS = 6
 RELATIONS = {
     "table": "ALTER TABLE places RENAME TO searched",
@@ -90,6 +93,8 @@ def any_user(chance, site, stored):
 
 def bounds(shape, distance, asker):
     """PostGIS picks the nearest point on the sphere, and converted edges are followed in pieces."""
+    if not asker.on_earth and distance > 8e6 and shape.edges:  # where a map ends is no sharp line
+        return 8e6, math.inf
     if shape.wkt.startswith("POINT") or not math.isfinite(distance):
         return distance * (1 - 1e-10) - 1e-6, distance * (1 + 1e-10) + 1e-6
     return distance * 0.99999 - 0.5, distance * (1.011 if asker.on_earth else 1.00001) + 0.5

@@ -9,6 +9,14 @@
 
 namespace nvdd::pg {
 
+PointMap Candidates::conversion(const System& asker) const {
+  // Within a window the projection has been found sound.
+  const bool is_sound = !windows.empty() || asker.surface.on_earth();
+  return [from = stored, asker, is_sound](const Ring& points) {
+    return is_sound ? converted(from, asker, points) : converted_faithfully(from, asker, points);
+  };
+}
+
 void Candidates::locate(const System& asker) {
   const Point nowhere{NAN, NAN};
   spots.assign(rows.size(), nowhere);
@@ -19,7 +27,7 @@ void Candidates::locate(const System& asker) {
     if (glance.srid != stored.srid) throw mixed_column();
     spots[index] = glance.point.value_or(nowhere);
   });
-  const std::vector<std::optional<Point>> images = converted(stored, asker, spots);
+  const std::vector<std::optional<Point>> images = conversion(asker)(spots);
   for (std::size_t i = 0; i < spots.size(); ++i) spots[i] = images[i].value_or(nowhere);
 }
 

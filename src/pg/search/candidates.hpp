@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/geometry/ring.hpp"
+#include "core/earth/shape.hpp"
 #include "pg/search/rows.hpp"
 #include "pg/system.hpp"
 
@@ -18,6 +18,8 @@ struct Candidates {
   // For each row, its place in the asker's system if that is a point, and else NaN.
   Ring spots = {};
 
+  // From the stored system into the asker's.
+  PointMap conversion(const System& asker) const;
   // Fills `spots` in. Throws if a row is of another SRID than the rest.
   void locate(const System& asker);
 };

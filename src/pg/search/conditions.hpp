@@ -35,6 +35,8 @@ class Conditions {
 
   // Whether `distance_to` can be left to an index.
   bool can_order() const;
+  // Whether that can still end in an error: a geography's box and its distance do not always agree.
+  bool order_can_fail() const { return uses_geography_index_ && !is_points(); }
   // Whether its least form is never more than the true distance, for any place.
   bool order_is_complete() const;
   // The index's own distance from a point of the stored system.

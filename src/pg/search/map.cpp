@@ -57,7 +57,7 @@ Rows rows_around(const Places& map, const System& system, Point point) {
 
 // Among the rows that are of `system`.
 std::optional<PolygonValue> cell_among(const Places& map, System system, const PointValue& user) {
-  const std::optional<Point> point = converted(user.system, system, user.point);
+  const std::optional<Point> point = converted_faithfully(user.system, system, user.point);
   if (!point) return std::nullopt;
   std::optional<PolygonValue> cell;
   CellChoice choice(system.surface, *point);

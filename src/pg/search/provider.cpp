@@ -1,6 +1,7 @@
 #include "pg/search/provider.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "pg/conversion.hpp"
@@ -26,6 +27,10 @@ void read_up_to(const Cursor& cursor, double radius, const Rows& kept) {
   cursor.close();
 }
 
+bool is_out_of_order(const ErrorData& error) {
+  return std::strstr(error.message, "index returned tuples in wrong order") != nullptr;
+}
+
 }  // namespace
 
 Provider::Provider(const Selection& selection, const System& stored, const System& asker,
@@ -49,13 +54,31 @@ Cursor Provider::open(const std::string& condition, const Parameters& parameters
           parameters, planning};
 }
 
+void Provider::check(const Cursor& cursor, bool is_bounded) {
+  if (places_.is_plain()) return;
+  const std::optional<Error> waste = wasted_rows(cursor.plan(), is_bounded);
+  if (released_search_ != nullptr) require_no_lookup(cursor.plan(), released_search_);
+  if (waste && !std::exchange(has_warned_, true)) warn(waste->what(), waste->hint());
+}
+
 Rows Provider::read(const Cursor& cursor, bool is_bounded) {
-  if (!places_.is_plain()) {
-    const std::optional<Error> waste = wasted_rows(cursor.plan(), is_bounded);
-    if (released_search_ != nullptr) require_no_lookup(cursor.plan(), released_search_);
-    if (waste && !std::exchange(has_warned_, true)) warn(waste->what(), waste->hint());
-  }
+  check(cursor, is_bounded);
   return cursor.finish();
+}
+
+template <typename Fill>
+std::optional<Rows> Provider::in_order(Fill fill) const {
+  const Rows rows(places_.columns);  // here, so that they outlast a subtransaction
+  bool is_filled = false;
+  const auto work = [&] { is_filled = fill(rows); };
+  if (conditions_.order_can_fail()) {
+    attempt(is_out_of_order, work);
+  } else {
+    work();
+  }
+  if (is_filled) return rows;
+  rows.release();
+  return std::nullopt;
 }
 
 Candidates Provider::candidates_of(const Rows& rows, std::vector<Box> windows) const {
@@ -68,25 +91,25 @@ Candidates Provider::candidates_of(const Rows& rows, std::vector<Box> windows) c
 // rows. So a window is read outward from its middle. Nothing if there is no such index.
 std::optional<Rows> Provider::walk(const std::vector<Box>& windows) const {
   const std::vector<Circle> circles = conditions_.circles_over(windows);
-  const Rows kept(places_.columns);
-  for (std::size_t i = 0; i < circles.size(); ++i) {
-    Parameters parameters = selection_.filter.parameters;
-    std::string is_new = "true";
-    for (std::size_t before = 0; before < i; ++before) {
-      is_new += " AND (" + conditions_.distance_to(circles[before].centre, true, parameters);
-      is_new += ") OPERATOR(pg_catalog.>) " +
-                parameters.add(FLOAT8OID, Float8GetDatum(circles[before].radius));
+  return in_order([&](const Rows& kept) {
+    for (std::size_t i = 0; i < circles.size(); ++i) {
+      Parameters parameters = selection_.filter.parameters;
+      std::string is_new = "true";
+      for (std::size_t before = 0; before < i; ++before) {
+        is_new += " AND (" + conditions_.distance_to(circles[before].centre, true, parameters);
+        is_new += ") OPERATOR(pg_catalog.>) " +
+                  parameters.add(FLOAT8OID, Float8GetDatum(circles[before].radius));
+      }
+      const std::string distance = conditions_.distance_to(circles[i].centre, true, parameters);
+      const Cursor cursor = open(is_new, parameters, " ORDER BY " + distance, ", " + distance);
+      if (sorts(cursor.plan())) {
+        cursor.close();
+        return false;
+      }
+      read_up_to(cursor, circles[i].radius, kept);
     }
-    const std::string distance = conditions_.distance_to(circles[i].centre, true, parameters);
-    const Cursor cursor = open(is_new, parameters, " ORDER BY " + distance, ", " + distance);
-    if (sorts(cursor.plan())) {
-      cursor.close();
-      kept.release();
-      return std::nullopt;
-    }
-    read_up_to(cursor, circles[i].radius, kept);
-  }
-  return kept;
+    return true;
+  });
 }
 
 Candidates Provider::within(const Area& area) {
@@ -122,15 +145,23 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
       windows.empty() ? conditions_.has_place() : conditions_.meeting(*limit, windows, parameters);
   const std::string count = " LIMIT " + parameters.add(INT8OID, Int64GetDatum(k));
 
-  const std::optional<Point> there = converted(asker_, stored_, centre);
-  if (there && conditions_.can_order()) {
+  const std::optional<Point> there = converted(asker_, stored_, Ring{centre})[0];
+  const auto fetch_nearest = [&](const Rows& nearest) {
     Parameters with_centre = parameters;
     const std::string order = " ORDER BY " + conditions_.distance_to(*there, false, with_centre);
     const Cursor cursor = open(condition, with_centre, order + count);
-    if (!sorts(cursor.plan()) || !has_cheap_windows(centre)) {
-      return {candidates_of(read(cursor, limit.has_value()), std::move(windows)), true};
+    const bool is_best = !sorts(cursor.plan()) || !has_cheap_windows(centre);
+    if (is_best) {
+      check(cursor, limit.has_value());
+      cursor.fetch_into(nearest, FETCH_ALL);
     }
     cursor.close();
+    return is_best;
+  };
+  if (there && conditions_.can_order()) {
+    if (const std::optional<Rows> rows = in_order(fetch_nearest)) {
+      return {candidates_of(*rows, std::move(windows)), true};
+    }
   }
   const Rows rows = read(open(condition, parameters, count), limit.has_value());
   return {candidates_of(rows, std::move(windows)), false};

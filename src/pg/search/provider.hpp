@@ -43,7 +43,11 @@ class Provider {
  private:
   Cursor open(const std::string& condition, const Parameters& parameters,
               const std::string& ending = "", const std::string& extra_column = "") const;
+  void check(const Cursor& cursor, bool is_bounded);
   Rows read(const Cursor& cursor, bool is_bounded);
+  // The rows that `fill` adds; nothing if it returns false, or the index fails to keep its order.
+  template <typename Fill>
+  std::optional<Rows> in_order(Fill fill) const;
   Candidates candidates_of(const Rows& rows, std::vector<Box> windows) const;
   bool has_cheap_windows(Point centre) const;
   std::optional<Rows> walk(const std::vector<Box>& windows) const;

@@ -86,6 +86,11 @@ const PlannedStmt& Cursor::plan() const { return *portal_->queryDesc->plannedstm
 
 Rows Cursor::fetch(long count) const {
   Rows rows(columns_);
+  fetch_into(rows, count);
+  return rows;
+}
+
+void Cursor::fetch_into(const Rows& rows, long count) const {
   try {
     pg_call([&] {
       DestReceiver* receiver = CreateTuplestoreDestReceiver();
@@ -99,7 +104,6 @@ Rows Cursor::fetch(long count) const {
     if (std::strstr(error.data->message, "mixed SRID geometries") != nullptr) throw mixed_column();
     throw;
   }
-  return rows;
 }
 
 Rows Cursor::finish() const {

@@ -43,6 +43,7 @@ class Cursor {
   const PlannedStmt& plan() const;
   // The next `count` rows, or fewer at the end.
   Rows fetch(long count) const;
+  void fetch_into(const Rows& rows, long count) const;
   // All that is left, and closes the cursor.
   Rows finish() const;
   void close() const;

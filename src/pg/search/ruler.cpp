@@ -63,7 +63,7 @@ std::vector<Ring> outline_for(const System& asker, const Candidates& candidates,
                               const Shape& shape) {
   const Surface& surface = candidates.stored.surface;
   return mapped_paths(surface, outline_within(surface, shape, candidates.windows),
-                      conversion(candidates.stored, asker));
+                      candidates.conversion(asker));
 }
 
 }  // namespace
@@ -72,7 +72,7 @@ Ruler::Ruler(const PointValue& from, const Candidates& candidates)
     : from_(from),
       candidates_(candidates),
       from_datum_(point_datum(from.system, from.point)),
-      from_as_stored_(converted(from.system, candidates.stored, from.point)),
+      from_as_stored_(converted_faithfully(from.system, candidates.stored, from.point)),
       distance_(distance_function(from.system.type)) {}
 
 std::optional<double> Ruler::measure(Datum place) {
@@ -115,9 +115,13 @@ Sieve::Sieve(const PolygonValue& space, const Candidates& candidates)
       copies_.push_back(polygons_datum(space.system, shifted(space.polygons, {turn, 0})));
     }
   }
-  Ring corners;
-  for (const Ring& shell : space.polygons.shells) corners.push_back(shell[0]);
-  corners_as_stored_ = converted(space.system, candidates.stored, corners);
+  for (const Ring& shell : space.polygons.shells) {
+    std::optional<Point> corner;
+    for (std::size_t i = 0; i < shell.size() && !corner; ++i) {
+      corner = converted_faithfully(space.system, candidates.stored, shell[i]);
+    }
+    corners_as_stored_.push_back(corner);
+  }
 }
 
 bool Sieve::touches(Datum place) {
