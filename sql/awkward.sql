@@ -33,6 +33,10 @@ CALL pg_temp.keep('geography', 'POINT(-0.1993 0)', 'MULTIPOINT(0 0.19999,0.2 0)'
 SELECT DISTINCT id FROM generate_series(1, 100) AS i,
                         nvdd_nearest(NULL::kept, 'POINT(0 0)'::geography, 1 + 0 * i, 10);
 SELECT near($$NULL::kept, 'POINT(0 0)'::geography, k => 1, iota => 10$$);
+-- And the other way: 22,264 m from the user, so that the point wins with 22,203; but 22,116 m from just north.
+CALL pg_temp.keep('geography', 'POINT(0 -0.2008)', 'MULTIPOINT(0 0.20001,0.2 0)');
+SELECT DISTINCT id FROM generate_series(1, 100) AS i,
+                        nvdd_nearest(NULL::kept, 'POINT(0 0)'::geography, 1 + 0 * i, 10);
 
 -- A curve, a collection with an empty member, and a line that leaves the user's projection.
 CALL pg_temp.keep('geometry',

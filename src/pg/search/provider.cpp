@@ -45,8 +45,8 @@ Provider::Provider(const Selection& selection, const System& stored, const Syste
 Cursor Provider::open(const std::string& condition, const Parameters& parameters,
                       const std::string& ending, const std::string& extra_column) const {
   const std::string& filter = selection_.filter.sql;
-  // Without a filter, the spatial index is the right plan for every user.
   const bool is_ordered = ending.find(" ORDER BY") == 0;
+  // Without a filter, the spatial index is the right plan for every user.
   const Planning planning{places_.is_plain() && filter.empty(), is_ordered,
                           is_ordered && !places_.sources.has_local_rows};
   return {"SELECT " + places_.select_list(selection_.wanted) + extra_column + " FROM " +
