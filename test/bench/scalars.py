@@ -82,7 +82,7 @@ def scalar_table(database, rows):
         database,
         "SELECT count(nvdd_anonymity_zone(g)) FROM strips",
         f"SELECT count({geos}) FROM strips",
-        repeats=1,
+        repeats=2,
     )
     print(f"\nnvdd_anonymity_zone is {theirs / ours:.0f} times faster than five ST_Intersection.")
     database.execute("DROP TABLE flat_points, round_points, flat_cells, round_cells, strips")

@@ -11,7 +11,7 @@
 namespace nvdd {
 namespace {
 
-constexpr int kStepsPerSide = 8;
+constexpr int kStepsPerSide = 16;
 
 Vector3 in_space(const Surface& surface, Point point) {
   return surface.on_earth() ? to_vector(point) : Vector3{point.x, point.y, 0};

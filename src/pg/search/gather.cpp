@@ -39,7 +39,7 @@ double kth_distance(const Candidates& candidates, const PointValue& from, std::s
 double first_guess(std::size_t k, double d, double z, double sure) {
   constexpr double kRowsWorthARound = 100;
   const auto count = static_cast<double>(k);
-  const double guess = std::max(1.5 * d * (1 + 1 / std::sqrt(count)), z / 4);
+  const double guess = std::max(1.36 * d * (1 + 1 / std::sqrt(count)), z / 4);
   const auto area = [z](double reach) { return std::pow(std::sqrt(2.0) * z + 2 * reach, 2); };
   return count * (area(sure) - area(guess)) > kRowsWorthARound * kPi * d * d ? guess : sure;
 }
