@@ -5,6 +5,7 @@
 #include <cstring>
 #include <string_view>
 
+#include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/shape.hpp"
@@ -26,7 +27,7 @@ std::optional<Point> checked(const System& system, std::optional<Point> point) {
   if (!point || !std::isfinite(point->x + point->y)) return std::nullopt;
   if (system.surface.on_earth() && std::abs(point->y) > 90) return std::nullopt;
   if (system.type == SpatialType::kGeography && std::abs(point->x) > 180) {
-    point->x -= 360 * std::rint(point->x / 360);
+    point->x = longitude_near(point->x, 0);
   }
   return point;
 }

@@ -77,20 +77,16 @@ std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int positio
 
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position) {
   const SpatialDatum value = spatial_argument(fcinfo, position);
-  return polygon_value(value.type, value.datum);
-}
-
-PolygonValue polygon_value(SpatialType type, Datum datum) {
   DecodedPolygons decoded{};
-  if (std::optional<StoredRing> stored = stored_ring(datum)) {
+  if (std::optional<StoredRing> stored = stored_ring(value.datum)) {
     decoded.srid = stored->srid;
     decoded.polygons.shells.push_back(std::move(stored->ring));
   } else {
-    decoded = decode_polygons(to_ewkb(type, datum));
+    decoded = decode_polygons(to_ewkb(value.type, value.datum));
   }
-  const System system = System::of(type, decoded.srid);
+  const System system = System::of(value.type, decoded.srid);
   check_coordinates(system.surface, decoded.polygons);
-  return {system, std::move(decoded.polygons), datum};
+  return {system, std::move(decoded.polygons), value.datum};
 }
 
 DecodedShape decoded_in_lines(SpatialType type, Datum value) {

@@ -28,7 +28,6 @@ std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position);
 std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position);
 // The argument must not be NULL. Its coordinates are checked.
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
-PolygonValue polygon_value(SpatialType type, Datum datum);
 
 // Any value, with its curves as short lines.
 DecodedShape decoded_in_lines(SpatialType type, Datum value);

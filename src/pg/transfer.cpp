@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/base/error.hpp"
+#include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
@@ -31,7 +32,7 @@ Ring images_of(const System& from, const System& to, const Ring& points) {
 
 // Halfway along an edge as the surface draws it, across the antimeridian if that is shorter.
 Point middle_of_edge(const Surface& surface, Point from, Point to) {
-  if (surface.kind == Surface::kDegrees) to.x -= 360 * std::rint((to.x - from.x) / 360);
+  if (surface.kind == Surface::kDegrees) to.x = longitude_near(to.x, from.x);
   return halfway(surface, from, to);
 }
 
@@ -76,7 +77,7 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
 // Lets longitudes run on past the antimeridian, and closes a ring that goes round a pole over it.
 void unwrap(Ring& ring) {
   for (std::size_t i = 1; i < ring.size(); ++i) {
-    ring[i].x -= 360 * std::rint((ring[i].x - ring[i - 1].x) / 360);
+    ring[i].x = longitude_near(ring[i].x, ring[i - 1].x);
   }
   const Point first = ring.front();
   const double turn = 360 * std::rint((ring.back().x - first.x) / 360);

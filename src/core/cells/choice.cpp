@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/earth/antimeridian.hpp"
 #include "core/earth/region.hpp"
 
 namespace nvdd {
@@ -24,7 +25,7 @@ bool CellChoice::offer(const Polygons& polygons) {
   Rank rank{!region.covers(nudged(surface_, point_)), 0, {}};
   for (Ring shell : polygons.shells) {
     if (surface_.kind == Surface::kSphere) {
-      for (Point& vertex : shell) vertex.x -= 360 * std::rint((vertex.x - point_.x) / 360);
+      for (Point& vertex : shell) vertex.x = longitude_near(vertex.x, point_.x);
     }
     rank.area += std::abs(signed_area(shell));
     rank.vertices.insert(rank.vertices.end(), shell.begin(), shell.end());

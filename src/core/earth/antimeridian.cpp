@@ -81,7 +81,7 @@ Ring joined_at_antimeridian(Ring first, Ring second) {
 }
 
 Ring unwrapped_near(Ring ring, double longitude) {
-  for (Point& vertex : ring) vertex.x -= 360 * std::rint((vertex.x - longitude) / 360);
+  for (Point& vertex : ring) vertex.x = longitude_near(vertex.x, longitude);
   for (std::size_t i = 0; i < ring.size(); ++i) {
     if (std::abs(ring[next_index(i, ring.size())].x - ring[i].x) >= 180) throw reaches_pole();
   }

@@ -3,12 +3,18 @@
 // Inside the core a ring runs on past +-180 degrees. Outside it is cut in two there.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "core/base/error.hpp"
 #include "core/geometry/ring.hpp"
 
 namespace nvdd {
+
+// The same meridian, within 180 degrees of `reference`.
+inline double longitude_near(double longitude, double reference) {
+  return longitude - 360 * std::rint((longitude - reference) / 360);
+}
 
 // The error for a polygon that edges straight in degrees cannot draw.
 Error reaches_pole();

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "core/earth/antimeridian.hpp"
 #include "pg/search/query.hpp"
 #include "pg/spatial.hpp"
 #include "pg/storage.hpp"
@@ -41,7 +42,7 @@ std::optional<Point> point_on(const System& system, Datum place) {
     system.surface.check_vertex(bounding_box(ring).high);
     if (system.type != SpatialType::kGeography) return;
     const double first = ring[0].x;
-    for (Point& vertex : ring) vertex.x -= 360 * std::rint((vertex.x - first) / 360);
+    for (Point& vertex : ring) vertex.x = longitude_near(vertex.x, first);
   };
   for (Ring& path : shape.paths) unwrap(path);
   Encoder encoder;
