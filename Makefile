@@ -6,7 +6,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" nvdd.control)
 PG_CONFIG ?= pg_config
 
 CORE_SOURCES := $(sort $(wildcard src/core/*/*.cpp))
-PG_SOURCES := $(sort $(wildcard src/pg/*.cpp src/pg/*/*.cpp))
+PG_SOURCES := $(sort $(wildcard src/pg/*/*.cpp))
 
 # Keyed spaces are a stored format, so the arithmetic must be plain IEEE 754: no fused
 # multiply-add, no fast-math, no -march.

@@ -12,9 +12,13 @@ from nvdd_tools.server import PROJECT
     [
         ("core/cells/a.cpp", "core/earth/b.hpp", True),
         ("core/earth/a.cpp", "core/cells/b.hpp", False),
-        ("core/audit/a.cpp", "pg/b.hpp", False),
+        ("core/audit/a.cpp", "pg/base/b.hpp", False),
+        ("pg/search/a.cpp", "pg/tables/b.hpp", True),
+        ("pg/tables/a.cpp", "pg/search/b.hpp", False),
+        ("pg/base/a.cpp", "pg/postgis/b.hpp", False),
+        ("pg/a.cpp", "pg/base/b.hpp", False),
         ("pg/search/a.cpp", "pg/functions/b.hpp", False),
-        ("web/a.cpp", "pg/b.hpp", False),
+        ("web/a.cpp", "pg/base/b.hpp", False),
         ("core/a.cpp", "core/base/b.hpp", False),
     ],
 )

@@ -4,8 +4,8 @@
 
 #include "core/audit/audit.hpp"
 #include "core/base/error.hpp"
-#include "pg/arguments.hpp"
-#include "pg/guard.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/base/guard.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -9,11 +9,11 @@
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
-#include "pg/arguments.hpp"
-#include "pg/search/census.hpp"
-#include "pg/search/map.hpp"
-#include "pg/search/query.hpp"
-#include "pg/transfer.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/crowds/cell_lookup.hpp"
+#include "pg/crowds/census.hpp"
+#include "pg/postgis/zone_transform.hpp"
+#include "pg/tables/cursor.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -72,7 +72,8 @@ Datum cell_in_map(FunctionCallInfo fcinfo) {
 
   std::optional<Datum> zone;
   connected([&] {
-    std::optional<PolygonValue> cell = cell_holding(Places::open(PG_GETARG_OID(1), nullptr), *user);
+    std::optional<PolygonValue> cell =
+        cell_holding(SpatialTable::open(PG_GETARG_OID(1), nullptr), *user);
     if (!cell) return;
     const Datum value = zone_of_cell(std::move(*cell), *user, slack);
     zone = pg_call([&] { return SPI_datumTransfer(value, false, -1); });
@@ -92,7 +93,7 @@ Datum crowd_cells(FunctionCallInfo fcinfo) {
   const People k = to_people("k", PG_GETARG_FLOAT8(1));
   if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
   connected([&] {
-    const Places people = Places::open(PG_GETARG_OID(0), optional_name(fcinfo, 4));
+    const SpatialTable people = SpatialTable::open(PG_GETARG_OID(0), optional_name(fcinfo, 4));
     const std::optional<System> system = people.find_system();
     if (!system) throw too_few_people();
     Census census = census_of(people, *system, optional_name(fcinfo, 3), PG_GETARG_FLOAT8(2));

@@ -3,8 +3,8 @@
 
 #include "core/cells/keyed.hpp"
 #include "core/models/conceal.hpp"
-#include "pg/arguments.hpp"
-#include "pg/spatial.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "core/models/conceal.hpp"
 #include "core/models/duality.hpp"
-#include "pg/arguments.hpp"
-#include "pg/spatial.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
 namespace {

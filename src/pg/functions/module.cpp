@@ -2,8 +2,8 @@
 #include "core/base/interrupt.hpp"
 #include "core/base/random.hpp"
 #include "core/models/traffic.hpp"
-#include "pg/arguments.hpp"
-#include "pg/guard.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/base/guard.hpp"
 #include "pg/search/cache.hpp"
 
 namespace nvdd::pg {

@@ -8,8 +8,8 @@
 #include "core/earth/ewkb.hpp"
 #include "core/earth/frame.hpp"
 #include "core/models/ncd.hpp"
-#include "pg/arguments.hpp"
-#include "pg/spatial.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
-#include "pg/search/caller.hpp"
+#include "pg/search/calling_statement.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -24,7 +24,7 @@ namespace {
 // Emits (place, distance), with NULL for the columns that were not asked for.
 Emit rows_with_distance(const Selection& selection, ResultSet& result) {
   return [&](TupleTableSlot* row, double distance) {
-    const Places& places = selection.places;
+    const SpatialTable& places = selection.places;
     if (!selection.wanted[places.column_index]) row->tts_isnull[places.column_index] = true;
     const Datum place = pg_call([&] {
       return HeapTupleGetDatum(heap_form_tuple(places.columns, row->tts_values, row->tts_isnull));

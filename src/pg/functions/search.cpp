@@ -9,7 +9,7 @@
 #include "core/cells/keyed.hpp"
 #include "core/earth/box.hpp"
 #include "core/models/conceal.hpp"
-#include "pg/search/caller.hpp"
+#include "pg/search/calling_statement.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -1,6 +1,6 @@
 // The SQL functions that read a space as an observer would.
-#include "pg/settings.hpp"
-#include "pg/spatial.hpp"
+#include "pg/base/settings.hpp"
+#include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -139,12 +139,12 @@ void watch_catalogs() {
 }
 
 // A view or a policy may depend on a setting. Rows that this transaction wrote may be rolled back.
-bool is_cacheable(const Sources& sources) {
-  if (sources.remote.empty() || sources.has_view || sources.has_local_rows ||
-      sources.has_row_policy) {
+bool is_cacheable(const Lineage& lineage) {
+  if (lineage.remote.empty() || lineage.has_view || lineage.has_local_rows ||
+      lineage.has_row_policy) {
     return false;
   }
-  return std::none_of(sources.relations.begin(), sources.relations.end(), [](Oid id) {
+  return std::none_of(lineage.relations.begin(), lineage.relations.end(), [](Oid id) {
     return pg_call([&] {
       Relation relation = relation_open(id, NoLock);
       const bool is_written = CheckRelationLockedByMe(relation, RowExclusiveLock, false);
@@ -199,11 +199,11 @@ void keep(std::string key, const Selection& selection, const Candidates& candida
   if (tuples.size() > cache.capacity() || cache.outdated_transaction == transaction) return;
   tuples.shrink_to_fit();
   cache.insert(std::make_shared<Entry>(
-      Entry{std::move(key), selection.places.sources.relations, std::move(tuples),
+      Entry{std::move(key), selection.places.lineage.relations, std::move(tuples),
             candidates.stored, candidates.windows, candidates.spots, transaction, fetched}));
 }
 
-Candidates candidates_from(const Entry& entry, const Places& places) {
+Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
   const Rows rows(places.columns);
   pg_call([&] {
     // The one check that the statement would make, and the caller has not.
@@ -223,7 +223,7 @@ Candidates candidates_from(const Entry& entry, const Places& places) {
 
 std::optional<Candidates> cached_or(const Fetch& fetch, const Selection& selection,
                                     const Question& question, double max_age) {
-  if (!is_cacheable(selection.places.sources)) return fetch();
+  if (!is_cacheable(selection.places.lineage)) return fetch();
   watch_catalogs();
   // A transaction that holds its locks already would not hear of a change.
   pg_call(AcceptInvalidationMessages);

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <optional>
 
-#include "pg/conversion.hpp"
-#include "pg/search/query.hpp"
-#include "pg/storage.hpp"
+#include "pg/postgis/point_transform.hpp"
+#include "pg/postgis/stored_layout.hpp"
+#include "pg/tables/cursor.hpp"
 
 namespace nvdd::pg {
 

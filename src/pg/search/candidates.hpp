@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "core/earth/shape.hpp"
-#include "pg/search/rows.hpp"
-#include "pg/system.hpp"
+#include "pg/postgis/reference_system.hpp"
+#include "pg/tables/rows.hpp"
 
 namespace nvdd::pg {
 

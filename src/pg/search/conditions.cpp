@@ -5,7 +5,7 @@
 #include "core/cells/cover.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
-#include "pg/conversion.hpp"
+#include "pg/postgis/point_transform.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -44,7 +44,7 @@ bool is_polar(const PolygonValue& space) {
   return bound && std::abs(bound->centre.y) >= 89.99;
 }
 
-Conditions::Conditions(const Places& places, const System& stored, const System& asker)
+Conditions::Conditions(const SpatialTable& places, const System& stored, const System& asker)
     : places_(places),
       stored_(stored),
       asker_(asker),
@@ -116,14 +116,14 @@ std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>
 std::string Conditions::in_windows(const Area& area, const std::vector<Box>& windows,
                                    Parameters& parameters) const {
   // A provider's indexes cannot be seen from here, so it gets the condition for either kind.
-  const bool may_have_cast_index = !places_.sources.remote.empty() && is_points() &&
+  const bool may_have_cast_index = !places_.lineage.remote.empty() && is_points() &&
                                    stored_.surface.on_earth() && stored_.casts_to_geography;
   if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(windows, parameters);
   std::string geodetic = in_geodetic_box(area, windows, parameters);
   if (stored_.type == SpatialType::kGeometry) {
     return in_boxes(windows, parameters) + " AND " + geodetic;
   }
-  if (places_.sources.remote.empty()) return geodetic;
+  if (places_.lineage.remote.empty()) return geodetic;
   if (is_points()) return geodetic + " AND " + in_boxes(windows, parameters);
   // A great-circle edge leaves the box of its ends.
   return geodetic + " AND (" + has_edges() + " OR " + in_boxes(windows, parameters) + ")";
@@ -131,8 +131,8 @@ std::string Conditions::in_windows(const Area& area, const std::vector<Box>& win
 
 // For a column in the space's own system.
 std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
-  const bool is_remote = !places_.sources.remote.empty();
-  if (is_remote && places_.shapes != Places::kAnything) {
+  const bool is_remote = !places_.lineage.remote.empty();
+  if (is_remote && places_.shapes != SpatialTable::kAnything) {
     return meets(places_.column, *area.space, parameters);
   }
   std::string sql =
@@ -146,7 +146,7 @@ std::string Conditions::in_space(const Area& area, Parameters& parameters) const
 // The area itself, if it is a space or a disk and the provider can test it safely.
 std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
   const bool is_disk = area.box.low == area.box.high;
-  if (places_.sources.remote.empty() || !is_points() || (area.space == nullptr && !is_disk)) {
+  if (places_.lineage.remote.empty() || !is_points() || (area.space == nullptr && !is_disk)) {
     return std::nullopt;
   }
   std::string column = places_.column;
@@ -187,7 +187,7 @@ bool Conditions::order_is_complete() const {
   if (!uses_geography_index_) return true;
   // A geography with an empty member has no distance, and comes last.
   return can_order() && (is_points() || (stored_.type == SpatialType::kGeography &&
-                                         places_.shapes == Places::kOnePart));
+                                         places_.shapes == SpatialTable::kOnePart));
 }
 
 std::string Conditions::distance_to(Point centre, bool is_least, Parameters& parameters) const {

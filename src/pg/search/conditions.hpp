@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "core/earth/circle.hpp"
-#include "pg/search/places.hpp"
-#include "pg/search/query.hpp"
-#include "pg/spatial.hpp"
+#include "pg/postgis/values.hpp"
+#include "pg/tables/cursor.hpp"
+#include "pg/tables/spatial_table.hpp"
 
 namespace nvdd::pg {
 
@@ -24,7 +24,7 @@ struct Area {
 
 class Conditions {
  public:
-  Conditions(const Places& places, const System& stored, const System& asker);
+  Conditions(const SpatialTable& places, const System& stored, const System& asker);
 
   // Boxes of the stored system that cover the area. None means everywhere.
   std::vector<Box> windows(const Area& area) const;
@@ -45,7 +45,7 @@ class Conditions {
   std::vector<Circle> circles_over(const std::vector<Box>& windows) const;
 
  private:
-  bool is_points() const { return places_.shapes == Places::kPoints; }
+  bool is_points() const { return places_.shapes == SpatialTable::kPoints; }
   // Whether PostGIS can compare the asker's shapes with the column's as they are. In degrees, their
   // longitudes may be a turn apart.
   bool is_native() const {
@@ -62,7 +62,7 @@ class Conditions {
   std::string in_space(const Area& area, Parameters& parameters) const;
   std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
 
-  const Places& places_;
+  const SpatialTable& places_;
   System stored_;
   System asker_;
   bool uses_geography_index_;

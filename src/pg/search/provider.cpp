@@ -4,9 +4,9 @@
 #include <cstring>
 #include <utility>
 
-#include "pg/conversion.hpp"
-#include "pg/search/caller.hpp"
-#include "pg/search/plan.hpp"
+#include "pg/postgis/point_transform.hpp"
+#include "pg/search/calling_statement.hpp"
+#include "pg/tables/plan_checks.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -48,7 +48,7 @@ Cursor Provider::open(const std::string& condition, const Parameters& parameters
   const bool is_ordered = ending.find(" ORDER BY") == 0;
   // Without a filter, the spatial index is the right plan for every user.
   const Planning planning{places_.is_plain() && filter.empty(), is_ordered,
-                          is_ordered && !places_.sources.has_local_rows};
+                          is_ordered && !places_.lineage.has_local_rows};
   return {"SELECT " + places_.select_list(selection_.wanted) + extra_column + " FROM " +
               places_.table + " WHERE " + condition + filter + ending,
           parameters, planning};
@@ -114,8 +114,8 @@ std::optional<Rows> Provider::walk(const std::vector<Box>& windows) const {
 
 Candidates Provider::within(const Area& area) {
   std::vector<Box> windows = conditions_.windows(area);
-  const Sources& sources = places_.sources;
-  if (sources.has_row_policy && sources.remote.empty() && !windows.empty() &&
+  const Lineage& lineage = places_.lineage;
+  if (lineage.has_row_policy && lineage.remote.empty() && !windows.empty() &&
       conditions_.order_is_complete()) {
     if (const std::optional<Rows> rows = walk(windows)) {
       return candidates_of(*rows, std::move(windows));
@@ -139,7 +139,7 @@ bool Provider::has_cheap_windows(Point centre) const {
 Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optional<Area>& limit) {
   // Under a row policy a window would not end the search of the index, only hide its rows.
   std::vector<Box> windows;
-  if (limit && !places_.sources.has_row_policy) windows = conditions_.windows(*limit);
+  if (limit && !places_.lineage.has_row_policy) windows = conditions_.windows(*limit);
   Parameters parameters = selection_.filter.parameters;
   const std::string condition =
       windows.empty() ? conditions_.has_place() : conditions_.meeting(*limit, windows, parameters);

@@ -9,13 +9,13 @@
 
 #include "pg/search/candidates.hpp"
 #include "pg/search/conditions.hpp"
-#include "pg/search/match.hpp"
+#include "pg/tables/match.hpp"
 
 namespace nvdd::pg {
 
 // Which rows and columns of which relation.
 struct Selection {
-  Places places;
+  SpatialTable places;
   std::vector<bool> wanted;  // for each column
   Filter filter;
 };
@@ -53,7 +53,7 @@ class Provider {
   std::optional<Rows> walk(const std::vector<Box>& windows) const;
 
   const Selection& selection_;
-  const Places& places_;
+  const SpatialTable& places_;
   System stored_;
   System asker_;
   Conditions conditions_;

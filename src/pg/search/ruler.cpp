@@ -6,9 +6,9 @@
 
 #include "core/earth/ewkb.hpp"
 #include "core/earth/region.hpp"
-#include "pg/conversion.hpp"
+#include "pg/postgis/point_transform.hpp"
+#include "pg/postgis/stored_layout.hpp"
 #include "pg/search/conditions.hpp"
-#include "pg/storage.hpp"
 
 namespace nvdd::pg {
 namespace {

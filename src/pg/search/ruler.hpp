@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
+#include "pg/postgis/values.hpp"
 #include "pg/search/candidates.hpp"
-#include "pg/spatial.hpp"
 
 namespace nvdd::pg {
 

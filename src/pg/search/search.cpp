@@ -11,7 +11,8 @@ namespace nvdd::pg {
 Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
                         std::optional<Datum> match,
                         const std::optional<std::vector<std::string>>& columns) {
-  Places places = Places::open(relation_of(get_fn_expr_argtype(fcinfo->flinfo, 0)), geom_column);
+  SpatialTable places =
+      SpatialTable::open(relation_of(get_fn_expr_argtype(fcinfo->flinfo, 0)), geom_column);
   std::vector<bool> wanted(places.columns->natts);
   if (columns) {
     for (const std::string& name : *columns) wanted[places.index_of(name, "columns")] = true;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "pg/arguments.hpp"
+#include "pg/base/arguments.hpp"
 #include "pg/search/refine.hpp"
 
 namespace nvdd::pg {

@@ -1,0 +1,105 @@
+#include "pg/crowds/cell_lookup.hpp"
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/cells/choice.hpp"
+#include "core/earth/box.hpp"
+#include "pg/postgis/point_transform.hpp"
+#include "pg/tables/cursor.hpp"
+#include "pg/tables/plan_checks.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+// Without a declared SRID, a row of another one could be the cell that was missed.
+void require_one_srid(const SpatialTable& map, const System& system) {
+  if (map.declared_srid != 0) return;
+  const Rows strays = Cursor("SELECT true FROM " + map.table + " WHERE " + postgis_name("st_srid") +
+                                 "(" + map.column + ") OPERATOR(pg_catalog.<>) " +
+                                 std::to_string(system.srid) + " LIMIT 1",
+                             {}, {true})
+                          .finish();
+  if (strays.size() > 0) throw mixed_column();
+  strays.release();
+}
+
+Error foreign_map() {
+  return {
+      kWrongObjectType, "cells must not reach a foreign table",
+      "The look-up holds the position. Copy the map into a local table or a materialized view."};
+}
+
+Rows rows_around(const SpatialTable& map, const System& system, Point point) {
+  Parameters parameters;
+  std::string condition;
+  const bool is_flat = system.type == SpatialType::kGeometry;
+  const std::vector<Box> copies =
+      copies_of(is_flat ? system.surface : Surface::plane(), {point, point});
+  for (const Box& copy : copies) {
+    // A polygon carries its box. A point's would be worked out again for each entry of the index.
+    const Datum probe =
+        is_flat ? polygons_datum(system, {{corners_of(copy)}}) : point_datum(system, point);
+    condition += (condition.empty() ? "" : " OR ") + map.column + postgis_operator("&&") +
+                 parameters.add(type_oid(system.type), probe);
+  }
+  // Generic, so that the position is in no plan. Such a plan expects many rows, and so a bitmap.
+  const Cursor cursor =
+      with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}}, [&] {
+        return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition,
+                      parameters, {true});
+      });
+  // What a policy reads shows only in the plan.
+  if (map.lineage.has_row_policy && remote_table_in(cursor.plan())) throw foreign_map();
+  return cursor.finish();
+}
+
+// Among the rows that are of `system`.
+std::optional<PolygonValue> cell_among(const SpatialTable& map, System system,
+                                       const PointValue& user) {
+  const std::optional<Point> point = converted_faithfully(user.system, system, user.point);
+  if (!point) return std::nullopt;
+  std::optional<PolygonValue> cell;
+  CellChoice choice(system.surface, *point);
+  const Rows rows = rows_around(map, system, *point);
+  MemoryContext lasting = CurrentMemoryContext;
+  rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    const Datum value = field_of(row, 0).value();
+    DecodedShape decoded = decoded_in_lines(system.type, value);
+    if (decoded.srid != system.srid) return;
+    if (!decoded.shape.paths.empty()) throw Error(kInvalidParameter, "cells must hold polygons");
+    check_coordinates(system.surface, decoded.shape.polygons);
+    if (!choice.offer(decoded.shape.polygons)) return;
+    MemoryContextSwitchTo(lasting);
+    const Datum datum = decoded.is_polygonal
+                            ? pg_call([&] { return PointerGetDatum(PG_DETOAST_DATUM_COPY(value)); })
+                            : polygons_datum(system, decoded.shape.polygons);
+    cell = PolygonValue{system, std::move(decoded.shape.polygons), datum};
+  });
+  rows.release();
+  return cell;
+}
+
+}  // namespace
+
+std::optional<PolygonValue> cell_holding(const SpatialTable& map, const PointValue& user) {
+  if (!map.lineage.remote.empty()) throw foreign_map();
+  // A partition's table declares no SRID. A cell that is found by the last one proves it right.
+  static Oid last_map = InvalidOid;
+  static System last_system{};
+  if (map.declared_srid == 0 && last_map == map.relation && last_system.type == map.type &&
+      (last_system.srid == 0) == (user.system.srid == 0)) {
+    if (std::optional<PolygonValue> cell = cell_among(map, last_system, user)) return cell;
+  }
+  const std::optional<System> system = map.find_system();
+  if (!system) return std::nullopt;
+  if (user.system.srid == 0 || system->srid == 0) require_same_srid(user.system, *system);
+  std::optional<PolygonValue> cell = cell_among(map, *system, user);
+  if (!cell) require_one_srid(map, *system);
+  last_map = map.relation;
+  last_system = *system;
+  return cell;
+}
+
+}  // namespace nvdd::pg

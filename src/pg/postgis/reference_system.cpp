@@ -1,0 +1,211 @@
+#include "pg/postgis/reference_system.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <tuple>
+
+#include "core/base/error.hpp"
+#include "core/earth/ewkb.hpp"
+#include "core/earth/sphere.hpp"
+#include "pg/base/settings.hpp"
+
+extern "C" {
+#include <access/xact.h>
+#include <executor/spi.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+struct Definition {
+  bool exists;
+  std::string wkt;
+  std::string proj;
+};
+
+Definition read_definition(std::int32_t srid) {
+  const std::string query = "SELECT srtext, proj4text FROM " + postgis_name("spatial_ref_sys") +
+                            " WHERE srid OPERATOR(pg_catalog.=) " + std::to_string(srid);
+  std::array<const char*, 2> texts{"", ""};
+  bool exists = false;
+  MemoryContext caller = CurrentMemoryContext;
+  pg_call([&] {
+    SPI_connect();
+    if (SPI_execute(query.c_str(), true, 1) == SPI_OK_SELECT && SPI_processed == 1) {
+      exists = true;
+      for (int i = 0; i < 2; ++i) {
+        const char* text = SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, i + 1);
+        if (text != nullptr) texts[i] = MemoryContextStrdup(caller, text);
+      }
+    }
+    SPI_finish();
+  });
+  return {exists, texts[0], texts[1]};
+}
+
+bool holds(const std::string& text, std::initializer_list<const char*> parts) {
+  bool found = false;
+  for (const char* part : parts) found = found || text.find(part) != std::string::npos;
+  return found;
+}
+
+// How PostGIS says that it cannot use a system, or a point of it.
+bool is_refusal(const ErrorData& error) {
+  return error.sqlerrcode == ERRCODE_INTERNAL_ERROR ||
+         error.sqlerrcode == ERRCODE_INVALID_PARAMETER_VALUE;
+}
+
+bool casts_to_geography(std::int32_t srid) {
+  return attempt(is_refusal, [&] {
+    from_ewkb(SpatialType::kGeography, Encoder().point({0, 0}, srid));
+  });
+}
+
+// The angle that a step spans on the Earth, in degrees. Nothing if PostGIS cannot place it there.
+std::optional<double> degrees_of_step(std::int32_t srid, Point from, Point step) {
+  std::optional<double> degrees;
+  attempt(is_refusal, [&] {
+    constexpr SpatialType kType = SpatialType::kGeometry;
+    PostgisFunction transform("st_transform", {type_oid(kType), INT4OID});
+    const Datum ends = from_ewkb(kType, Encoder().multipoint({from, from + step}, srid));
+    const Shape moved =
+        decode_shape(to_ewkb(kType, transform({ends, Int32GetDatum(kWgs84)}))).shape;
+    if (moved.paths.size() == 2 && std::isfinite(length(moved.paths[0][0] - moved.paths[1][0]))) {
+      degrees = degrees_from(basis_at(moved.paths[0][0]), moved.paths[1][0]);
+    }
+  });
+  return degrees;
+}
+
+// Asks PostGIS, so that the radius is that of the spheroid on which it measures.
+double meridian_radius(std::int32_t srid, double latitude) {
+  constexpr double kStep = 0.01;
+  const Oid geography = type_oid(SpatialType::kGeography);
+  const auto point_at = [srid](double y) {
+    return from_ewkb(SpatialType::kGeography, Encoder().point({0, y}, srid));
+  };
+  PostgisFunction distance("st_distance", {geography, geography, BOOLOID});
+  const Datum metres =
+      distance({point_at(latitude - kStep), point_at(latitude), BoolGetDatum(true)});
+  return DatumGetFloat8(metres) / (kStep * kRadiansPerDegree);
+}
+
+struct Description {
+  Surface surface;
+  bool casts_to_geography;
+  std::optional<double> metres_per_unit;  // of a projection, if its text says
+};
+
+std::optional<double> declared_unit(const Definition& definition) {
+  if (holds(definition.proj + " ", {"units=m "})) return 1;
+  if (holds(definition.proj, {"units=ft", "units=us-ft"})) return 0.3048;
+  return std::nullopt;
+}
+
+Description look_up(std::int32_t srid) {
+  const std::string name = "SRID " + std::to_string(srid);
+  const Definition definition = read_definition(srid);
+  const bool casts = definition.exists && casts_to_geography(srid);
+  // PostGIS takes grads for geography too, and refuses some systems that are in degrees.
+  const bool text_will_do = casts && holds(definition.wkt, {"UNIT["});
+  const std::optional<double> ten_units =
+      definition.exists && !text_will_do ? degrees_of_step(srid, {0, 0}, {0, 10}) : std::nullopt;
+  const auto unit_is = [&](double degrees) {
+    return ten_units && std::abs(*ten_units / 10 - degrees) < 0.03;
+  };
+  if (unit_is(0.9) ||
+      (casts && holds(definition.wkt, {"UNIT[\"grad", "UNIT[\"Grad", "UNIT[\"gon"}))) {
+    throw Error(kInvalidParameter, name + " is in grads, not degrees",
+                "Use ST_Transform to bring it to 4326.");
+  }
+  if (casts) {
+    // Whole metres, so that keyed spaces do not hang on PostGIS's last digits. The shift keeps a
+    // sphere's whole radius off the step of the rounding.
+    constexpr double kShift = 0.0123;
+    return {{Surface::kSphere, std::floor(meridian_radius(srid, 0) + kShift),
+             std::ceil(meridian_radius(srid, 90) - kShift)},
+            true,
+            std::nullopt};
+  }
+  if (unit_is(1)) return {Surface::wgs84(Surface::kSphere), false, std::nullopt};
+  const bool has_text = !definition.wkt.empty() || !definition.proj.empty();
+  if ((!has_text && !ten_units) || holds(definition.proj, {"proj=longlat", "proj=latlong"})) {
+    throw Error(kUndefinedObject, name + " is not defined in spatial_ref_sys",
+                "Without its srtext or proj4text, degrees cannot be told from metres.");
+  }
+  return {Surface::plane(), false, declared_unit(definition)};
+}
+
+// Kept for the life of the backend, as PostGIS keeps its projections.
+const Description& described(std::int32_t srid) {
+  static std::map<std::int32_t, Description> known{
+      {0, {Surface::plane(), false, std::nullopt}},
+      {kWgs84, {Surface::wgs84(Surface::kSphere), true, std::nullopt}}};
+  const auto found = known.find(srid);
+  if (found != known.end()) return found->second;
+  return known[srid] = with_catalog_first([&] { return look_up(srid); });
+}
+
+bool is_distorted(std::int32_t srid, Point place) {
+  constexpr double kStep = 100;
+  const std::optional<double> declared = described(srid).metres_per_unit;
+  for (const Point step : {Point{kStep, 0}, Point{0, kStep}}) {
+    const std::optional<double> degrees = degrees_of_step(srid, place, step);
+    if (!degrees) return false;
+    const double metres = *degrees * described(kWgs84).surface.metres_per_degree() / kStep;
+    const auto is_near = [&](double unit) { return metres > 0.75 * unit && 0.75 * metres < unit; };
+    // Without a declared unit, any of those in use may be meant: metre, foot, link, chain.
+    const std::array<double, 4> units{1, 0.3048, 0.2012, 20.12};
+    if (declared ? !is_near(*declared) : std::none_of(units.begin(), units.end(), is_near)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+System System::of(SpatialType type, std::int32_t srid) {
+  const Description& description = described(srid);
+  Surface surface = description.surface;
+  if (type == SpatialType::kGeometry && surface.on_earth()) surface.kind = Surface::kDegrees;
+  if (type == SpatialType::kGeography && !surface.on_earth()) {
+    throw Error(kInvalidParameter, "geography needs a longitude/latitude SRID");
+  }
+  return {type, srid, surface, description.casts_to_geography};
+}
+
+bool System::suits_geography_index() const {
+  const Surface wgs84 = Surface::wgs84(Surface::kSphere);
+  return casts_to_geography && surface.least_radius == wgs84.least_radius &&
+         surface.greatest_radius == wgs84.greatest_radius;
+}
+
+void warn_if_distorted(const System& system, Point position) {
+  // Each tile of a map is tried once, at its middle.
+  using Tile = std::tuple<std::int32_t, double, double>;
+  constexpr double kTile = 0x1p18;
+  constexpr std::size_t kMaxTiles = 100000;
+  static bool settled = false;
+  static std::set<Tile> tried;
+  if (settled || system.srid == 0 || system.surface.on_earth()) return;
+  const Point middle{(std::floor(position.x / kTile) + 0.5) * kTile,
+                     (std::floor(position.y / kTile) + 0.5) * kTile};
+  const Tile tile{system.srid, middle.x, middle.y};
+  if (!std::isfinite(length(middle)) || tried.count(tile) != 0 || IsInParallelMode()) return;
+  tried.insert(tile);
+  settled = tried.size() == kMaxTiles;
+  if (!with_catalog_first([&] { return is_distorted(system.srid, middle); })) return;
+  settled = true;
+  warn("SRID " + std::to_string(system.srid) +
+           " distorts lengths by more than a quarter where it is being used",
+       "r and iota are in its units, so they do not cover the ground that they say. Pass the point "
+       "as longitude/latitude; the places may stay as they are.");
+}
+
+}  // namespace nvdd::pg

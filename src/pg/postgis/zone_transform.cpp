@@ -1,0 +1,171 @@
+#include "pg/postgis/zone_transform.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/base/error.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/circle.hpp"
+#include "core/earth/frame.hpp"
+#include "pg/base/arguments.hpp"
+#include "pg/postgis/point_transform.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+constexpr SpatialType kGeometry = SpatialType::kGeometry;
+
+Error off_the_map() {
+  return {kOutOfRange, "the cell does not fit in the point's projection",
+          "Pass the point as longitude/latitude."};
+}
+
+Ring images_of(const System& from, const System& to, const Ring& points) {
+  const std::optional<Ring> images = all_converted(from, to, points);
+  if (!images) throw off_the_map();
+  return *images;
+}
+
+// Halfway along an edge as the surface draws it, across the antimeridian if that is shorter.
+Point middle_of_edge(const Surface& surface, Point from, Point to) {
+  if (surface.kind == Surface::kDegrees) to.x = longitude_near(to.x, from.x);
+  return halfway(surface, from, to);
+}
+
+// The ring in `to`, with its edges halved until they stay within `tolerance` of their place.
+Ring followed(const System& from, const System& to, Ring ring, double tolerance) {
+  constexpr int kMaxHalvings = 16;
+  Ring images = images_of(from, to, ring);
+  std::vector<bool> is_settled(ring.size());
+  for (int halving = 0;; ++halving) {
+    Ring middles;
+    for (std::size_t i = 0; i < ring.size(); ++i) {
+      if (!is_settled[i]) {
+        middles.push_back(halfway(from.surface, ring[i], ring[next_index(i, ring.size())]));
+      }
+    }
+    if (middles.empty()) return images;
+    if (halving == kMaxHalvings) throw off_the_map();
+    const Ring middle_images = images_of(from, to, middles);
+    Ring finer;
+    Ring finer_images;
+    std::vector<bool> finer_is_settled;
+    for (std::size_t i = 0, open = 0; i < ring.size(); ++i) {
+      finer.push_back(ring[i]);
+      finer_images.push_back(images[i]);
+      finer_is_settled.push_back(true);
+      if (is_settled[i]) continue;
+      const Point drawn = middle_of_edge(to.surface, images[i], images[next_index(i, ring.size())]);
+      if (distance_between(to.surface, drawn, middle_images[open]) > tolerance) {
+        finer.push_back(middles[open]);
+        finer_images.push_back(middle_images[open]);
+        finer_is_settled.back() = false;
+        finer_is_settled.push_back(false);
+      }
+      ++open;
+    }
+    ring = std::move(finer);
+    images = std::move(finer_images);
+    is_settled = std::move(finer_is_settled);
+  }
+}
+
+// Lets longitudes run on past the antimeridian, and closes a ring that goes round a pole over it.
+void unwrap(Ring& ring) {
+  for (std::size_t i = 1; i < ring.size(); ++i) {
+    ring[i].x = longitude_near(ring[i].x, ring[i - 1].x);
+  }
+  const Point first = ring.front();
+  const double turn = 360 * std::rint((ring.back().x - first.x) / 360);
+  if (turn == 0) return;
+  const double pole = vertex_mean(ring).y > 0 ? 90 : -90;
+  ring.insert(ring.end(), {{first.x + turn, first.y}, {first.x + turn, pole}, {first.x, pole}});
+}
+
+// In degrees, with each hole within a half turn of its shell.
+Polygons unwrapped(const Polygons& polygons) {
+  Polygons flat = with_rings(polygons, unwrap);
+  for (Hole& hole : flat.holes) {
+    const Box box = bounding_box(flat.shells[hole.shell]);
+    const double turns = std::rint((hole.ring[0].x - (box.low.x + box.high.x) / 2) / 360);
+    for (Point& vertex : hole.ring) vertex.x -= 360 * turns;
+  }
+  return flat;
+}
+
+Datum planar(const Polygons& polygons) {
+  return from_ewkb(kGeometry, Encoder().polygons(polygons, 0));
+}
+Polygons polygons_in(Datum planar) {
+  return decode_shape(to_ewkb(kGeometry, planar)).shape.polygons;
+}
+
+// By `margin` in its own coordinates.
+Polygons buffered(const Polygons& polygons, double margin) {
+  if (polygons.shells.size() == 1 && polygons.holes.empty() && is_box(polygons.shells[0])) {
+    return {{corners_of(grown({}, bounding_box(polygons.shells[0]), margin))}};
+  }
+  PostgisFunction buffer("st_buffer", {type_oid(kGeometry), FLOAT8OID, TEXTOID});
+  return polygons_in(
+      buffer({planar(polygons), Float8GetDatum(margin), varlena_datum("join=mitre")}));
+}
+
+// The parts of an unwrapped polygon, each moved by whole turns into [-180, 180].
+Polygons cut_to_the_map(const Polygons& polygons) {
+  const auto fits = [](const Ring& shell) {
+    const Box box = bounding_box(shell);
+    return box.low.x >= -180 && box.high.x <= 180;
+  };
+  if (std::all_of(polygons.shells.begin(), polygons.shells.end(), fits)) return polygons;
+  const Oid geometry = type_oid(kGeometry);
+  PostgisFunction intersect("st_intersection", {geometry, geometry, FLOAT8OID});
+  PostgisFunction unite("st_union", {geometry, geometry});
+  Datum whole = planar({});
+  for (const double turn : {-360.0, 0.0, 360.0}) {
+    const Datum part = intersect({planar(shifted(polygons, {turn, 0})),
+                                  planar({{corners_of(kWholeGlobe)}}), Float8GetDatum(-1)});
+    whole = unite({whole, planar(polygons_in(part))});
+  }
+  return polygons_in(whole);
+}
+
+}  // namespace
+
+PolygonValue transferred(const PolygonValue& zone, const System& to) {
+  // Of the zone's size; and at least what a shift of datum and its inverse may differ by.
+  constexpr double kMarginShare = 2e-5;
+  constexpr double kLeastMargin = 0.02;
+  const Surface& surface = zone.system.surface;
+  const Box box = bounds_of(surface, zone.polygons);
+  const double size = std::min(radius_of(surface, box), surface.on_earth() ? 1e7 : INFINITY);
+  const double margin = std::max(kMarginShare * size, kLeastMargin);
+
+  const System flat = System::of(kGeometry, zone.system.srid);
+  Polygons polygons = zone.polygons;
+  if (surface.kind == Surface::kSphere) {
+    polygons = unwrapped(with_rings(std::move(polygons), [&](Ring& ring) {
+      ring = followed(zone.system, flat, ring, margin / 8);
+    }));
+  }
+  if (surface.on_earth()) {
+    const double narrowing = std::max(0.01, direction(poleward_edge(box)).x);
+    polygons = with_rings(buffered(polygons, margin / surface.metres_per_degree() / narrowing),
+                          [](Ring& ring) {
+                            for (Point& vertex : ring) vertex.y = std::clamp(vertex.y, -90.0, 90.0);
+                          });
+  } else {
+    polygons = buffered(polygons, margin);
+  }
+  // The tolerance leaves room for the two systems to have different units.
+  polygons = with_rings(std::move(polygons),
+                        [&](Ring& ring) { ring = followed(flat, to, ring, margin / 8); });
+  if (to.surface.kind == Surface::kDegrees) polygons = cut_to_the_map(unwrapped(polygons));
+  const Datum datum = polygons_datum(to, polygons);
+  return {to, std::move(polygons), datum};
+}
+
+}  // namespace nvdd::pg

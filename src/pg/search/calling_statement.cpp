@@ -1,0 +1,124 @@
+#include "pg/search/calling_statement.hpp"
+
+#include <algorithm>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pg/tables/lineage.hpp"
+#include "pg/tables/plan_checks.hpp"
+#include "pg/tables/tree_walk.hpp"
+
+extern "C" {
+#include <foreign/foreign.h>
+#include <tcop/pquery.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+constexpr const char* kWayOut =
+    "What the provider hears could then depend on the answer. Give each search a statement of its "
+    "own. For a join, search a view on the provider that holds it, or join a local copy such as a "
+    "materialized view.";
+
+const PlannedStmt* calling_statement(FunctionCallInfo search) {
+  const EState* caller =
+      reinterpret_cast<ReturnSetInfo*>(search->resultinfo)->econtext->ecxt_estate;
+  return caller == nullptr ? nullptr : caller->es_plannedstmt;
+}
+
+Error sends_answer_back(Oid server) {
+  return {kWrongSetUp,
+          std::string("this statement could send the answer back to foreign server \"") +
+              pg_call([&] { return GetForeignServer(server)->servername; }) + "\"",
+          kWayOut};
+}
+
+std::optional<Error> foreign_table_in(const PlannedStmt& statement) {
+  const std::optional<Oid> table = remote_table_in(statement);
+  if (!table) return std::nullopt;
+  return sends_answer_back(pg_call([&] { return GetForeignTable(*table)->serverid; }));
+}
+
+// The relations that the statement's calls of our searches read.
+std::vector<Oid> searched_relations(const PlannedStmt& statement, Oid own_function) {
+  std::vector<const FuncExpr*> calls;
+  for (const PlanStep& step : steps_of(statement)) {
+    const List* expressions = IsA(step.plan, ProjectSet) ? step.plan->targetlist : NIL;
+    if (IsA(step.plan, FunctionScan)) {
+      expressions = reinterpret_cast<const FunctionScan*>(step.plan)->functions;
+    }
+    if (expressions == NIL) continue;
+    for (const Node* node : nodes_in(expressions)) {
+      const auto* call = reinterpret_cast<const FuncExpr*>(node);
+      if (IsA(node, FuncExpr) && call->funcretset) calls.push_back(call);
+    }
+  }
+  std::vector<Oid> relations;
+  if (calls.size() < 2) return relations;
+  for (const FuncExpr* call : calls) {
+    const Oid relation = pg_call([&] {
+      const std::string_view name = get_func_name(call->funcid);
+      const bool is_search = get_func_namespace(call->funcid) == get_func_namespace(own_function) &&
+                             (name == "nvdd_near" || name == "nvdd_search" ||
+                              name == "nvdd_nearest" || name == "nvdd_candidates");
+      return is_search && call->args != NIL
+                 ? get_typ_typrelid(exprType(static_cast<Node*>(linitial(call->args))))
+                 : InvalidOid;
+    });
+    if (relation != InvalidOid) relations.push_back(relation);
+  }
+  return relations;
+}
+
+bool takes_values_from_rows(const ForeignScan& scan) {
+  const std::vector<Node*> nodes = nodes_in(scan.fdw_exprs);
+  return std::any_of(nodes.begin(), nodes.end(), [](const Node* node) {
+    return IsA(node, Param) && reinterpret_cast<const Param*>(node)->paramkind == PARAM_EXEC;
+  });
+}
+
+std::vector<const ForeignScan*> foreign_scans(const PlannedStmt& statement) {
+  std::vector<const ForeignScan*> scans;
+  for (const PlanStep& step : steps_of(statement)) {
+    if (IsA(step.plan, ForeignScan)) {
+      scans.push_back(reinterpret_cast<const ForeignScan*>(step.plan));
+    }
+  }
+  return scans;
+}
+
+}  // namespace
+
+std::optional<Error> other_use_of_provider(FunctionCallInfo search) {
+  const PlannedStmt* caller = calling_statement(search);
+  if (caller == nullptr || search->flinfo->fn_extra != nullptr) return std::nullopt;
+  search->flinfo->fn_extra = search->flinfo;
+  if (std::optional<Error> use = foreign_table_in(*caller)) return use;
+  // The client's own statement, in case a function of theirs wraps the search.
+  for (const PlannedStmt* outer :
+       items_of<PlannedStmt>(ActivePortal != nullptr ? ActivePortal->stmts : NIL)) {
+    if (outer == caller) continue;
+    if (std::optional<Error> use = foreign_table_in(*outer)) return use;
+  }
+  int remote_searches = 0;
+  for (const Oid relation : searched_relations(*caller, search->flinfo->fn_oid)) {
+    remote_searches += Lineage::of(relation).remote.empty() ? 0 : 1;
+  }
+  if (remote_searches < 2) return std::nullopt;
+  return Error(kWrongSetUp, "this statement has more than one search on a provider", kWayOut);
+}
+
+void require_no_lookup(const PlannedStmt& fetch, FunctionCallInfo search) {
+  const PlannedStmt* caller = calling_statement(search);
+  if (caller == nullptr) return;
+  for (const ForeignScan* outer : foreign_scans(*caller)) {
+    if (!takes_values_from_rows(*outer)) continue;
+    for (const ForeignScan* provider : foreign_scans(fetch)) {
+      if (provider->fs_server == outer->fs_server) throw sends_answer_back(outer->fs_server);
+    }
+  }
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,25 @@
+// What the plan of a statement would do, read before any row is asked for.
+#pragma once
+
+#include <optional>
+
+#include "core/base/error.hpp"
+#include "pg/base/guard.hpp"
+
+namespace nvdd::pg {
+
+// A table of a provider that it reads or writes, if there is one.
+std::optional<Oid> remote_table_in(const PlannedStmt& statement);
+
+// Whether it reads all its rows to put them in order.
+bool sorts(const PlannedStmt& fetch);
+
+// Whether an index or a provider applies its spatial condition, so that a small window is cheap.
+bool is_selective(const PlannedStmt& fetch);
+
+// Why a provider would send rows that are then dropped here, and the fix. Throws instead if the
+// server only lacks the option that lets the space travel. `is_bounded` says that the fetch has a
+// window, which makes other conditions matter little.
+std::optional<Error> wasted_rows(const PlannedStmt& fetch, bool is_bounded);
+
+}  // namespace nvdd::pg

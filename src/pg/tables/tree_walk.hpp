@@ -1,0 +1,34 @@
+// Walks over PostgreSQL's trees of plans, queries and expressions.
+#pragma once
+
+#include <vector>
+
+#include "pg/base/guard.hpp"
+
+extern "C" {
+#include <nodes/nodeFuncs.h>
+#include <nodes/plannodes.h>
+}
+
+namespace nvdd::pg {
+
+template <typename Item>
+std::vector<Item*> items_of(const List* list) {
+  std::vector<Item*> items(list_length(list));
+  for (int i = 0; i < list_length(list); ++i) items[i] = static_cast<Item*>(list_nth(list, i));
+  return items;
+}
+
+// Every node of an expression, a list of them or a query, with those of its subqueries and their
+// range table entries.
+std::vector<Node*> nodes_in(const void* tree);
+
+struct PlanStep {
+  const Plan* plan;
+  std::vector<List*> filters;  // that it or a node above it applies
+};
+
+// Every node of a statement's plan, its subplans and CTEs included.
+std::vector<PlanStep> steps_of(const PlannedStmt& statement);
+
+}  // namespace nvdd::pg
