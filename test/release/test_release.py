@@ -1,17 +1,15 @@
 """What users get: each way of installing, run outside the checkout, and the docs' figures."""
 
-import re
 import sys
 import zipfile
 
 import pytest
 
-from nvdd_tools.server import PG_CONFIG, PROJECT, run
+from nvdd_tools.server import PG_CONFIG, PROJECT, major_version, run, settings_to_find
 
 
 def from_package(root, _):
-    major = re.search(r"\d+", run([PG_CONFIG, "--version"]))[0]
-    package = max(PROJECT.glob(f"build/postgresql-{major}-nvdd_*.deb"))
+    package = max(PROJECT.glob(f"build/postgresql-{major_version()}-nvdd_*.deb"))
     assert "postgis-3" in run(["dpkg-deb", "--field", package, "Depends"])
     run(["dpkg-deb", "--extract", package, root])
 
@@ -39,7 +37,7 @@ def from_archive(root, scratch):
 def test_an_install_runs_a_concealed_search(sandbox, fresh_name, tmp_path, unpack):
     root = sandbox.root / fresh_name()
     unpack(root, tmp_path)
-    server = sandbox.stock_server(fresh_name(), extension_destdir=str(root))
+    server = sandbox.stock_server(fresh_name(), **settings_to_find(root))
     with server.create_database("app", "nvdd") as database:
         database.execute(
             "CREATE TABLE places AS SELECT i, ST_Point(i, 0, 3067) AS geom "

@@ -24,7 +24,7 @@ from .places import (
     transformed,
 )
 from .provider import serve_remotely
-from .server import Connection, Sandbox, Server, one
+from .server import CommandError, Connection, Sandbox, Server, one
 
 ROWS_SHOWN = 10
 MAX_IOTA = 200_000
@@ -212,7 +212,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")
     try:
         demonstrate(vars(parse_arguments()))
-    except (CsvError, OSError) as error:
+    except (CommandError, CsvError, OSError) as error:
         sys.exit(f"demo: {error}")
     except (psycopg.DataError, psycopg.InternalError) as error:
         sys.exit(f"demo: {error.diag.message_primary}. {error.diag.message_hint or ''}")

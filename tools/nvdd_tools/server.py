@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import re
 import shutil
 import signal
 import subprocess
@@ -26,13 +27,32 @@ def postgres_program(name: str) -> str:
     return os.path.join(bindir, name)
 
 
+def major_version() -> int:
+    return int(re.findall(r"\d+", subprocess.check_output([PG_CONFIG, "--version"], text=True))[0])
+
+
+def settings_to_find(root: Path) -> dict[str, str]:
+    """Makes a server take extensions from what `make install DESTDIR=root` wrote."""
+    if major_version() < 18:
+        return {"extension_destdir": str(root)}  # Debian's own setting
+    share, library = run([PG_CONFIG, "--sharedir", "--pkglibdir"]).splitlines()
+    return {
+        "extension_control_path": f"{root}{share}:$system",
+        "dynamic_library_path": f"{root}{library}:$libdir",
+    }
+
+
+class CommandError(RuntimeError):
+    """A program failed. The message has what it said."""
+
+
 def run(command: Sequence[Union[str, Path]], **options: Any) -> str:
     """Returns what the command printed, which an error carries too."""
     done = subprocess.run(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )
     if done.returncode != 0:
-        raise RuntimeError(f"{command[0]} failed:\n{done.stdout}")
+        raise CommandError(f"{command[0]} failed:\n{done.stdout}")
     return str(done.stdout)
 
 
@@ -67,7 +87,13 @@ class Server:
             conf.writelines(f"{name} = '{value}'\n" for name, value in settings.items())
 
     def start(self) -> None:
-        self.control("pg_ctl", "start", "--wait", "--pgdata", self.data, "--log", self.log)
+        offset = self.log.stat().st_size if self.log.exists() else 0
+        try:
+            self.control("pg_ctl", "start", "--wait", "--pgdata", self.data, "--log", self.log)
+        except CommandError as error:
+            # pg_ctl only points to the log, which goes with the sandbox.
+            reason = self.log_since(offset) if self.log.exists() else ""
+            raise CommandError(f"PostgreSQL did not start:\n{reason or error}") from None
 
     def stop(self, mode: str = "immediate") -> None:
         if (self.data / "postmaster.pid").exists():
@@ -98,8 +124,7 @@ class Server:
 class Sandbox:
     """A temporary directory for servers. Leaving it stops them and removes it.
 
-    The built extension is staged inside and found through Debian's extension_destdir, so nothing
-    is installed on the machine.
+    The built extension is staged inside, so nothing is installed on the machine.
     """
 
     def __enter__(self) -> "Sandbox":
@@ -162,7 +187,7 @@ class Sandbox:
 
     def nvdd_server(self, name: str, **settings: str) -> Server:
         """A running server that can load the extension as it is built."""
-        return self.stock_server(name, extension_destdir=str(self.staged_build()), **settings)
+        return self.stock_server(name, **settings_to_find(self.staged_build()), **settings)
 
     def standby(self, name: str, primary: Server) -> Server:
         server = self._new(name)

@@ -20,7 +20,7 @@ from .places import (
     load_places,
     read_geonames,
 )
-from .server import PROJECT, Sandbox, one
+from .server import PROJECT, CommandError, Sandbox, one
 
 BUILD = PROJECT / "build"
 GEONAMES_CROWD = 500_000
@@ -85,7 +85,7 @@ def main() -> None:
     try:
         world = world_of(arguments.csv, arguments.encoding, arguments.crowd)
         arguments.out.write_text(page_of(world), "utf-8")
-    except (CsvError, OSError, psycopg.DataError) as error:
+    except (CommandError, CsvError, OSError, psycopg.DataError) as error:
         sys.exit(f"map: {error}")
     print(f"Open {arguments.out} in a browser.")
 

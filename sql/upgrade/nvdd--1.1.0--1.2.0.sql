@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION nvdd UPDATE" to load this file. \quit
