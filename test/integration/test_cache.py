@@ -120,6 +120,55 @@ def test_rows_that_were_rolled_back_are_not_kept(few):
     assert ids(database) == [1, 2, 3]
 
 
+@pytest.mark.parametrize(
+    "change, table, seen",
+    [("TRUNCATE few", "few", []), (f"INSERT INTO few VALUES (0, {HERE})", "shown", [0, 1, 2, 3])],
+)
+def test_nothing_is_kept_of_a_server_that_was_written_to(few, change, table, seen):
+    database, holder = few
+    holder.execute("CREATE VIEW shown AS TABLE few")
+    database.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (shown) FROM SERVER provider INTO public"
+    )
+    with database.transaction(force_rollback=True):
+        database.execute(change)
+        assert ids(database, table=table) == seen
+    assert ids(database, table=table) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("opener", [near(table="few", age="NULL"), "TABLE few"])
+def test_rows_of_an_old_user_mapping_are_not_kept(server, few, fresh_name, opener):
+    other, holder = few
+    role = fresh_name()
+    holder.execute(
+        f"""CREATE ROLE {role} LOGIN; GRANT SELECT ON few TO PUBLIC;
+            ALTER TABLE few ENABLE ROW LEVEL SECURITY; CREATE POLICY own ON few USING (id = 2)"""
+    )
+    with server.connect(other.info.dbname) as database:
+        with database.transaction():
+            database.execute(opener)
+            other.execute(
+                f"ALTER USER MAPPING FOR CURRENT_USER SERVER provider OPTIONS (SET user '{role}')"
+            )
+            assert ids(database) == [1, 2, 3]
+        assert ids(database) == [2]
+
+
+@pytest.mark.parametrize("column", ["pair", "pair[]", "outer_pair"])
+def test_a_change_to_a_composite_column_drops_the_entries(few, column):
+    database, holder = few
+    value = {"pair": "(7)", "pair[]": "{(7)}", "outer_pair": '("(7)")'}[column]
+    holder.execute(f"ALTER TABLE few ADD p text DEFAULT '{value}'")
+    database.execute(
+        f"""CREATE TYPE pair AS (a int); CREATE TYPE outer_pair AS (inside pair);
+            ALTER FOREIGN TABLE few ADD p {column}"""
+    )
+    query = near(table="few").replace("(place).id", "to_json((place).p)::text")
+    assert '"a":7' in one(database, query)
+    database.execute("ALTER TYPE pair DROP ATTRIBUTE a, ADD ATTRIBUTE a text")
+    assert '"a":"7"' in one(database, query)
+
+
 def test_nearest_is_of_one_moment(few):
     database, holder = few
     assert ids(database, "k => 2") == [1, 2]

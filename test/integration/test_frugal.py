@@ -100,6 +100,49 @@ def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, call, matc
     assert log.count(f"(({sent} ") == log.count("DECLARE") and rows_sent(shops, log) < 400
 
 
+@pytest.mark.parametrize("column, base", [("geog", "geography(Point, 4326)"), ("rating", "int")])
+def test_a_column_of_a_domain_gets_a_fix_that_works(shops, client, column, base):
+    client.execute(f"CREATE DOMAIN d AS {base}; ALTER FOREIGN TABLE shops ALTER {column} TYPE d")
+    notices = notices_of(client)
+    call = NEAREST[1].format(table="shops", match="""'{"rating": 5}'""")
+    assert client.execute(call).fetchall() == nearest_three(shops, "rating = 5")
+    ((_, hint),) = notices
+    client.execute(hint)
+    assert rows_sent(shops, watched(shops, client, call)[1]) < 400 and len(notices) == 1
+
+
+@pytest.mark.parametrize("kind", ["geometry", "geography"])
+def test_places_that_cannot_be_measured_do_not_fetch_the_table(shops, client, kind):
+    with shops.connect("provider") as holder:
+        holder.execute(
+            f"""CREATE TABLE odd_{kind} AS SELECT id, geog::geometry::{kind}(Point, 4326) FROM shops;
+                INSERT INTO odd_{kind} SELECT -i, ST_Point('NaN', 'NaN', 4326)
+                    FROM generate_series(1, 7) AS i;
+                CREATE INDEX ON odd_{kind} USING gist (geog); ANALYZE odd_{kind}"""
+        )
+    client.execute(
+        f"IMPORT FOREIGN SCHEMA public LIMIT TO (odd_{kind}) FROM SERVER provider INTO public"
+    )
+    for call in NEAREST:
+        rows, log = watched(shops, client, call.format(table=f"odd_{kind}", match="NULL"))
+        assert rows == nearest_three(shops, "true") and rows_sent(shops, log) < 400
+
+
+def test_a_tie_does_not_depend_on_columns(shops, client, fresh_name):
+    role = fresh_name()
+    with shops.connect("provider") as holder:
+        holder.execute(
+            f"""CREATE TABLE tied AS SELECT id, name, {HERE}::geography(Point, 4326) AS geog
+                    FROM (VALUES (2, 'a'), (1, 'z')) AS v (id, name);
+                CREATE ROLE {role} LOGIN; GRANT SELECT (name, geog) ON tied TO {role}"""
+        )
+    client.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (tied) FROM SERVER provider INTO public")
+    call = f"SELECT (place).id, (place).name FROM nvdd_near(NULL::tied, {HERE}, k => 1, "
+    assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "z")]
+    client.execute(f"ALTER USER MAPPING FOR CURRENT_USER SERVER provider OPTIONS (SET user '{role}')")
+    assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "a")]
+
+
 def test_operators_are_sent(shops, client):
     match = """'{"rating": {">=": 4}, "props": {"@>": {"type": "atm"}}}'"""
     rows, log = watched(shops, client, NEAREST[1].format(table="shops", match=match))
@@ -156,3 +199,21 @@ def test_a_local_index_is_used(database, column, index, then, table):
     ]:
         rows, read = rows_read(database, call)
         assert rows == expected and 0 < read < 2000
+
+
+@pytest.mark.parametrize(
+    "column, index", [("geog::geography", "g"), ("ST_Buffer(geog, 1, 1)::geometry", "(g::geography)")]
+)
+def test_a_scan_under_a_policy_gets_one_warning_with_its_fix(database, column, index):
+    load_places(database, made_up_places(3000))
+    database.execute(
+        f"""CREATE TABLE kept AS SELECT id, {column} AS g FROM places;
+            CREATE INDEX ON kept USING gist ({index}); ANALYZE kept; {POLICY}"""
+    )
+    notices = notices_of(database)
+    call = f"SELECT (place).id FROM nvdd_near(NULL::kept, {HERE}, 200, iota => 100)"
+    (rows, read), _ = rows_read(database, call), rows_read(database, call)
+    ((_, hint),) = notices
+    database.execute(f"RESET ROLE; {hint} SET ROLE pg_monitor")
+    again, read_again = rows_read(database, call)
+    assert rows == again != [] and read_again < 500 < 3000 <= read

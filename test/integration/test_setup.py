@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from nvdd_tools.server import PROJECT
+from nvdd_tools.server import PROJECT, CommandError
 
 STAND_INS = {
     "id": "echo 0",
@@ -37,3 +37,8 @@ def test_one_broken_source(tmp_path, can_be_had):
     assert (done.returncode == 0) == can_be_had
     assert ("install -y" in (tmp_path / "calls").read_text()) == can_be_had
     assert ("check its sources" in done.stderr) != can_be_had
+
+
+def test_a_server_that_does_not_start_says_why(sandbox):
+    with pytest.raises(CommandError, match='unrecognized configuration parameter "no_such"'):
+        sandbox.stock_server("misconfigured", no_such="1")

@@ -17,6 +17,8 @@ inline constexpr SqlState kNullNotAllowed{"22004"};
 inline constexpr SqlState kInvalidParameter{"22023"};
 inline constexpr SqlState kInvalidText{"22P02"};
 inline constexpr SqlState kInvalidBinary{"22P03"};
+inline constexpr SqlState kReadOnly{"25006"};
+inline constexpr SqlState kTryAgain{"40001"};
 inline constexpr SqlState kNoPrivilege{"42501"};
 inline constexpr SqlState kAmbiguousColumn{"42702"};
 inline constexpr SqlState kUndefinedColumn{"42703"};

@@ -23,10 +23,9 @@ struct Part {
   Polygons polygon;
 };
 
-std::vector<Part> parts_of(const Surface& surface, const Polygons& zone) {
+std::vector<Part> sorted_parts(const Surface& surface, const Polygons& zone) {
   std::vector<Part> parts;
-  for (const Ring& shell : zone.shells) parts.push_back({bounds_of(surface, shell), {{shell}}});
-  for (const Hole& hole : zone.holes) parts[hole.shell].polygon.holes.push_back({0, hole.ring});
+  for (const Polygons& part : parts_of(zone)) parts.push_back({bounds_of(surface, part), part});
   std::stable_sort(parts.begin(), parts.end(), [](const Part& a, const Part& b) {
     return std::tie(a.box.low, a.box.high) < std::tie(b.box.low, b.box.high);
   });
@@ -58,7 +57,7 @@ double widest_narrowing(const Surface& surface, const Box& box) {
 
 // Draws from the parts' boxes until a point falls in its part.
 Point mask(const Surface& surface, const Polygons& zone, std::string_view label) {
-  const std::vector<Part> parts = parts_of(surface, zone);
+  const std::vector<Part> parts = sorted_parts(surface, zone);
   std::vector<Region> regions;
   std::vector<double> running_area;
   double total = 0;

@@ -1,5 +1,6 @@
 #include "core/earth/space.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "core/base/error.hpp"
@@ -26,7 +27,43 @@ Ring zone_of_band(Box band, double degrees) {
   return band.low.y < band.high.y ? corners_of(band) : Ring();
 }
 
+// Lets longitudes run on past the antimeridian, and closes a ring that goes round a pole over it.
+void unwrap(Ring& ring) {
+  for (std::size_t i = 1; i < ring.size(); ++i) {
+    ring[i].x = longitude_near(ring[i].x, ring[i - 1].x);
+  }
+  const Point first = ring.front();
+  const double turn = 360 * std::rint((ring.back().x - first.x) / 360);
+  if (turn == 0) return;
+  const double pole = vertex_mean(ring).y > 0 ? 90 : -90;
+  ring.insert(ring.end(), {{first.x + turn, first.y}, {first.x + turn, pole}, {first.x, pole}});
+}
+
 }  // namespace
+
+Polygons unwrapped(const Polygons& polygons) {
+  Polygons flat = with_rings(polygons, unwrap);
+  for (Hole& hole : flat.holes) {
+    const Box box = bounding_box(flat.shells[hole.shell]);
+    const double turns = std::rint((hole.ring[0].x - (box.low.x + box.high.x) / 2) / 360);
+    for (Point& vertex : hole.ring) vertex.x -= 360 * turns;
+  }
+  return flat;
+}
+
+std::vector<Polygons> parts_of(const Polygons& polygons) {
+  std::vector<Polygons> parts(polygons.shells.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) parts[i].shells.push_back(polygons.shells[i]);
+  for (const Hole& hole : polygons.holes) parts[hole.shell].holes.push_back({0, hole.ring});
+  return parts;
+}
+
+void append(Polygons& polygons, const Polygons& more) {
+  for (const Hole& hole : more.holes) {
+    polygons.holes.push_back({polygons.shells.size() + hole.shell, hole.ring});
+  }
+  polygons.shells.insert(polygons.shells.end(), more.shells.begin(), more.shells.end());
+}
 
 void check_coordinates(const Surface& surface, const Polygons& polygons) {
   for (const Ring& shell : polygons.shells) {

@@ -37,6 +37,14 @@ inline Polygons shifted(const Polygons& polygons, Point by) {
   });
 }
 
+// Each shell with its holes.
+std::vector<Polygons> parts_of(const Polygons& polygons);
+void append(Polygons& polygons, const Polygons& more);
+
+// In degrees, with longitudes that run on past the antimeridian instead of jumping there. A ring
+// that goes round a pole is closed over it, and each hole is within a half turn of its shell.
+Polygons unwrapped(const Polygons& polygons);
+
 // Throws unless every vertex is usable on the surface. The functions below count on that.
 void check_coordinates(const Surface& surface, const Polygons& polygons);
 

@@ -1,6 +1,7 @@
 // Arguments and results that are not geometries.
 #pragma once
 
+#include <algorithm>
 #include <initializer_list>
 #include <optional>
 #include <string_view>
@@ -20,6 +21,15 @@ inline bool any_null(FunctionCallInfo fcinfo, std::initializer_list<int> positio
 inline std::optional<double> optional_float8(FunctionCallInfo fcinfo, int position) {
   if (PG_ARGISNULL(position)) return std::nullopt;
   return PG_GETARG_FLOAT8(position);
+}
+
+// The largest of these float8 arguments that is not NULL, or else 0.
+inline double largest_of(FunctionCallInfo fcinfo, std::initializer_list<int> positions) {
+  double largest = 0;
+  for (const int position : positions) {
+    largest = std::max(largest, optional_float8(fcinfo, position).value_or(0));
+  }
+  return largest;
 }
 
 inline std::optional<Datum> optional_datum(FunctionCallInfo fcinfo, int position) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <new>
+#include <set>
 
 #include "core/base/error.hpp"
 
@@ -90,6 +91,11 @@ bool attempt_thunk(void (*thunk)(void*), void* closure, ErrorTest is_expected) {
 
 void warn(const std::string& message, const std::string& hint) {
   pg_call([&] { ereport(WARNING, errmsg("%s", message.c_str()), errhint("%s", hint.c_str())); });
+}
+
+void warn_once(const std::string& message, const std::string& hint) {
+  static std::set<std::string> given;
+  if (given.insert(message).second) warn(message, hint);
 }
 
 Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo) {

@@ -46,6 +46,8 @@ bool attempt(ErrorTest is_expected, Work work) {
 }
 
 void warn(const std::string& message, const std::string& hint);
+// Once in a connection for each message.
+void warn_once(const std::string& message, const std::string& hint);
 
 // Runs the body of a SQL function, and raises whatever it throws as an error with a SQLSTATE.
 Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);

@@ -26,7 +26,7 @@ auto with_settings(std::initializer_list<Setting> settings, Work work) {
 const char* path_with_catalog_first();
 
 // PostGIS reads spatial_ref_sys with an unqualified `=`, which a schema ahead of pg_catalog could
-// stand in for. The rest of the path stays, for the caller's own views and policies.
+// stand in for.
 template <typename Work>
 auto with_catalog_first(Work work) {
   return with_settings({{"search_path", path_with_catalog_first()}}, work);

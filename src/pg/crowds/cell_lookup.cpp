@@ -44,15 +44,19 @@ Rows rows_around(const SpatialTable& map, const System& system, Point point) {
     condition += (condition.empty() ? "" : " OR ") + map.column + postgis_operator("&&") +
                  parameters.add(type_oid(system.type), probe);
   }
+  const std::string select = "SELECT " + map.column + " FROM " + map.table + " WHERE ";
   // Generic, so that the position is in no plan. Such a plan expects many rows, and so a bitmap.
   const Cursor cursor =
-      with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}}, [&] {
-        return Cursor("SELECT " + map.column + " FROM " + map.table + " WHERE " + condition,
-                      parameters, {true});
-      });
+      with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}},
+                    [&] { return Cursor(select + condition, parameters, {true}); });
+  if (map.is_plain() && !map.lineage.has_row_policy) return cursor.finish();
+  const bool stays_here = !calls_unknown_code(cursor.queries());
   // What a policy reads shows only in the plan.
-  if (map.lineage.has_row_policy && remote_table_in(cursor.plan())) throw foreign_map();
-  return cursor.finish();
+  if (remote_table_in(cursor.plan())) throw foreign_map();
+  if (stays_here) return cursor.finish();
+  // Such code would be run for the user's cell alone. So it is run for all.
+  cursor.close();
+  return Cursor(select + map.column + " IS NOT NULL", {}).finish();
 }
 
 // Among the rows that are of `system`.
@@ -81,10 +85,7 @@ std::optional<PolygonValue> cell_among(const SpatialTable& map, System system,
   return cell;
 }
 
-}  // namespace
-
-std::optional<PolygonValue> cell_holding(const SpatialTable& map, const PointValue& user) {
-  if (!map.lineage.remote.empty()) throw foreign_map();
+std::optional<PolygonValue> look_up(const SpatialTable& map, const PointValue& user) {
   // A partition's table declares no SRID. A cell that is found by the last one proves it right.
   static Oid last_map = InvalidOid;
   static System last_system{};
@@ -94,11 +95,21 @@ std::optional<PolygonValue> cell_holding(const SpatialTable& map, const PointVal
   }
   const std::optional<System> system = map.find_system();
   if (!system) return std::nullopt;
-  if (user.system.srid == 0 || system->srid == 0) require_same_srid(user.system, *system);
+  map.require_comparable(*system, user.system);
   std::optional<PolygonValue> cell = cell_among(map, *system, user);
   if (!cell) require_one_srid(map, *system);
   last_map = map.relation;
   last_system = *system;
+  return cell;
+}
+
+}  // namespace
+
+std::optional<PolygonValue> cell_holding(const SpatialTable& map, const PointValue& user) {
+  if (!map.lineage.remote.empty()) throw foreign_map();
+  std::optional<PolygonValue> cell = look_up(map, user);
+  // To take the user for off the map would give them a smaller zone.
+  if (!cell && Reading::current().is_behind()) throw try_again("the map was reloaded");
   return cell;
 }
 

@@ -9,7 +9,7 @@
 namespace nvdd::pg {
 
 // The polygon of the map that holds the point, in the map's own system. The statement has the
-// position, so this throws if the map reaches a foreign table. Needs an SPI connection.
+// position, so this throws if the map reaches a foreign table.
 std::optional<PolygonValue> cell_holding(const SpatialTable& map, const PointValue& user);
 
 }  // namespace nvdd::pg

@@ -14,6 +14,7 @@
 #include "pg/crowds/census.hpp"
 #include "pg/postgis/zone_transform.hpp"
 #include "pg/tables/cursor.hpp"
+#include "pg/tables/naming.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -34,11 +35,11 @@ bool previous_covers(FunctionCallInfo fcinfo, int position, const PointValue& us
 
 // (geom, iota, slack, previous)
 Datum cell(FunctionCallInfo fcinfo) {
-  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  const double iota = optional_float8(fcinfo, 1).value_or(kDefaultIota);
+  const std::optional<PointValue> user = position_argument(fcinfo, 0, iota);
   if (!user) PG_RETURN_NULL();
   const Surface& surface = user->system.surface;
-  const Box box =
-      public_cell(surface, user->point, optional_float8(fcinfo, 1).value_or(kDefaultIota));
+  const Box box = public_cell(surface, user->point, iota);
   const double slack = slack_argument(fcinfo, 2, surface);
   if (previous_covers(fcinfo, 3, *user)) return PG_GETARG_DATUM(3);
   return polygons_datum(user->system, box_zone(surface, box, slack));
@@ -60,7 +61,7 @@ Datum zone_of_cell(PolygonValue cell, const PointValue& user, double slack) {
 
 // (geom, cells, slack, previous, otherwise)
 Datum cell_in_map(FunctionCallInfo fcinfo) {
-  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  const std::optional<PointValue> user = position_argument(fcinfo, 0, largest_of(fcinfo, {2, 4}));
   if (!user || PG_ARGISNULL(1)) PG_RETURN_NULL();
   const Surface& surface = user->system.surface;
   surface.check_position(user->point);
@@ -71,9 +72,9 @@ Datum cell_in_map(FunctionCallInfo fcinfo) {
   if (previous_covers(fcinfo, 3, *user)) return PG_GETARG_DATUM(3);
 
   std::optional<Datum> zone;
-  connected([&] {
+  Reading::run([&] {
     std::optional<PolygonValue> cell =
-        cell_holding(SpatialTable::open(PG_GETARG_OID(1), nullptr), *user);
+        cell_holding(SpatialTable::open(relation_of_regclass(PG_GETARG_OID(1)), nullptr), *user);
     if (!cell) return;
     const Datum value = zone_of_cell(std::move(*cell), *user, slack);
     zone = pg_call([&] { return SPI_datumTransfer(value, false, -1); });
@@ -92,8 +93,9 @@ Datum crowd_cells(FunctionCallInfo fcinfo) {
   }
   const People k = to_people("k", PG_GETARG_FLOAT8(1));
   if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
-  connected([&] {
-    const SpatialTable people = SpatialTable::open(PG_GETARG_OID(0), optional_name(fcinfo, 4));
+  Reading::run([&] {
+    const SpatialTable people =
+        SpatialTable::open(relation_of_regclass(PG_GETARG_OID(0)), optional_name(fcinfo, 4));
     const std::optional<System> system = people.find_system();
     if (!system) throw too_few_people();
     Census census = census_of(people, *system, optional_name(fcinfo, 3), PG_GETARG_FLOAT8(2));

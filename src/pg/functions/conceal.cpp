@@ -12,7 +12,7 @@ namespace {
 // (geom, n, r, model, iota, kappa, mu, seed)
 Datum conceal_point(FunctionCallInfo fcinfo) {
   if (any_null(fcinfo, {1, 2, 3})) PG_RETURN_NULL();
-  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  const std::optional<PointValue> user = position_argument(fcinfo, 0, largest_of(fcinfo, {2, 4}));
   if (!user) PG_RETURN_NULL();
   const Request request = request_arguments(fcinfo, 1);
   require_concealing(request.model);
@@ -23,7 +23,7 @@ Datum conceal_point(FunctionCallInfo fcinfo) {
 
 // (geom, n, r, iota, key)
 Datum conceal_with_key(FunctionCallInfo fcinfo) {
-  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  const std::optional<PointValue> user = position_argument(fcinfo, 0, largest_of(fcinfo, {2, 3}));
   if (!user) PG_RETURN_NULL();
   return convex_datum(
       user->system,
@@ -33,7 +33,7 @@ Datum conceal_with_key(FunctionCallInfo fcinfo) {
 
 // (geom, iota, key)
 Datum cell_of_key(FunctionCallInfo fcinfo) {
-  const std::optional<PointValue> user = position_argument(fcinfo, 0);
+  const std::optional<PointValue> user = position_argument(fcinfo, 0, largest_of(fcinfo, {1}));
   if (!user) PG_RETURN_NULL();
   return convex_datum(user->system, keyed_cell(user->system.surface, user->point,
                                                PG_GETARG_FLOAT8(1), bytes_of(PG_GETARG_DATUM(2))));

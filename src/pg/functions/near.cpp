@@ -25,7 +25,7 @@ namespace {
 Emit rows_with_distance(const Selection& selection, ResultSet& result) {
   return [&](TupleTableSlot* row, double distance) {
     const SpatialTable& places = selection.places;
-    if (!selection.wanted[places.column_index]) row->tts_isnull[places.column_index] = true;
+    for (int i = 0; i < places.columns->natts; ++i) row->tts_isnull[i] |= !selection.wanted[i];
     const Datum place = pg_call([&] {
       return HeapTupleGetDatum(heap_form_tuple(places.columns, row->tts_values, row->tts_isnull));
     });
@@ -93,14 +93,15 @@ Box zone_argument(FunctionCallInfo fcinfo, int position, const PointValue& user)
 }
 
 // (poi, geom, r, k, iota, zone, match, columns, max_age, geom_column)
-void near(FunctionCallInfo fcinfo, ResultSet& result) {
+void near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Wanted wanted = wanted_arguments(fcinfo, 2, 3);
   const std::optional<double> iota = optional_float8(fcinfo, 4);
   if (iota && !PG_ARGISNULL(5)) {
     throw Error(kInvalidParameter, "give zone or iota, not both", "iota sizes the default zone.");
   }
-  if (std::optional<Error> use = other_use_of_provider(fcinfo)) throw Error(*use);
-  const std::optional<PointValue> user = position_argument(fcinfo, 1);
+  check_other_uses_of_providers(fcinfo, true);
+  const std::optional<PointValue> user = position_argument(
+      fcinfo, 1, wanted.r.value_or(iota.value_or(PG_ARGISNULL(5) ? kDefaultIota : 0)));
   if (!user) return;
   const System system = user->system.as_geography();
   const Surface& surface = system.surface;
@@ -109,7 +110,7 @@ void near(FunctionCallInfo fcinfo, ResultSet& result) {
           ? search_box(surface, box_zone(surface, public_cell(surface, user->point,
                                                               iota.value_or(kDefaultIota))))
           : zone_argument(fcinfo, 5, *user);
-  const Selection selection = select_places(fcinfo, optional_name(fcinfo, 9),
+  const Selection selection = select_places(table, optional_name(fcinfo, 9),
                                             optional_datum(fcinfo, 6), names_argument(fcinfo, 7));
   search(selection, {system, {zone, 0}, wanted}, user->point,
          {nullptr, seconds_argument(fcinfo, 8)}, rows_with_distance(selection, result));

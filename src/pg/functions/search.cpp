@@ -20,8 +20,8 @@ Emit whole_rows(ResultSet& result) {
 
 // A user on longitude/latitude is always hidden as geography. Edges straight in degrees cannot go
 // round a pole, and changing form only near one would itself say something of the position.
-std::optional<PointValue> user_argument(FunctionCallInfo fcinfo) {
-  std::optional<PointValue> user = position_argument(fcinfo, 1);
+std::optional<PointValue> user_argument(FunctionCallInfo fcinfo, double length) {
+  std::optional<PointValue> user = position_argument(fcinfo, 1, length);
   if (user) user->system = user->system.as_geography();
   return user;
 }
@@ -29,9 +29,7 @@ std::optional<PointValue> user_argument(FunctionCallInfo fcinfo) {
 // These only warn where nvdd_near refuses, since released programs must keep working.
 void search_and_warn(FunctionCallInfo fcinfo, const Selection& selection, const Question& question,
                      Point user, ResultSet& result) {
-  if (const std::optional<Error> use = other_use_of_provider(fcinfo)) {
-    warn(use->what(), use->hint());
-  }
+  check_other_uses_of_providers(fcinfo, false);
   search(selection, question, user, {fcinfo}, whole_rows(result));
 }
 
@@ -49,8 +47,8 @@ double keyed_iota(const Request& request) {
 }
 
 // (poi, geom, r, n, model, iota, match, key, geom_column)
-void within(FunctionCallInfo fcinfo, ResultSet& result) {
-  const std::optional<PointValue> user = user_argument(fcinfo);
+void within(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
+  const std::optional<PointValue> user = user_argument(fcinfo, largest_of(fcinfo, {2, 5}));
   if (!user || any_null(fcinfo, {2, 3, 4})) return;
   const Request request{PG_GETARG_INT32(3), PG_GETARG_FLOAT8(2), model_argument(fcinfo, 4),
                         optional_float8(fcinfo, 5)};
@@ -62,8 +60,7 @@ void within(FunctionCallInfo fcinfo, ResultSet& result) {
                   : conceal(system.surface, user->point, request, process_random());
   const PolygonValue space = convex_value(system, std::move(ring));
   const Area area{bounds_of(system.surface, space.polygons), 0, &space};
-  search_and_warn(fcinfo,
-                  select_places(fcinfo, optional_name(fcinfo, 8), optional_datum(fcinfo, 6)),
+  search_and_warn(fcinfo, select_places(table, optional_name(fcinfo, 8), optional_datum(fcinfo, 6)),
                   {system, area, {request.r, std::nullopt}}, user->point, result);
 }
 
@@ -82,8 +79,8 @@ Circle hiding_circle(const PointValue& user, int n, double iota, std::optional<D
 }
 
 // (poi, geom, k, iota, n, match, key, geom_column)
-void nearest(FunctionCallInfo fcinfo, ResultSet& result) {
-  const std::optional<PointValue> user = user_argument(fcinfo);
+void nearest(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
+  const std::optional<PointValue> user = user_argument(fcinfo, largest_of(fcinfo, {3}));
   if (!user || any_null(fcinfo, {2, 4})) return;
   const int k = PG_GETARG_INT32(2);
   if (k < 0) throw Error(kInvalidParameter, "k must not be negative");
@@ -91,16 +88,15 @@ void nearest(FunctionCallInfo fcinfo, ResultSet& result) {
   const Circle zone =
       hiding_circle(*user, PG_GETARG_INT32(4), PG_GETARG_FLOAT8(3), optional_datum(fcinfo, 6));
   const Area area{{zone.centre, zone.centre}, zone.radius};
-  search_and_warn(fcinfo,
-                  select_places(fcinfo, optional_name(fcinfo, 7), optional_datum(fcinfo, 5)),
+  search_and_warn(fcinfo, select_places(table, optional_name(fcinfo, 7), optional_datum(fcinfo, 5)),
                   {user->system, area, {std::nullopt, k}}, user->point, result);
 }
 
 // (poi, poly, match, geom_column)
-void candidates(FunctionCallInfo fcinfo, ResultSet& result) {
+void candidates(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   if (PG_ARGISNULL(1)) return;
   PolygonValue space = polygon_argument(fcinfo, 1);
-  search_space(select_places(fcinfo, optional_name(fcinfo, 3), optional_datum(fcinfo, 2)),
+  search_space(select_places(table, optional_name(fcinfo, 3), optional_datum(fcinfo, 2)),
                std::move(space), whole_rows(result));
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 
 #include "core/base/error.hpp"
 
@@ -85,6 +86,25 @@ Catalog& catalog() {
 
 TypeEntry& entry_of(SpatialType type) { return catalog().types[static_cast<std::size_t>(type)]; }
 
+// GEOS's errors say where the trouble is, which may be where the user is. Only SRIDs may stay.
+void strike_out_numbers(char* text) {
+  if (text == nullptr) return;
+  char* kept = text;
+  for (const char* next = text; *next != '\0';) {
+    const std::size_t size = std::strspn(next, "-.");
+    if (next[size] < '0' || next[size] > '9') {
+      *kept++ = *next++;
+      continue;
+    }
+    const bool is_srid = kept - text >= 5 && pg_strncasecmp(kept - 5, "srid", 4) == 0;
+    const char* const end = next + std::strspn(next, is_srid ? "-.0123456789" : "+-.0123456789e");
+    while (is_srid && next != end) *kept++ = *next++;
+    if (!is_srid) *kept++ = '?';
+    next = end;
+  }
+  *kept = '\0';
+}
+
 const char* quoted_schema() {
   const Oid schema = catalog().schema;
   return pg_call([&] { return quote_identifier(get_namespace_name(schema)); });
@@ -147,9 +167,15 @@ std::optional<Datum> PostgisFunction::try_call(std::initializer_list<Datum> argu
   InitFunctionCallInfoData(*call, function_, static_cast<short>(count), InvalidOid, nullptr,
                            nullptr);
   for (int i = 0; i < count; ++i) call->args[i] = {arguments.begin()[i], false};
-  const Datum result = pg_call([&] { return FunctionCallInvoke(call); });
-  if (call->isnull) return std::nullopt;
-  return result;
+  try {
+    const Datum result = pg_call([&] { return FunctionCallInvoke(call); });
+    return call->isnull ? std::nullopt : std::optional(result);
+  } catch (const PostgresError& error) {
+    for (char* text : {error.data->message, error.data->detail, error.data->hint}) {
+      strike_out_numbers(text);
+    }
+    throw;
+  }
 }
 
 Datum PostgisFunction::operator()(std::initializer_list<Datum> arguments) {

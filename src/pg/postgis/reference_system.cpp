@@ -15,6 +15,7 @@
 #include "pg/base/settings.hpp"
 
 extern "C" {
+#include <access/parallel.h>
 #include <access/xact.h>
 #include <executor/spi.h>
 }
@@ -206,6 +207,19 @@ void warn_if_distorted(const System& system, Point position) {
            " distorts lengths by more than a quarter where it is being used",
        "r and iota are in its units, so they do not cover the ground that they say. Pass the point "
        "as longitude/latitude; the places may stay as they are.");
+}
+
+void warn_if_degrees(Point position, double length) {
+  // As degrees this is a continent. Points of a made-up plane tend to have round coordinates.
+  constexpr double kLeastMetres = 20;
+  const auto is_round = [](double value) { return 8 * value == std::floor(8 * value); };
+  if (length < kLeastMetres || !(std::abs(position.x) <= 180 && std::abs(position.y) <= 90) ||
+      (is_round(position.x) && is_round(position.y)) || IsParallelWorker()) {
+    return;
+  }
+  warn_once("the point has no SRID, so lengths are in its own units, which look like degrees",
+            "For metres, pass ST_Point(longitude, latitude, 4326), and give your tables' columns "
+            "that SRID with ST_SetSRID.");
 }
 
 }  // namespace nvdd::pg

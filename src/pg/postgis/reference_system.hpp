@@ -37,5 +37,7 @@ struct System {
 
 // Warns, once in a connection, if a projection's units are far from true lengths near `position`.
 void warn_if_distorted(const System& system, Point position);
+// Likewise if a position without an SRID looks like degrees, and the length like metres.
+void warn_if_degrees(Point position, double length);
 
 }  // namespace nvdd::pg

@@ -69,9 +69,11 @@ std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position) 
   return std::nullopt;
 }
 
-std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position) {
+std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position, double length) {
   std::optional<PointValue> user = point_argument(fcinfo, position);
-  if (user) warn_if_distorted(user->system, user->point);
+  if (!user) return user;
+  warn_if_distorted(user->system, user->point);
+  if (user->system.srid == 0) warn_if_degrees(user->point, length);
   return user;
 }
 
@@ -107,8 +109,9 @@ void require_same_srid(const System& a, const System& b) {
   if (a.srid == b.srid) return;
   throw Error(kInvalidParameter,
               "mixed SRIDs: " + std::to_string(a.srid) + " and " + std::to_string(b.srid),
-              a.srid == 0 || b.srid == 0 ? "Name the missing one with ST_SetSRID."
-                                         : "Bring them together with ST_Transform.");
+              a.srid == 0 || b.srid == 0
+                  ? "Name the missing one with ST_SetSRID: 4326 is longitude and latitude."
+                  : "Bring them together with ST_Transform.");
 }
 
 Datum point_datum(const System& system, Point point) {

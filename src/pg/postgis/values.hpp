@@ -24,8 +24,9 @@ struct PolygonValue {
 
 // Nothing for NULL or an empty point.
 std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position);
-// The same for a person's position, which lengths will be measured from.
-std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position);
+// The same for a person's position. It warns if `length`, measured from there, is plainly not what
+// the caller means.
+std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position, double length);
 // The argument must not be NULL. Its coordinates are checked.
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
 

@@ -11,7 +11,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
-#include "pg/base/arguments.hpp"
+#include "pg/postgis/overlay.hpp"
 #include "pg/postgis/point_transform.hpp"
 
 namespace nvdd::pg {
@@ -74,65 +74,6 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
   }
 }
 
-// Lets longitudes run on past the antimeridian, and closes a ring that goes round a pole over it.
-void unwrap(Ring& ring) {
-  for (std::size_t i = 1; i < ring.size(); ++i) {
-    ring[i].x = longitude_near(ring[i].x, ring[i - 1].x);
-  }
-  const Point first = ring.front();
-  const double turn = 360 * std::rint((ring.back().x - first.x) / 360);
-  if (turn == 0) return;
-  const double pole = vertex_mean(ring).y > 0 ? 90 : -90;
-  ring.insert(ring.end(), {{first.x + turn, first.y}, {first.x + turn, pole}, {first.x, pole}});
-}
-
-// In degrees, with each hole within a half turn of its shell.
-Polygons unwrapped(const Polygons& polygons) {
-  Polygons flat = with_rings(polygons, unwrap);
-  for (Hole& hole : flat.holes) {
-    const Box box = bounding_box(flat.shells[hole.shell]);
-    const double turns = std::rint((hole.ring[0].x - (box.low.x + box.high.x) / 2) / 360);
-    for (Point& vertex : hole.ring) vertex.x -= 360 * turns;
-  }
-  return flat;
-}
-
-Datum planar(const Polygons& polygons) {
-  return from_ewkb(kGeometry, Encoder().polygons(polygons, 0));
-}
-Polygons polygons_in(Datum planar) {
-  return decode_shape(to_ewkb(kGeometry, planar)).shape.polygons;
-}
-
-// By `margin` in its own coordinates.
-Polygons buffered(const Polygons& polygons, double margin) {
-  if (polygons.shells.size() == 1 && polygons.holes.empty() && is_box(polygons.shells[0])) {
-    return {{corners_of(grown({}, bounding_box(polygons.shells[0]), margin))}};
-  }
-  PostgisFunction buffer("st_buffer", {type_oid(kGeometry), FLOAT8OID, TEXTOID});
-  return polygons_in(
-      buffer({planar(polygons), Float8GetDatum(margin), varlena_datum("join=mitre")}));
-}
-
-// The parts of an unwrapped polygon, each moved by whole turns into [-180, 180].
-Polygons cut_to_the_map(const Polygons& polygons) {
-  const auto fits = [](const Ring& shell) {
-    const Box box = bounding_box(shell);
-    return box.low.x >= -180 && box.high.x <= 180;
-  };
-  if (std::all_of(polygons.shells.begin(), polygons.shells.end(), fits)) return polygons;
-  const Oid geometry = type_oid(kGeometry);
-  PostgisFunction intersect("st_intersection", {geometry, geometry, FLOAT8OID});
-  PostgisFunction unite("st_union", {geometry, geometry});
-  Datum whole = planar({});
-  for (const double turn : {-360.0, 0.0, 360.0}) {
-    const Datum part = intersect({planar(shifted(polygons, {turn, 0})),
-                                  planar({{corners_of(kWholeGlobe)}}), Float8GetDatum(-1)});
-    whole = unite({whole, planar(polygons_in(part))});
-  }
-  return polygons_in(whole);
-}
-
 }  // namespace
 
 PolygonValue transferred(const PolygonValue& zone, const System& to) {
@@ -164,6 +105,9 @@ PolygonValue transferred(const PolygonValue& zone, const System& to) {
   polygons = with_rings(std::move(polygons),
                         [&](Ring& ring) { ring = followed(flat, to, ring, margin / 8); });
   if (to.surface.kind == Surface::kDegrees) polygons = cut_to_the_map(unwrapped(polygons));
+  // The halves of a cell that was cut at the antimeridian overlap, now that they are grown.
+  if (!to.surface.on_earth() && surface.on_earth() && box.high.x > 180)
+    polygons = union_of(polygons);
   const Datum datum = polygons_datum(to, polygons);
   return {to, std::move(polygons), datum};
 }

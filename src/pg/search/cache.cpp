@@ -10,17 +10,20 @@
 #include <utility>
 #include <vector>
 
+#include "pg/tables/foreign_tables.hpp"
+
 extern "C" {
 #include <access/htup_details.h>
-#include <access/relation.h>
+#include <access/transam.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
-#include <storage/lmgr.h>
+#include <tcop/pquery.h>
 #include <utils/datum.h>
 #include <utils/guc.h>
 #include <utils/inval.h>
 #include <utils/syscache.h>
 #include <utils/timestamp.h>
+#include <utils/typcache.h>
 }
 
 namespace nvdd::pg {
@@ -57,8 +60,7 @@ class Cache {
  public:
   CacheStatistics statistics;
   int size_in_kilobytes = 0;
-  TimestampTz last_fetching_transaction = 0;
-  // One in which a server or a mapping changed after a fetch: its connection stays as it was.
+  // One in which a server or a mapping changed: a connection that it had opened stays as it was.
   TimestampTz outdated_transaction = 0;
 
   std::size_t capacity() const { return std::size_t{1024} * size_in_kilobytes; }
@@ -115,43 +117,62 @@ class Cache {
 
 Cache cache;
 
+void doubt_this_transaction() {
+  if (IsTransactionState()) cache.outdated_transaction = GetCurrentTransactionStartTimestamp();
+}
+
 void forget_all() {
   cache.trim(0);
-  if (IsTransactionState() &&
-      cache.last_fetching_transaction == GetCurrentTransactionStartTimestamp()) {
-    cache.outdated_transaction = cache.last_fetching_transaction;
-  }
+  doubt_this_transaction();
 }
 
 void watch_catalogs() {
-  static bool is_watching = false;
-  if (std::exchange(is_watching, true)) return;
-  pg_call([] {
-    CacheRegisterRelcacheCallback(
-        [](Datum, Oid relation) { relation == InvalidOid ? forget_all() : cache.forget(relation); },
-        0);
-    for (const auto catalog :
-         {FOREIGNDATAWRAPPEROID, FOREIGNSERVEROID, USERMAPPINGOID, FOREIGNTABLEREL, AUTHOID}) {
-      CacheRegisterSyscacheCallback(
-          catalog, [](Datum, int, uint32) { forget_all(); }, 0);
-    }
-  });
+  CacheRegisterRelcacheCallback(
+      [](Datum, Oid relation) { relation == InvalidOid ? forget_all() : cache.forget(relation); },
+      0);
+  for (const auto catalog : {FOREIGNDATAWRAPPEROID, FOREIGNSERVEROID, USERMAPPINGOID,
+                             FOREIGNTABLEREL, AUTHOID, ENUMOID}) {
+    CacheRegisterSyscacheCallback(
+        catalog, [](Datum, int, uint32) { forget_all(); }, 0);
+  }
+  // Nothing was watched before the library was loaded, when a statement may have connected.
+  const bool follows_statements =
+      IsTransactionBlock() ||
+      (ActivePortal != nullptr && ActivePortal->strategy == PORTAL_MULTI_QUERY);
+  if (follows_statements &&
+      GetConfigOptionByName("postgres_fdw.application_name", nullptr, true) != nullptr) {
+    doubt_this_transaction();
+  }
 }
 
 // A view or a policy may depend on a setting. Rows that this transaction wrote may be rolled back.
 bool is_cacheable(const Lineage& lineage) {
-  if (lineage.remote.empty() || lineage.has_view || lineage.has_local_rows ||
-      lineage.has_row_policy) {
-    return false;
+  return !lineage.remote.empty() && !lineage.has_view && !lineage.has_local_rows &&
+         !lineage.has_row_policy && !has_written_to_servers_of(lineage.remote);
+}
+
+// All that the layout of a row depends on, locked: composite types have relations of their own.
+std::vector<Oid> relations_behind(const SpatialTable& places) {
+  std::vector<Oid> relations = places.lineage.relations;
+  std::vector<Oid> types;
+  const auto add_fields = [&](TupleDesc row) {
+    for (int i = 0; i < row->natts; ++i) types.push_back(TupleDescAttr(row, i)->atttypid);
+  };
+  add_fields(places.columns);
+  while (!types.empty()) {
+    const Oid next = types.back();
+    types.pop_back();
+    if (next < FirstNormalObjectId) continue;
+    const Oid type = pg_call([&] { return getBaseType(next); });
+    for (const auto inner : {get_element_type, get_range_subtype, get_multirange_range}) {
+      types.push_back(pg_call([&] { return inner(type); }));
+    }
+    const Oid relation = pg_call([&] { return get_typ_typrelid(type); });
+    if (relation == InvalidOid || !Reading::current().lock(relation)) continue;
+    relations.push_back(relation);
+    add_fields(pg_call([&] { return lookup_rowtype_tupdesc_copy(type, -1); }));
   }
-  return std::none_of(lineage.relations.begin(), lineage.relations.end(), [](Oid id) {
-    return pg_call([&] {
-      Relation relation = relation_open(id, NoLock);
-      const bool is_written = CheckRelationLockedByMe(relation, RowExclusiveLock, false);
-      relation_close(relation, NoLock);
-      return is_written;
-    });
-  });
+  return relations;
 }
 
 template <typename... Numbers>
@@ -185,7 +206,7 @@ std::string key_of(const Selection& selection, const Question& question) {
   return key;
 }
 
-void keep(std::string key, const Selection& selection, const Candidates& candidates,
+void keep(std::string key, std::vector<Oid> relations, const Candidates& candidates,
           TimestampTz fetched) {
   const TimestampTz transaction = GetCurrentTransactionStartTimestamp();
   std::vector<char> tuples;
@@ -199,8 +220,8 @@ void keep(std::string key, const Selection& selection, const Candidates& candida
   if (tuples.size() > cache.capacity() || cache.outdated_transaction == transaction) return;
   tuples.shrink_to_fit();
   cache.insert(std::make_shared<Entry>(
-      Entry{std::move(key), selection.places.lineage.relations, std::move(tuples),
-            candidates.stored, candidates.windows, candidates.spots, transaction, fetched}));
+      Entry{std::move(key), std::move(relations), std::move(tuples), candidates.stored,
+            candidates.windows, candidates.spots, transaction, fetched}));
 }
 
 Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
@@ -224,7 +245,7 @@ Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
 std::optional<Candidates> cached_or(const Fetch& fetch, const Selection& selection,
                                     const Question& question, double max_age) {
   if (!is_cacheable(selection.places.lineage)) return fetch();
-  watch_catalogs();
+  std::vector<Oid> relations = relations_behind(selection.places);
   // A transaction that holds its locks already would not hear of a change.
   pg_call(AcceptInvalidationMessages);
   std::string key = key_of(selection, question);
@@ -236,10 +257,9 @@ std::optional<Candidates> cached_or(const Fetch& fetch, const Selection& selecti
   }
   ++cache.statistics.misses;
   cache.erase(key);
-  cache.last_fetching_transaction = GetCurrentTransactionStartTimestamp();
   const TimestampTz now = GetCurrentTimestamp();
   std::optional<Candidates> candidates = fetch();
-  if (candidates) keep(std::move(key), selection, *candidates, now);
+  if (candidates) keep(std::move(key), std::move(relations), *candidates, now);
   return candidates;
 }
 
@@ -257,6 +277,7 @@ void set_up_cache() {
       nullptr, &cache.size_in_kilobytes, kDefaultKilobytes, 0, INT_MAX, PGC_USERSET, GUC_UNIT_KB,
       nullptr, [](int kilobytes, void*) { cache.trim(std::size_t{1024} * kilobytes); }, nullptr);
   MarkGUCPrefixReserved("nvdd");
+  watch_catalogs();
 }
 
 }  // namespace nvdd::pg

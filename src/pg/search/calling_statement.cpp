@@ -1,16 +1,21 @@
 #include "pg/search/calling_statement.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "core/base/error.hpp"
+#include "pg/tables/foreign_tables.hpp"
 #include "pg/tables/lineage.hpp"
+#include "pg/tables/naming.hpp"
 #include "pg/tables/plan_checks.hpp"
 #include "pg/tables/tree_walk.hpp"
 
 extern "C" {
-#include <foreign/foreign.h>
+#include <access/xact.h>
 #include <tcop/pquery.h>
 }
 
@@ -22,23 +27,17 @@ constexpr const char* kWayOut =
     "own. For a join, search a view on the provider that holds it, or join a local copy such as a "
     "materialized view.";
 
-const PlannedStmt* calling_statement(FunctionCallInfo search) {
-  const EState* caller =
-      reinterpret_cast<ReturnSetInfo*>(search->resultinfo)->econtext->ecxt_estate;
-  return caller == nullptr ? nullptr : caller->es_plannedstmt;
-}
-
 Error sends_answer_back(Oid server) {
   return {kWrongSetUp,
           std::string("this statement could send the answer back to foreign server \"") +
-              pg_call([&] { return GetForeignServer(server)->servername; }) + "\"",
+              name_of_server(server) + "\"",
           kWayOut};
 }
 
 std::optional<Error> foreign_table_in(const PlannedStmt& statement) {
   const std::optional<Oid> table = remote_table_in(statement);
   if (!table) return std::nullopt;
-  return sends_answer_back(pg_call([&] { return GetForeignTable(*table)->serverid; }));
+  return sends_answer_back(server_of(*table));
 }
 
 // The relations that the statement's calls of our searches read.
@@ -89,12 +88,9 @@ std::vector<const ForeignScan*> foreign_scans(const PlannedStmt& statement) {
   return scans;
 }
 
-}  // namespace
-
-std::optional<Error> other_use_of_provider(FunctionCallInfo search) {
+std::optional<Error> use_in_plans(FunctionCallInfo search) {
   const PlannedStmt* caller = calling_statement(search);
-  if (caller == nullptr || search->flinfo->fn_extra != nullptr) return std::nullopt;
-  search->flinfo->fn_extra = search->flinfo;
+  if (caller == nullptr) return std::nullopt;
   if (std::optional<Error> use = foreign_table_in(*caller)) return use;
   // The client's own statement, in case a function of theirs wraps the search.
   for (const PlannedStmt* outer :
@@ -108,6 +104,23 @@ std::optional<Error> other_use_of_provider(FunctionCallInfo search) {
   }
   if (remote_searches < 2) return std::nullopt;
   return Error(kWrongSetUp, "this statement has more than one search on a provider", kWayOut);
+}
+
+}  // namespace
+
+void check_other_uses_of_providers(FunctionCallInfo search, bool refuses) {
+  if (std::exchange(search->flinfo->fn_extra, search->flinfo) != nullptr) return;
+  if (const std::optional<Error> use = use_in_plans(search)) {
+    if (refuses) throw Error(*use);
+    return warn(use->what(), use->hint());
+  }
+  // A function that wraps the search may be called for every row.
+  static TimestampTz warned_statement = 0;
+  if (warned_statement == GetCurrentStatementStartTimestamp()) return;
+  if (const std::optional<Oid> server = server_in_use()) {
+    warned_statement = GetCurrentStatementStartTimestamp();
+    warn(sends_answer_back(*server).what(), kWayOut);
+  }
 }
 
 void require_no_lookup(const PlannedStmt& fetch, FunctionCallInfo search) {

@@ -48,13 +48,10 @@ Conditions::Conditions(const SpatialTable& places, const System& stored, const S
     : places_(places),
       stored_(stored),
       asker_(asker),
-      uses_geography_index_(
-          stored.type == SpatialType::kGeography ||
-          (stored.surface.on_earth() && stored.casts_to_geography &&
-           is_indexed_as_geography(places.relation,
-                                   static_cast<AttrNumber>(places.column_index + 1)))) {
-  // Without an SRID there is nothing to transform from.
-  if (asker.srid == 0 || stored.srid == 0) require_same_srid(asker, stored);
+      uses_geography_index_(stored.type == SpatialType::kGeography ||
+                            (stored.surface.on_earth() && stored.casts_to_geography &&
+                             is_indexed_as_geography(places.spatial_column()))) {
+  places.require_comparable(stored, asker);
 }
 
 std::string Conditions::as_geometry() const {

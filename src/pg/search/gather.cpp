@@ -57,10 +57,17 @@ Candidates gather_nearest(Provider& provider, const Question& question) {
   const auto reach_for = [&](double d) { return surface.unevenness() * d + z; };
 
   const std::optional<Area> limit = r < kInfinity ? std::optional(around(zone, r)) : std::nullopt;
-  const auto [sample, is_nearest] = provider.sample(centre.point, *question.wanted.k, limit);
-  if (sample.rows.size() < k) return sample;  // these are all there are
-  const double d = kth_distance(sample, centre, k);
-  sample.rows.release();
+  double d = kInfinity;
+  bool is_nearest = false;
+  // More are asked for while some cannot be measured.
+  for (std::int64_t count = *question.wanted.k;; count = 2 * count + 16) {
+    const Provider::Sample sample = provider.sample(centre.point, count, limit);
+    if (sample.candidates.rows.size() < static_cast<std::size_t>(count)) return sample.candidates;
+    d = kth_distance(sample.candidates, centre, k);
+    is_nearest = sample.is_nearest;
+    sample.candidates.rows.release();
+    if (d < kInfinity || limit) break;
+  }
   double reach = std::min(r, reach_for(d));
 
   // A smaller window often proves to be enough: where places are dense, or the sample was just any.

@@ -1,11 +1,13 @@
 #include "pg/search/provider.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cstring>
 #include <utility>
 
 #include "pg/postgis/point_transform.hpp"
 #include "pg/search/calling_statement.hpp"
+#include "pg/search/policy_advice.hpp"
 #include "pg/tables/plan_checks.hpp"
 
 namespace nvdd::pg {
@@ -18,8 +20,10 @@ void read_up_to(const Cursor& cursor, double radius, const Rows& kept) {
     const Rows batch = cursor.fetch(count);
     batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
       const std::optional<Datum> distance = field_of(row, row->tts_tupleDescriptor->natts - 1);
-      goes_on = goes_on && distance && DatumGetFloat8(*distance) <= radius;
-      if (goes_on) pg_call([&] { tuplestore_puttupleslot(kept.store(), row); });
+      // A place with a NaN has no distance, and an index may put it anywhere in the order.
+      if (!distance || !(DatumGetFloat8(*distance) < FLT_MAX)) return;
+      goes_on = goes_on && DatumGetFloat8(*distance) <= radius;
+      if (goes_on) kept.add(row);
     });
     goes_on = goes_on && batch.size() == static_cast<std::size_t>(count);
     batch.release();
@@ -115,9 +119,10 @@ std::optional<Rows> Provider::walk(const std::vector<Box>& windows) const {
 Candidates Provider::within(const Area& area) {
   std::vector<Box> windows = conditions_.windows(area);
   const Lineage& lineage = places_.lineage;
-  if (lineage.has_row_policy && lineage.remote.empty() && !windows.empty() &&
-      conditions_.order_is_complete()) {
-    if (const std::optional<Rows> rows = walk(windows)) {
+  if (lineage.has_row_policy && lineage.remote.empty() && !windows.empty()) {
+    if (!conditions_.order_is_complete()) {
+      warn_of_scan_under_policy(places_, stored_);
+    } else if (const std::optional<Rows> rows = walk(windows)) {
       return candidates_of(*rows, std::move(windows));
     }
   }

@@ -19,6 +19,13 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
+// InvalidOid if the column has no order.
+Oid less_than(const FormData_pg_attribute& column) {
+  if (column.attisdropped) return InvalidOid;
+  if (column.attcollation == InvalidOid && type_is_collatable(column.atttypid)) return InvalidOid;
+  return lookup_type_cache(column.atttypid, TYPECACHE_LT_OPR)->lt_opr;
+}
+
 // Sorts rows, with their distance as one more, in work_mem or on disk.
 class DistanceSort {
  public:
@@ -76,10 +83,8 @@ class DistanceSort {
     int keys = 0;
     for (int step = 0; step < size; ++step) {
       const FormData_pg_attribute& column = *TupleDescAttr(description, (step + size - 1) % size);
-      if (column.attisdropped) continue;
-      const Oid less = lookup_type_cache(column.atttypid, TYPECACHE_LT_OPR)->lt_opr;
+      const Oid less = less_than(column);
       if (less == InvalidOid) continue;
-      if (column.attcollation == InvalidOid && type_is_collatable(column.atttypid)) continue;
       numbers[keys] = column.attnum;
       operators[keys] = less;
       collations[keys++] = column.attcollation;
@@ -95,6 +100,10 @@ class DistanceSort {
 };
 
 }  // namespace
+
+bool breaks_ties(const FormData_pg_attribute& column) {
+  return pg_call([&] { return less_than(column); }) != InvalidOid;
+}
 
 void refine(const Candidates& candidates, TupleDesc columns, const PointValue& user,
             const Wanted& wanted, const Emit& emit) {

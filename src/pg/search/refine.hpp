@@ -11,6 +11,9 @@ namespace nvdd::pg {
 // Takes a row with all its fields read, and its distance.
 using Emit = std::function<void(TupleTableSlot*, double)>;
 
+// Whether the column has an order.
+bool breaks_ties(const FormData_pg_attribute& column);
+
 // Emits the candidates that are wanted: nearest first, and then in the order of their columns, so
 // that the same question always has the same answer.
 void refine(const Candidates& candidates, TupleDesc columns, const PointValue& user,

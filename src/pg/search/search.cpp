@@ -5,14 +5,48 @@
 #include "core/earth/box.hpp"
 #include "pg/search/cache.hpp"
 #include "pg/search/ruler.hpp"
+#include "pg/tables/grants.hpp"
 
 namespace nvdd::pg {
 
-Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
-                        std::optional<Datum> match,
+namespace {
+
+// Ties go by the columns in order, so those before a wanted one decide too, if they may be read.
+std::vector<bool> with_tie_breakers(const SpatialTable& places, std::vector<bool> fetched) {
+  const std::vector<bool> granted = granted_columns(places, ACL_SELECT);
+  bool precedes_wanted = false;
+  for (int i = places.columns->natts - 1; i >= 0; --i) {
+    precedes_wanted = precedes_wanted || fetched[i];
+    fetched[i] = fetched[i] || (precedes_wanted && granted[i] && i != places.column_index &&
+                                breaks_ties(*TupleDescAttr(places.columns, i)));
+  }
+  return fetched;
+}
+
+bool is_denial(const ErrorData& error) {
+  return error.sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE;
+}
+
+void answer(const Selection& selection, const Question& question, Point user,
+            const SearchOptions& options, const Emit& emit) {
+  const auto fetch = [&]() -> std::optional<Candidates> {
+    const std::optional<System> stored = selection.places.find_system();
+    if (!stored) return std::nullopt;
+    Provider provider(selection, *stored, question.system, options.released_search);
+    return gather(provider, question);
+  };
+  const std::optional<Candidates> candidates =
+      options.max_age ? cached_or(fetch, selection, question, *options.max_age) : fetch();
+  if (!candidates) return;
+  refine(*candidates, selection.places.columns, {question.system, user}, question.wanted, emit);
+  candidates->rows.release();
+}
+
+}  // namespace
+
+Selection select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                         const std::optional<std::vector<std::string>>& columns) {
-  SpatialTable places =
-      SpatialTable::open(relation_of(get_fn_expr_argtype(fcinfo->flinfo, 0)), geom_column);
+  SpatialTable places = SpatialTable::open(table, geom_column);
   std::vector<bool> wanted(places.columns->natts);
   if (columns) {
     for (const std::string& name : *columns) wanted[places.index_of(name, "columns")] = true;
@@ -31,17 +65,16 @@ Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
 void search(const Selection& selection, const Question& question, Point user,
             const SearchOptions& options, const Emit& emit) {
   if (question.wanted.k == 0) return;
-  const auto fetch = [&]() -> std::optional<Candidates> {
-    const std::optional<System> stored = selection.places.find_system();
-    if (!stored) return std::nullopt;
-    Provider provider(selection, *stored, question.system, options.released_search);
-    return gather(provider, question);
-  };
-  const std::optional<Candidates> candidates =
-      options.max_age ? cached_or(fetch, selection, question, *options.max_age) : fetch();
-  if (!candidates) return;
-  refine(*candidates, selection.places.columns, {question.system, user}, question.wanted, emit);
-  candidates->rows.release();
+  const SpatialTable& places = selection.places;
+  Selection widened = selection;
+  // Without k a tie decides only the order, which is not worth a provider's traffic.
+  if (question.wanted.k || places.lineage.remote.empty()) {
+    widened.wanted = with_tie_breakers(places, selection.wanted);
+  }
+  const auto work = [&] { answer(widened, question, user, options, emit); };
+  // What lies behind a view or a provider has grants of its own.
+  if (widened.wanted == selection.wanted || places.is_plain()) return work();
+  if (!attempt(is_denial, work)) answer(selection, question, user, options, emit);
 }
 
 void search_space(const Selection& selection, PolygonValue space, const Emit& emit) {

@@ -7,13 +7,12 @@
 
 #include "pg/base/arguments.hpp"
 #include "pg/search/refine.hpp"
+#include "pg/tables/naming.hpp"
 
 namespace nvdd::pg {
 
-// The relation whose row type the first argument has. `columns` are all of them if not given.
-// Throws unless the caller may read what is selected.
-Selection select_places(FunctionCallInfo fcinfo, const char* geom_column,
-                        std::optional<Datum> match,
+// `columns` are all of them if not given. Throws unless the caller may read what is selected.
+Selection select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                         const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
 struct SearchOptions {
@@ -21,18 +20,20 @@ struct SearchOptions {
   std::optional<double> max_age = std::nullopt;  // in seconds
 };
 
-// These need an SPI connection.
 void search(const Selection& selection, const Question& question, Point user,
             const SearchOptions& options, const Emit& emit);
 // Emits the rows that meet the space, in no order and with no distance.
 void search_space(const Selection& selection, PolygonValue space, const Emit& emit);
 
 // The body of a SQL function whose first argument is a row type, and whose rows `Fill` adds.
-template <void (*Fill)(FunctionCallInfo, ResultSet&)>
+template <void (*Fill)(FunctionCallInfo, Oid, ResultSet&)>
 Datum rows_of_places(FunctionCallInfo fcinfo) {
-  relation_of(get_fn_expr_argtype(fcinfo->flinfo, 0));
-  ResultSet result(fcinfo);
-  connected([&] { Fill(fcinfo, result); });
+  Reading::run([&] {
+    // The lock first: until then, the row type of the result could change.
+    const Oid table = relation_of_row_type(fcinfo);
+    ResultSet result(fcinfo);
+    Fill(fcinfo, table, result);
+  });
   PG_RETURN_VOID();
 }
 

@@ -6,10 +6,14 @@
 #include <memory>
 #include <utility>
 
+#include "pg/tables/tree_walk.hpp"
+
 extern "C" {
 #include <executor/tstoreReceiver.h>
 #include <jit/jit.h>
 #include <tcop/pquery.h>
+#include <utils/plancache.h>
+#include <utils/snapmgr.h>
 }
 
 namespace nvdd::pg {
@@ -64,22 +68,36 @@ std::string Parameters::add(Oid type, Datum value) {
   return "$" + std::to_string(list_.size());
 }
 
+ParamListInfo Parameters::bound() const {
+  ParamListInfo values = makeParamList(static_cast<int>(list_.size()));
+  std::copy(list_.begin(), list_.end(), values->params);
+  return values;
+}
+
 Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning planning) {
-  Statement statement = prepared(sql, parameters, planning);
+  Reading& reading = Reading::current();
   // postgres_fdw charges the filter for every row of a remote table, which would set off the JIT.
-  const std::initializer_list<Setting> settings{
-      {"jit", jit_enabled ? "off" : nullptr},
-      {"enable_sort", planning.avoids_sort ? "off" : nullptr},
-      {"cpu_operator_cost", planning.sends_limit ? "0" : nullptr}};
-  portal_ = with_settings(settings, [&] {
-    return pg_call([&] {
-      const std::vector<ParamExternData>& list = parameters.list();
-      ParamListInfo values = makeParamList(static_cast<int>(list.size()));
-      std::copy(list.begin(), list.end(), values->params);
-      return SPI_cursor_open_with_paramlist(nullptr, statement->plan, values, true);
-    });
-  });
+  const int level =
+      override_settings({reading.callers_path(),
+                         {"jit", jit_enabled ? "off" : nullptr},
+                         {"enable_sort", planning.avoids_sort ? "off" : nullptr},
+                         {"cpu_operator_cost", planning.sends_limit ? "0" : nullptr}});
+  const Statement statement = prepared(sql, parameters, planning);
+  const auto open = [&] {
+    PushActiveSnapshot(reading.snapshot());
+    portal_ = SPI_cursor_open_with_paramlist(nullptr, statement->plan, parameters.bound(), true);
+    PopActiveSnapshot();
+  };
+  pg_call(open);
+  // What a policy or an inlined function reads has only now been locked.
+  if (reading.catch_up_with(relations_in(plan()))) {
+    close();
+    pg_call(open);
+  }
+  restore_settings(level);
   columns_ = pg_call([&] { return CreateTupleDescCopy(portal_->tupDesc); });
+  queries_ = static_cast<CachedPlanSource*>(linitial(SPI_plan_get_plan_sources(statement->plan)))
+                 ->query_list;
 }
 
 const PlannedStmt& Cursor::plan() const { return *portal_->queryDesc->plannedstmt; }
@@ -91,6 +109,8 @@ Rows Cursor::fetch(long count) const {
 }
 
 void Cursor::fetch_into(const Rows& rows, long count) const {
+  Reading::current().settle();
+  const int level = override_settings({Reading::current().callers_path()});
   try {
     pg_call([&] {
       DestReceiver* receiver = CreateTuplestoreDestReceiver();
@@ -104,6 +124,7 @@ void Cursor::fetch_into(const Rows& rows, long count) const {
     if (std::strstr(error.data->message, "mixed SRID geometries") != nullptr) throw mixed_column();
     throw;
   }
+  restore_settings(level);
 }
 
 Rows Cursor::finish() const {

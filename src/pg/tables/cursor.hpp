@@ -5,12 +5,8 @@
 #include <vector>
 
 #include "core/base/error.hpp"
-#include "pg/base/settings.hpp"
+#include "pg/tables/reading.hpp"
 #include "pg/tables/rows.hpp"
-
-extern "C" {
-#include <executor/spi.h>
-}
 
 namespace nvdd::pg {
 
@@ -20,6 +16,8 @@ class Parameters {
   // Returns the placeholder.
   std::string add(Oid type, Datum value);
   const std::vector<ParamExternData>& list() const { return list_; }
+  // For the executor. It may raise a PostgreSQL error.
+  ParamListInfo bound() const;
 
  private:
   std::vector<ParamExternData> list_;
@@ -35,12 +33,14 @@ struct Planning {
   bool sends_limit = false;
 };
 
-// Needs an SPI connection. No row is asked for until `fetch`, so the plan can be checked first.
+// Needs a Reading. No row is asked for until `fetch`, so the plan can be checked first.
 class Cursor {
  public:
   Cursor(const std::string& sql, const Parameters& parameters, Planning planning = {});
 
   const PlannedStmt& plan() const;
+  // The statement with its views and policies written out. It lasts until another is opened.
+  const List* queries() const { return queries_; }
   // The next `count` rows, or fewer at the end.
   Rows fetch(long count) const;
   void fetch_into(const Rows& rows, long count) const;
@@ -51,19 +51,10 @@ class Cursor {
  private:
   Portal portal_;
   TupleDesc columns_;
+  const List* queries_;
 };
 
 // For a column whose rows are not all of one SRID.
 Error mixed_column();
-
-// Runs `work` within an SPI connection, with which goes all that it allocates.
-template <typename Work>
-void connected(Work work) {
-  with_catalog_first([&] {
-    pg_call(SPI_connect);
-    work();
-    return pg_call(SPI_finish);
-  });
-}
 
 }  // namespace nvdd::pg

@@ -4,6 +4,8 @@
 #include <set>
 
 #include "pg/postgis/catalog.hpp"
+#include "pg/tables/foreign_tables.hpp"
+#include "pg/tables/reading.hpp"
 #include "pg/tables/tree_walk.hpp"
 
 extern "C" {
@@ -11,7 +13,6 @@ extern "C" {
 #include <access/relation.h>
 #include <catalog/pg_am.h>
 #include <catalog/pg_inherits.h>
-#include <foreign/foreign.h>
 #include <parser/parsetree.h>
 #include <rewrite/rewriteHandler.h>
 #include <utils/rel.h>
@@ -39,21 +40,6 @@ Entry entry_of(Oid relation_id) {
   });
 }
 
-std::vector<Oid> parts_of(Oid relation, const Entry& entry) {
-  std::vector<Oid> parts;
-  if (entry.has_children) {
-    const List* children =
-        pg_call([&] { return find_inheritance_children(relation, AccessShareLock); });
-    for (int i = 0; i < list_length(children); ++i) parts.push_back(list_nth_oid(children, i));
-  }
-  if (entry.view == nullptr) return parts;
-  for (const Node* node : nodes_in(entry.view)) {
-    const auto* read = reinterpret_cast<const RangeTblEntry*>(node);
-    if (IsA(node, RangeTblEntry) && read->rtekind == RTE_RELATION) parts.push_back(read->relid);
-  }
-  return parts;
-}
-
 bool is_cast_of(const Node* expression, AttrNumber column, Oid geography) {
   if (!IsA(expression, FuncExpr)) return false;
   const auto* call = reinterpret_cast<const FuncExpr*>(expression);
@@ -63,54 +49,77 @@ bool is_cast_of(const Node* expression, AttrNumber column, Oid geography) {
          std::strcmp(get_func_name(call->funcid), "geography") == 0;
 }
 
-// A foreign table is, unless it is only a file of this server.
-bool is_remote(Oid foreign_table) {
-  return pg_call([&] {
-    const ForeignServer* server = GetForeignServer(GetForeignTable(foreign_table)->serverid);
-    return std::strcmp(GetForeignDataWrapper(server->fdwid)->fdwname, "file_fdw") != 0;
-  });
-}
-
 }  // namespace
 
 Lineage Lineage::of(Oid relation) {
-  Lineage lineage{{relation}, {}};
-  std::set<Oid> seen{relation};
-  for (std::size_t i = 0; i < lineage.relations.size(); ++i) {
-    const Oid next = lineage.relations[i];
-    const Entry entry = entry_of(next);
-    if (entry.kind == RELKIND_VIEW) {
-      lineage.has_view = true;
-    } else if (entry.kind == RELKIND_FOREIGN_TABLE && is_remote(next)) {
-      lineage.remote.push_back(next);
-    } else if (entry.kind != RELKIND_PARTITIONED_TABLE) {
-      lineage.has_local_rows = true;
-    }
-    if (pg_call([&] { return check_enable_rls(next, InvalidOid, true); }) == RLS_ENABLED) {
-      lineage.has_row_policy = true;
-    }
-    for (const Oid part : parts_of(next, entry)) {
-      if (seen.insert(part).second) lineage.relations.push_back(part);
-    }
-  }
+  Lineage lineage;
+  lineage.add(relation);
   return lineage;
 }
 
-bool is_indexed_as_geography(Oid relation, AttrNumber column) {
+void Lineage::add(Oid relation) {
+  std::set<Oid> seen(relations.begin(), relations.end());
+  std::vector<Oid> pending{relation};
+  for (std::size_t i = 0; i < pending.size(); ++i) {
+    const Oid next = pending[i];
+    if (!seen.insert(next).second || !Reading::current().lock(next)) continue;
+    relations.push_back(next);
+    const Entry entry = entry_of(next);
+    const bool is_foreign = entry.kind == RELKIND_FOREIGN_TABLE;
+    const Wrapper wrapper = is_foreign ? wrapper_of_server(server_of(next)) : Wrapper::kFile;
+    has_foreign_table |= is_foreign;
+    takes_only_boxes |= wrapper == Wrapper::kOther;
+    has_row_policy |=
+        pg_call([&] { return check_enable_rls(next, InvalidOid, true); }) == RLS_ENABLED;
+    if (entry.kind == RELKIND_VIEW) {
+      has_view = true;
+    } else if (wrapper != Wrapper::kFile) {
+      remote.push_back(next);
+    } else if (entry.kind != RELKIND_PARTITIONED_TABLE) {
+      has_local_rows = true;
+    }
+    if (entry.has_children) {
+      const std::vector<Oid> children =
+          oids_of(pg_call([&] { return find_inheritance_children(next, NoLock); }));
+      pending.insert(pending.end(), children.begin(), children.end());
+    }
+    for (const Node* node : nodes_in(entry.view)) {
+      if (!IsA(node, RangeTblEntry)) continue;
+      const auto& read = *reinterpret_cast<const RangeTblEntry*>(node);
+      if (read.rtekind == RTE_RELATION) pending.push_back(read.relid);
+      has_function |= read.rtekind == RTE_FUNCTION;
+    }
+  }
+}
+
+std::string qualified_name(Oid relation) {
+  return pg_call([&] {
+    return quote_qualified_identifier(get_namespace_name_or_temp(get_rel_namespace(relation)),
+                                      get_rel_name(relation));
+  });
+}
+
+std::optional<Column> origin_of(Column column) {
   // The bound is for views that were made to read each other.
   for (int depth = 0; depth < 100; ++depth) {
-    const Query* view = entry_of(relation).view;
-    if (view == nullptr) break;
-    const TargetEntry* shown = get_tle_by_resno(view->targetList, column);
-    if (shown == nullptr || shown->resorigtbl == InvalidOid) return false;
-    relation = shown->resorigtbl;
-    column = shown->resorigcol;
+    const Query* view = entry_of(column.relation).view;
+    if (view == nullptr) return column;
+    const TargetEntry* shown = get_tle_by_resno(view->targetList, column.number);
+    if (shown == nullptr || shown->resorigtbl == InvalidOid) break;
+    column = {shown->resorigtbl, shown->resorigcol};
   }
+  return std::nullopt;
+}
+
+bool is_indexed_as_geography(Column shown) {
+  const std::optional<Column> origin = origin_of(shown);
+  if (!origin) return false;
+  const AttrNumber column = origin->number;
   const Oid geography = type_oid(SpatialType::kGeography);
   return pg_call([&] {
     bool on_column = false;
     bool on_cast = false;
-    Relation table = relation_open(relation, AccessShareLock);
+    Relation table = relation_open(origin->relation, AccessShareLock);
     const List* indexes = RelationGetIndexList(table);
     for (int i = 0; i < list_length(indexes); ++i) {
       Relation index = index_open(list_nth_oid(indexes, i), AccessShareLock);

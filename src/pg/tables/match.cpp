@@ -1,5 +1,7 @@
 #include "pg/tables/match.hpp"
 
+#include <charconv>
+#include <cstdint>
 #include <string_view>
 
 #include "core/base/error.hpp"
@@ -95,8 +97,9 @@ Datum array_of(Oid type, const std::vector<JsonbValue>& values) {
       pg_call([&] { return initArrayResult(type, CurrentMemoryContext, false); });
   for (const JsonbValue& value : values) {
     check_for_interrupts();
-    const Datum element = parsed(type, text_of(value));
-    pg_call([&] { accumArrayResult(array, element, false, type, CurrentMemoryContext); });
+    const bool is_null = value.type == jbvNull;
+    const Datum element = is_null ? 0 : parsed(type, text_of(value));
+    pg_call([&] { accumArrayResult(array, element, is_null, type, CurrentMemoryContext); });
   }
   return pg_call([&] { return makeArrayResult(array, CurrentMemoryContext); });
 }
@@ -127,6 +130,22 @@ Oid operand_type(Oid column, std::string_view symbol, const JsonbValue& value) {
   return text == "empty" || text.find_first_of("[(") == 0 ? column : subtype;
 }
 
+// Whether it is a number that an integer type cannot take: 3.5, 3.0 or one too large.
+bool outgrows(Oid type, const JsonbValue& value) {
+  if (value.type != jbvNumeric || (type != INT2OID && type != INT4OID && type != INT8OID)) {
+    return false;
+  }
+  const std::string text = text_of(value);
+  const char* const end = text.data() + text.size();
+  const std::int64_t most = type == INT2OID   ? PG_INT16_MAX
+                            : type == INT4OID ? PG_INT32_MAX
+                                              : PG_INT64_MAX;
+  std::int64_t whole = 0;
+  const auto [stop, failure] = std::from_chars(text.data(), end, whole);
+  return failure != std::errc() || stop != end || whole > most || whole < -most;
+}
+
+// One condition on one column.
 class ColumnFilter {
  public:
   ColumnFilter(const SpatialTable& places, const std::string& name, Filter& filter)
@@ -140,6 +159,9 @@ class ColumnFilter {
   // That the column has one of the values; with "<>", none of them. A null is one, as in IS NULL.
   void add_list(const char* symbol, const JsonbValue& listed) {
     const bool equal = std::string_view(symbol) == "=";
+    const std::vector<JsonbValue> given = values_of(listed);
+    if (given.size() == 1 && given[0].type == jbvNull) return add_null_test(equal);
+    widen_for(listed);
     const Oid array_type = pg_call([&] { return get_array_type(type_); });
     const std::optional<std::string> compare = find_operator(symbol, type_, type_);
     if (!compare || array_type == InvalidOid) {
@@ -148,7 +170,7 @@ class ColumnFilter {
     }
     std::vector<JsonbValue> values;
     bool has_null = false;
-    for (const JsonbValue& value : values_of(listed)) {
+    for (const JsonbValue& value : given) {
       has_null = has_null || value.type == jbvNull;
       if (value.type != jbvNull) values.push_back(value);
     }
@@ -173,13 +195,11 @@ class ColumnFilter {
     const JsonbValue& value = condition.value;
     const bool equal = std::string_view(symbol) == "=";
     if (equal || std::string_view(symbol) == "<>") {
-      if (value.type == jbvNull) {
-        filter_.sql += " AND " + column_ + (equal ? " IS NULL" : " IS NOT NULL");
-        return;
-      }
+      if (value.type == jbvNull) return add_null_test(equal);
       const bool holds_lists = type_ == JSONBOID || element_of(type_) != InvalidOid;
       if (is_array(value) && !holds_lists) return add_list(symbol, value);
     }
+    widen_for(value);
     const Oid right = operand_type(type_, symbol, value);
     const std::optional<std::string> found = find_operator(symbol, type_, right);
     if (!found) {
@@ -192,6 +212,19 @@ class ColumnFilter {
   }
 
  private:
+  void add_null_test(bool is_null) {
+    filter_.sql += " AND " + column_ + (is_null ? " IS NULL" : " IS NOT NULL");
+  }
+
+  // As SQL does, to compare an integer with such a number.
+  void widen_for(const JsonbValue& listed) {
+    for (const JsonbValue& value : values_of(listed)) {
+      if (!outgrows(type_, value)) continue;
+      column_ = "pg_catalog.numeric(" + column_ + ")";
+      type_ = NUMERICOID;
+    }
+  }
+
   const std::string& name_;
   Filter& filter_;
   std::string column_;
@@ -206,14 +239,14 @@ Filter filter_of(const SpatialTable& places, std::optional<Datum> match) {
   Jsonb* json = pg_call([&] { return DatumGetJsonbP(*match); });
   if (!JB_ROOT_IS_OBJECT(json)) throw bad_shape();
   for (const Member& member : members_of(&json->root)) {
-    ColumnFilter conditions(places, member.key, filter);
+    const auto column = [&] { return ColumnFilter(places, member.key, filter); };
     if (!is_object(member.value)) {
-      conditions.add_list("=", member.value);
+      column().add_list("=", member.value);
       continue;
     }
     const std::vector<Member> operators = members_of(member.value.val.binary.data);
     if (operators.empty()) throw bad_shape();
-    for (const Member& condition : operators) conditions.add(condition);
+    for (const Member& condition : operators) column().add(condition);
   }
   return filter;
 }

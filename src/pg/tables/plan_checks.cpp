@@ -6,14 +6,21 @@
 #include <vector>
 
 #include "pg/postgis/catalog.hpp"
+#include "pg/tables/foreign_tables.hpp"
 #include "pg/tables/lineage.hpp"
 #include "pg/tables/match_operators.hpp"
 #include "pg/tables/tree_walk.hpp"
 
 extern "C" {
+#include <access/transam.h>
+#include <catalog/dependency.h>
 #include <catalog/pg_class.h>
+#include <catalog/pg_language.h>
+#include <catalog/pg_proc.h>
 #include <commands/defrem.h>
+#include <commands/extension.h>
 #include <foreign/foreign.h>
+#include <utils/syscache.h>
 #include <utils/varlena.h>
 }
 
@@ -37,11 +44,8 @@ bool any_spatial(const std::vector<Oid>& types) {
 }
 
 // The statement that lets a postgres_fdw server take an extension's conditions. Null if it does
-// already, or is of another wrapper.
+// already.
 const char* missing_option_fix(const ForeignServer& server, const char* extension) {
-  if (std::strcmp(GetForeignDataWrapper(server.fdwid)->fdwname, "postgres_fdw") != 0) {
-    return nullptr;
-  }
   const char* name = quote_identifier(server.servername);
   for (int i = 0; i < list_length(server.options); ++i) {
     auto* option = static_cast<DefElem*>(list_nth(server.options, i));
@@ -62,20 +66,54 @@ const char* missing_option_fix(const ForeignServer& server, const char* extensio
                   quote_literal_cstr(extension));
 }
 
-std::optional<Error> wasted_by(const PlanStep& scan, bool is_bounded) {
-  const ForeignServer& server = *pg_call(
-      [&] { return GetForeignServer(reinterpret_cast<const ForeignScan*>(scan.plan)->fs_server); });
+// postgres_fdw sends no condition on a column of a domain. The statement that declares it as the
+// type beneath, or null if the scan tests no such column here.
+const char* domain_fix(const ForeignScan& scan, const PlannedStmt& fetch, bool of_space) {
+  for (const Node* node : nodes_in(scan.scan.plan.qual)) {
+    if (!IsA(node, Var) || scan.scan.scanrelid == 0) continue;
+    const Var& column = *reinterpret_cast<const Var*>(node);
+    int32 typmod = column.vartypmod;
+    const Oid base = pg_call([&] { return getBaseTypeAndTypmod(column.vartype, &typmod); });
+    if (base == column.vartype || spatial_type(base).has_value() != of_space) continue;
+    const Oid table = items_of<RangeTblEntry>(fetch.rtable)[scan.scan.scanrelid - 1]->relid;
+    const std::string name = qualified_name(table);
+    return pg_call([&] {
+      return psprintf("ALTER FOREIGN TABLE %s ALTER %s TYPE %s;", name.c_str(),
+                      quote_identifier(get_attname(table, column.varattno, false)),
+                      format_type_with_typemod(base, typmod));
+    });
+  }
+  return nullptr;
+}
+
+// Such a wrapper tests every condition again here, so the plan cannot say what it sent.
+bool is_given_a_box(const ForeignScan& scan) {
+  const std::vector<OpExpr*> conditions = items_of<OpExpr>(scan.scan.plan.qual);
+  return std::any_of(conditions.begin(), conditions.end(), [](const OpExpr* test) {
+    return IsA(test, OpExpr) && list_length(test->args) == 2 && IsA(linitial(test->args), Var) &&
+           IsA(lsecond(test->args), Const) &&
+           spatial_type(static_cast<const Const*>(lsecond(test->args))->consttype);
+  });
+}
+
+std::optional<Error> wasted_by(const PlanStep& step, const PlannedStmt& fetch, bool is_bounded) {
+  const auto& scan = *reinterpret_cast<const ForeignScan*>(step.plan);
+  const ForeignServer& server = *pg_call([&] { return GetForeignServer(scan.fs_server); });
+  const Wrapper wrapper = wrapper_of_server(scan.fs_server);
   const std::string unsent =
       std::string(" cannot be sent to foreign server \"") + server.servername + "\", so it ";
-  const auto fix_for = [&](const char* extension) {
+  const auto fix_for = [&](const char* extension) -> const char* {
+    if (wrapper != Wrapper::kPostgres) return nullptr;
     return pg_call([&] { return missing_option_fix(server, extension); });
   };
-  const std::vector<Oid> types = filtered_types(scan);
+  if (wrapper == Wrapper::kOther && is_given_a_box(scan)) return std::nullopt;
+  const std::vector<Oid> types = filtered_types(step);
   if (any_spatial(types)) {
     const std::string problem = "the space" + unsent + "would return all its places";
     if (const char* fix = fix_for("postgis")) throw Error(kWrongSetUp, problem, fix);
+    if (const char* fix = domain_fix(scan, fetch, true)) return Error(kWrongSetUp, problem, fix);
     return Error(kWrongSetUp, problem,
-                 "Search a postgres_fdw table directly, or through a plain view: not through a "
+                 "Search the foreign table directly, or through a plain view: not through a "
                  "security barrier, a materialized CTE or a function that the provider lacks.");
   }
   const std::string effect = unsent + "returns rows that are dropped here";
@@ -86,6 +124,9 @@ std::optional<Error> wasted_by(const PlanStep& scan, bool is_bounded) {
     }
   }
   if (is_bounded) return std::nullopt;
+  if (const char* fix = domain_fix(scan, fetch, false)) {
+    return Error(kWrongSetUp, "a condition on a domain" + effect, fix);
+  }
   if (std::any_of(types.begin(), types.end(),
                   [](Oid type) { return pg_call([&] { return type_is_enum(type); }); })) {
     return Error(kWrongSetUp, "a condition on an enum" + effect,
@@ -95,7 +136,27 @@ std::optional<Error> wasted_by(const PlanStep& scan, bool is_bounded) {
                "Put the condition in a view on the provider and search that, or give a radius.");
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): PostgreSQL's callback
+bool may_reach_out(Oid function, void* postgis) {
+  const char volatility = func_volatile(function);
+  if (function < FirstNormalObjectId) return volatility == PROVOLATILE_VOLATILE;
+  const bool is_pure_c =
+      volatility == PROVOLATILE_IMMUTABLE &&
+      GetSysCacheOid1(PROCOID, Anum_pg_proc_prolang, ObjectIdGetDatum(function)) == ClanguageId;
+  return !is_pure_c &&
+         getExtensionOfObject(ProcedureRelationId, function) != *static_cast<Oid*>(postgis);
+}
+
 }  // namespace
+
+bool calls_unknown_code(const List* queries) {
+  const std::vector<Node*> nodes = nodes_in(queries);
+  Oid postgis = pg_call([] { return get_extension_oid("postgis", false); });
+  return std::any_of(nodes.begin(), nodes.end(), [&](Node* node) {
+    return IsA(node, CoerceToDomain) ||
+           pg_call([&] { return check_functions_in_node(node, may_reach_out, &postgis); });
+  });
+}
 
 std::optional<Oid> remote_table_in(const PlannedStmt& statement) {
   for (const RangeTblEntry* entry : items_of<RangeTblEntry>(statement.rtable)) {
@@ -130,7 +191,7 @@ std::optional<Error> wasted_rows(const PlannedStmt& fetch, bool is_bounded) {
   std::optional<Error> first;
   for (const PlanStep& step : steps_of(fetch)) {
     if (!IsA(step.plan, ForeignScan) || step.filters.empty()) continue;
-    const std::optional<Error> waste = wasted_by(step, is_bounded);
+    const std::optional<Error> waste = wasted_by(step, fetch, is_bounded);
     if (!first) first = waste;
   }
   return first;

@@ -11,6 +11,9 @@ namespace nvdd::pg {
 // A table of a provider that it reads or writes, if there is one.
 std::optional<Oid> remote_table_in(const PlannedStmt& statement);
 
+// Whether they call a function that could, unseen, tell a provider which rows it was given.
+bool calls_unknown_code(const List* queries);
+
 // Whether it reads all its rows to put them in order.
 bool sorts(const PlannedStmt& fetch);
 

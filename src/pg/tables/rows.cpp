@@ -8,6 +8,10 @@ Rows::Rows(TupleDesc columns)
 
 std::size_t Rows::size() const { return static_cast<std::size_t>(tuplestore_tuple_count(store_)); }
 
+void Rows::add(TupleTableSlot* row) const {
+  pg_call([&] { tuplestore_puttupleslot(store_, row); });
+}
+
 void Rows::rewind() const {
   pg_call([&] { tuplestore_rescan(store_); });
 }

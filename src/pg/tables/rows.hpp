@@ -20,6 +20,7 @@ class Rows {
 
   Tuplestorestate* store() const { return store_; }
   std::size_t size() const;
+  void add(TupleTableSlot* row) const;
 
   // Calls visit(index, slot) for each row. What that allocates is freed before the next.
   template <typename Visit>

@@ -4,12 +4,12 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/arguments.hpp"
+#include "pg/postgis/values.hpp"
 #include "pg/tables/cursor.hpp"
+#include "pg/tables/tree_walk.hpp"
 
 extern "C" {
 #include <access/relation.h>
-#include <catalog/objectaddress.h>
-#include <utils/acl.h>
 #include <utils/rel.h>
 }
 
@@ -17,22 +17,17 @@ namespace nvdd::pg {
 namespace {
 
 struct Description {
-  const char* name;
+  std::string name;
   TupleDesc columns;
 };
 
-// The lock is kept, so the columns stay as they are until the transaction ends.
 Description describe(Oid relation_id) {
-  return pg_call([&] {
-    Relation relation = relation_open(relation_id, AccessShareLock);
-    const FormData_pg_class& entry = *relation->rd_rel;
-    const Description description{
-        quote_qualified_identifier(get_namespace_name_or_temp(entry.relnamespace),
-                                   NameStr(entry.relname)),
-        CreateTupleDescCopy(RelationGetDescr(relation))};
-    relation_close(relation, NoLock);
-    return description;
-  });
+  return {qualified_name(relation_id), pg_call([&] {
+            Relation relation = relation_open(relation_id, AccessShareLock);
+            TupleDesc columns = CreateTupleDescCopy(RelationGetDescr(relation));
+            relation_close(relation, NoLock);
+            return columns;
+          })};
 }
 
 std::optional<SpatialType> spatial_type_of(const FormData_pg_attribute& column) {
@@ -41,7 +36,7 @@ std::optional<SpatialType> spatial_type_of(const FormData_pg_attribute& column) 
 }
 
 int find_spatial_column(const Description& table, const char* wanted) {
-  const std::string where = std::string(" in ") + table.name;
+  const std::string where = " in " + table.name;
   int found = -1;
   for (int i = 0; i < table.columns->natts; ++i) {
     const FormData_pg_attribute& column = *TupleDescAttr(table.columns, i);
@@ -88,16 +83,6 @@ bool is_readable(char kind) {
 
 }  // namespace
 
-Oid relation_of(Oid row_type) {
-  const Oid relation = pg_call([&] { return get_typ_typrelid(row_type); });
-  if (relation == InvalidOid ||
-      pg_call([&] { return get_rel_relkind(relation); }) == RELKIND_COMPOSITE_TYPE) {
-    throw Error(kWrongObjectType, "poi must have the row type of a table or view",
-                "For a table named places, pass NULL::places.");
-  }
-  return relation;
-}
-
 SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
   if (!is_readable(pg_call([&] { return get_rel_relkind(relation); }))) {
     throw Error(kWrongObjectType, "the relation must be a table or view");
@@ -116,6 +101,13 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
                       declared.shapes,
                       Lineage::of(relation)};
   places.column = places.column_sql(index);
+  if (places.lineage.has_function) {
+    const Cursor cursor("SELECT FROM " + places.table + " WHERE " + places.column + " IS NOT NULL",
+                        {});
+    for (const Oid read : relations_in(cursor.plan())) places.lineage.add(read);
+    cursor.close();
+  }
+  Reading::current().catch_up_with(places.lineage.relations);
   return places;
 }
 
@@ -145,6 +137,10 @@ int SpatialTable::index_of(const std::string& name, const char* argument) const 
               std::string(argument) + " names \"" + name + "\", which is not a column");
 }
 
+std::string SpatialTable::column_name(int index) const {
+  return pg_call([&] { return quote_identifier(NameStr(TupleDescAttr(columns, index)->attname)); });
+}
+
 std::string SpatialTable::column_sql(int index) const {
   const FormData_pg_attribute& attribute = *TupleDescAttr(columns, index);
   return pg_call([&]() -> const char* {
@@ -160,44 +156,23 @@ std::string SpatialTable::column_sql(int index) const {
 std::string SpatialTable::select_list(const std::vector<bool>& wanted) const {
   std::string list;
   for (int i = 0; i < columns->natts; ++i) {
-    const char* name = NameStr(TupleDescAttr(columns, i)->attname);
     if (i > 0) list += ", ";
-    list +=
-        wanted[i] || i == column_index ? pg_call([&] { return quote_identifier(name); }) : "NULL";
+    list += wanted[i] || i == column_index ? column_name(i) : "NULL";
   }
   return list;
 }
 
-void require_select(const SpatialTable& places, const std::vector<bool>& columns) {
-  const Oid relation = places.relation;
-  if (pg_call([&] { return pg_class_aclcheck(relation, GetUserId(), ACL_SELECT); }) ==
-      ACLCHECK_OK) {
-    return;
-  }
-  std::string granted;
-  bool suffices = true;
-  for (int i = 0; i < places.columns->natts; ++i) {
-    const FormData_pg_attribute& attribute = *TupleDescAttr(places.columns, i);
-    if (attribute.attisdropped) continue;
-    const AclResult result = pg_call(
-        [&] { return pg_attribute_aclcheck(relation, attribute.attnum, GetUserId(), ACL_SELECT); });
-    if (result == ACLCHECK_OK) {
-      granted += (granted.empty() ? "" : ", ") + std::string(NameStr(attribute.attname));
-    } else if (columns[i] || i == places.column_index) {
-      suffices = false;
-    }
-  }
-  if (suffices) return;
-  const std::string hint =
-      "Pass columns to nvdd_near to fetch only some. You may read: " + granted +
-      ". The spatial column and those in match are read too.";
-  if (!granted.empty()) {
-    throw Error(kNoPrivilege, "permission denied for table " + places.table, hint);
-  }
-  pg_call([&] {
-    aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(get_rel_relkind(relation)),
-                   get_rel_name(relation));
-  });
+void SpatialTable::require_comparable(const System& stored, const System& asker) const {
+  if (asker.srid == 0 && stored.srid != 0) require_same_srid(asker, stored);
+  if (asker.srid == 0 || stored.srid != 0) return;
+  const std::string name = column_name(column_index);
+  const std::string fixed = "ST_SetSRID(" + name + ", 4326)";
+  throw Error(kInvalidParameter, "mixed SRIDs: " + std::to_string(asker.srid) + " and 0",
+              "The column has no SRID. If it holds longitude and latitude, " +
+                  (is_plain() ? "run: ALTER TABLE " + table + " ALTER " + name + " TYPE geometry(" +
+                                    (shapes == kPoints ? "Point" : "Geometry") + ", 4326) USING " +
+                                    fixed + ";"
+                              : "use a view that has " + fixed + "."));
 }
 
 }  // namespace nvdd::pg

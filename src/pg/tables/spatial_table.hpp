@@ -26,31 +26,27 @@ struct SpatialTable {
   Shapes shapes;
   Lineage lineage;
 
-  // `column_name` may be null if there is just one spatial column. Throws unless the relation can
-  // be read with SELECT.
+  // `column_name` may be null if there is just one spatial column. Throws unless the relation,
+  // which must be locked, can be read with SELECT. Like all that reads, it needs a Reading.
   static SpatialTable open(Oid relation, const char* column_name);
 
+  Column spatial_column() const { return {relation, static_cast<AttrNumber>(column_index + 1)}; }
   // An ordinary table: no provider or view stands between it and this server.
   bool is_plain() const { return lineage.relations.size() == 1 && lineage.has_local_rows; }
 
-  // The declared SRID, or else that of the first rows; nothing if there are none. Needs an SPI
-  // connection.
+  // The declared SRID, or else that of the first rows; nothing if there are none.
   std::optional<System> find_system() const;
+  // Throws if just one of the two has an SRID, since there is then nothing to transform from.
+  void require_comparable(const System& stored, const System& asker) const;
 
   // The index of a column. `argument` is the one that named it, for the error.
   int index_of(const std::string& name, const char* argument) const;
+  std::string column_name(int index) const;
   // A column as SQL text, cast to its base type if it is of a domain.
   std::string column_sql(int index) const;
   // In the row type's order, with a NULL for each column that is neither wanted nor the spatial
   // one.
   std::string select_list(const std::vector<bool>& wanted) const;
 };
-
-// Throws unless `row_type` is that of something that can be read with SELECT.
-Oid relation_of(Oid row_type);
-
-// Throws, as the executor would, unless the caller may read these columns. The hint says what to do
-// with a grant on only some.
-void require_select(const SpatialTable& places, const std::vector<bool>& columns);
 
 }  // namespace nvdd::pg

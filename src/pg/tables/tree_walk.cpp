@@ -69,4 +69,12 @@ std::vector<PlanStep> steps_of(const PlannedStmt& statement) {
   return steps;
 }
 
+std::vector<Oid> relations_in(const PlannedStmt& statement) {
+  std::vector<Oid> relations;
+  for (const RangeTblEntry* entry : items_of<RangeTblEntry>(statement.rtable)) {
+    if (entry->relid != InvalidOid) relations.push_back(entry->relid);
+  }
+  return relations;
+}
+
 }  // namespace nvdd::pg

@@ -19,6 +19,12 @@ std::vector<Item*> items_of(const List* list) {
   return items;
 }
 
+inline std::vector<Oid> oids_of(const List* list) {
+  std::vector<Oid> oids(list_length(list));
+  for (int i = 0; i < list_length(list); ++i) oids[i] = list_nth_oid(list, i);
+  return oids;
+}
+
 // Every node of an expression, a list of them or a query, with those of its subqueries and their
 // range table entries.
 std::vector<Node*> nodes_in(const void* tree);
@@ -30,5 +36,8 @@ struct PlanStep {
 
 // Every node of a statement's plan, its subplans and CTEs included.
 std::vector<PlanStep> steps_of(const PlannedStmt& statement);
+
+// The tables and views that it names.
+std::vector<Oid> relations_in(const PlannedStmt& statement);
 
 }  // namespace nvdd::pg

@@ -1,0 +1,137 @@
+#include "pg/tables/foreign_tables.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+
+#include "pg/tables/tree_walk.hpp"
+
+extern "C" {
+#include <access/genam.h>
+#include <access/htup_details.h>
+#include <access/table.h>
+#include <catalog/partition.h>
+#include <catalog/pg_foreign_table.h>
+#include <foreign/fdwapi.h>
+#include <foreign/foreign.h>
+#include <storage/lock.h>
+#include <utils/inval.h>
+#include <utils/rel.h>
+#include <utils/syscache.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+struct Entry {
+  Oid relation;
+  Oid server;
+  std::vector<Oid> parents;  // the tables that route rows to it
+};
+
+std::vector<Entry> read_catalog() {
+  const List* rows = pg_call([] {
+    List* found = NIL;
+    Relation catalog = table_open(ForeignTableRelationId, AccessShareLock);
+    SysScanDesc scan = systable_beginscan(catalog, InvalidOid, false, nullptr, 0, nullptr);
+    while (HeapTuple row = systable_getnext(scan)) found = lappend(found, heap_copytuple(row));
+    systable_endscan(scan);
+    table_close(catalog, AccessShareLock);
+    return found;
+  });
+  std::vector<Entry> entries;
+  for (HeapTuple row : items_of<HeapTupleData>(rows)) {
+    const auto& table = *reinterpret_cast<Form_pg_foreign_table>(GETSTRUCT(row));
+    const List* parents = pg_call([&] {
+      return get_rel_relispartition(table.ftrelid) ? get_partition_ancestors(table.ftrelid) : NIL;
+    });
+    entries.push_back({table.ftrelid, table.ftserver, oids_of(parents)});
+  }
+  return entries;
+}
+
+const std::vector<Entry>& all_foreign_tables() {
+  static std::uint64_t changes = 1;
+  static std::uint64_t as_of = 0;
+  static std::vector<Entry> known;
+  static bool is_watching = false;
+  if (!std::exchange(is_watching, true)) {
+    pg_call([] {
+      CacheRegisterSyscacheCallback(
+          RELOID, [](Datum, int, uint32) { ++changes; }, 0);
+    });
+  }
+  if (const std::uint64_t before_reading = changes; as_of != before_reading) {
+    known = read_catalog();
+    as_of = before_reading;
+  }
+  return known;
+}
+
+bool holds_lock(Oid relation, LOCKMODE mode) {
+  LOCKTAG tag;
+  SET_LOCKTAG_RELATION(tag, MyDatabaseId, relation);
+#if PG_VERSION_NUM >= 170000
+  return LockHeldByMe(&tag, mode, false);
+#else
+  return LockHeldByMe(&tag, mode);
+#endif
+}
+
+// An executor keeps its relations open from its start to its end.
+bool is_open(Oid relation_id, LOCKMODE mode) {
+  return holds_lock(relation_id, mode) && pg_call([&] {
+           Relation relation = RelationIdGetRelation(relation_id);
+           if (relation == nullptr) return false;
+           const bool has_other_user = relation->rd_refcnt > 1;
+           RelationClose(relation);
+           return has_other_user;
+         });
+}
+
+}  // namespace
+
+Wrapper wrapper_of_server(Oid server) {
+  // By its handler, since a wrapper can have any name.
+  const char* handler = pg_call([&] {
+    return get_func_name(GetForeignDataWrapper(GetForeignServer(server)->fdwid)->fdwhandler);
+  });
+  const std::string_view name = handler != nullptr ? handler : "";
+  if (name == "file_fdw_handler") return Wrapper::kFile;
+  return name == "postgres_fdw_handler" ? Wrapper::kPostgres : Wrapper::kOther;
+}
+
+Oid server_of(Oid foreign_table) {
+  return pg_call([&] { return GetForeignServerIdByRelId(foreign_table); });
+}
+
+const char* name_of_server(Oid server) {
+  return pg_call([&] { return GetForeignServer(server)->servername; });
+}
+
+std::optional<Oid> server_in_use() {
+  const auto is_written = [](Oid relation) { return is_open(relation, RowExclusiveLock); };
+  for (const Entry& table : all_foreign_tables()) {
+    const bool is_used = is_open(table.relation, AccessShareLock) ||
+                         is_open(table.relation, RowShareLock) || is_written(table.relation) ||
+                         std::any_of(table.parents.begin(), table.parents.end(), is_written);
+    if (is_used && wrapper_of_server(table.server) != Wrapper::kFile) return table.server;
+  }
+  return std::nullopt;
+}
+
+bool has_written_to_servers_of(const std::vector<Oid>& foreign_tables) {
+  for (const Entry& table : all_foreign_tables()) {
+    // The second is TRUNCATE's.
+    if (!holds_lock(table.relation, RowExclusiveLock) &&
+        !holds_lock(table.relation, AccessExclusiveLock)) {
+      continue;
+    }
+    const auto shares_server = [&](Oid other) { return server_of(other) == table.server; };
+    if (std::any_of(foreign_tables.begin(), foreign_tables.end(), shares_server)) return true;
+  }
+  return false;
+}
+
+}  // namespace nvdd::pg

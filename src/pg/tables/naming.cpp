@@ -1,0 +1,120 @@
+#include "pg/tables/naming.hpp"
+
+#include <set>
+#include <utility>
+
+#include "pg/tables/reading.hpp"
+#include "pg/tables/tree_walk.hpp"
+
+extern "C" {
+#include <catalog/pg_class.h>
+#include <utils/inval.h>
+#include <utils/plancache.h>
+#include <utils/typcache.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+// InvalidOid if nothing has its name once the lock is ours.
+Oid locked_by_name(Oid relation) {
+  const Oid schema = pg_call([&] { return get_rel_namespace(relation); });
+  const char* name = pg_call([&] { return get_rel_name(relation); });
+  while (name != nullptr && relation != InvalidOid) {
+    Reading::current().lock(relation);
+    const Oid bearer = pg_call([&] { return get_relname_relid(name, schema); });
+    if (std::exchange(relation, bearer) == bearer) return relation;
+  }
+  return InvalidOid;
+}
+
+// A prepared statement does not depend on the row types that it names. Unless it is parsed anew, it
+// goes on with the old columns, or with a table that was renamed to make way for another.
+void reparse_when_changed(Oid relation) {
+  static std::set<Oid> watched;
+  static bool is_watching = false;
+  watched.insert(relation);
+  if (std::exchange(is_watching, true)) return;
+  pg_call([] {
+    CacheRegisterRelcacheCallback(
+        [](Datum, Oid changed) {
+          if (changed == InvalidOid || watched.count(changed) != 0) ResetPlanCache();
+        },
+        0);
+  });
+}
+
+bool has_field(TupleDesc columns, int index, Oid type) {
+  return index < columns->natts && TupleDescAttr(columns, index)->atttypid == type;
+}
+
+bool have_same_types(TupleDesc expected, TupleDesc columns) {
+  bool is_same = expected->natts == columns->natts;
+  for (int i = 0; i < expected->natts; ++i) {
+    is_same = is_same && has_field(columns, i, TupleDescAttr(expected, i)->atttypid);
+  }
+  return is_same;
+}
+
+bool selects_lost_field(const PlannedStmt& statement, TupleDesc columns) {
+  for (const PlanStep& step : steps_of(statement)) {
+    for (const List* expressions : {step.plan->targetlist, step.plan->qual}) {
+      for (const Node* node : nodes_in(expressions)) {
+        if (!IsA(node, FieldSelect)) continue;
+        const auto& field = *reinterpret_cast<const FieldSelect*>(node);
+        const Oid of = pg_call([&] { return exprType(reinterpret_cast<const Node*>(field.arg)); });
+        if (of == columns->tdtypeid && !has_field(columns, field.fieldnum - 1, field.resulttype)) {
+          return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
+bool suits_caller(FunctionCallInfo fcinfo, Oid row_type) {
+  const auto* result = reinterpret_cast<const ReturnSetInfo*>(fcinfo->resultinfo);
+  if (result == nullptr || result->expectedDesc == nullptr) return true;
+  TupleDesc columns = pg_call([&] { return lookup_rowtype_tupdesc_copy(row_type, -1); });
+  if (pg_call([&] { return get_fn_expr_rettype(fcinfo->flinfo); }) == row_type) {
+    return have_same_types(result->expectedDesc, columns);
+  }
+  const PlannedStmt* caller = calling_statement(fcinfo);
+  // fn_extra is set once a call has passed, and the lock is held from then on.
+  return caller == nullptr || fcinfo->flinfo->fn_extra != nullptr ||
+         !selects_lost_field(*caller, columns);
+}
+
+}  // namespace
+
+Oid relation_of_row_type(FunctionCallInfo fcinfo) {
+  const Oid row_type = get_fn_expr_argtype(fcinfo->flinfo, 0);
+  const Oid relation = pg_call([&] { return get_typ_typrelid(row_type); });
+  const bool is_composite =
+      pg_call([&] { return get_rel_relkind(relation); }) == RELKIND_COMPOSITE_TYPE;
+  if (is_composite || (relation == InvalidOid && pg_call([&] { return get_typtype(row_type); }))) {
+    throw Error(kWrongObjectType, "poi must have the row type of a table or view",
+                "For a table named places, pass NULL::places.");
+  }
+  reparse_when_changed(relation);
+  if (relation != InvalidOid && locked_by_name(relation) == relation &&
+      suits_caller(fcinfo, row_type)) {
+    return relation;
+  }
+  ResetPlanCache();
+  throw try_again("the table of places was altered or replaced");
+}
+
+Oid relation_of_regclass(Oid relation) {
+  const Oid bearer = locked_by_name(relation);
+  if (bearer == InvalidOid) throw try_again("a table was dropped or renamed");
+  return bearer;
+}
+
+const PlannedStmt* calling_statement(FunctionCallInfo set_returning) {
+  const EState* caller =
+      reinterpret_cast<ReturnSetInfo*>(set_returning->resultinfo)->econtext->ecxt_estate;
+  return caller == nullptr ? nullptr : caller->es_plannedstmt;
+}
+
+}  // namespace nvdd::pg

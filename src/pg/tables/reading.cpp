@@ -1,0 +1,80 @@
+#include "pg/tables/reading.hpp"
+
+#include <algorithm>
+#include <utility>
+
+extern "C" {
+#include <access/htup_details.h>
+#include <access/xact.h>
+#include <catalog/namespace.h>
+#include <storage/lmgr.h>
+#include <utils/snapmgr.h>
+#include <utils/syscache.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+// TRUNCATE, a rewrite, a refresh, ATTACH and a replaced view all write the relation's catalog row.
+bool has_changed_since(Snapshot snapshot, Oid relation) {
+  HeapTuple row = pg_call([&] { return SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(relation)); });
+  return row != nullptr && is_too_new(*row, snapshot);
+}
+
+}  // namespace
+
+Reading::Reading() : outer_(innermost), owner_(CurrentResourceOwner) {
+  if (path_with_catalog_first() != nullptr) {
+    callers_path_ = pg_call([] { return pstrdup(namespace_search_path); });
+  }
+  innermost = this;
+}
+
+bool Reading::lock(Oid relation) {
+  return pg_call([&] {
+    if (!ConditionalLockRelationOid(relation, AccessShareLock)) {
+      has_waited_ = true;
+      LockRelationOid(relation, AccessShareLock);
+    }
+    return SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relation));
+  });
+}
+
+bool Reading::catch_up_with(const std::vector<Oid>& relations) {
+  if (is_settled_) return false;
+  const auto is_newer = [&](Oid relation) { return has_changed_since(snapshot(), relation); };
+  if (!std::exchange(has_waited_, false) &&
+      std::none_of(relations.begin(), relations.end(), is_newer)) {
+    return false;
+  }
+  is_behind_ = IsolationUsesXactSnapshot();
+  if (is_behind_) return false;
+  release_snapshot();
+  renewed_ = pg_call([&] {
+    // What the calling statement itself writes stays unseen.
+    const CommandId command = GetActiveSnapshot()->curcid;
+    Snapshot fresh = RegisterSnapshotOnOwner(GetTransactionSnapshot(), owner_);
+    fresh->curcid = command;
+    return fresh;
+  });
+  return true;
+}
+
+Snapshot Reading::snapshot() const { return renewed_ != nullptr ? renewed_ : GetActiveSnapshot(); }
+
+void Reading::release_snapshot() {
+  pg_call([&] { UnregisterSnapshotFromOwner(std::exchange(renewed_, nullptr), owner_); });
+}
+
+bool is_too_new(const HeapTupleData& row, Snapshot snapshot) {
+  const TransactionId writer = HeapTupleHeaderGetXmin(row.t_data);
+  return pg_call([&] {
+    return !TransactionIdIsCurrentTransactionId(writer) && XidInMVCCSnapshot(writer, snapshot);
+  });
+}
+
+Error try_again(const std::string& what) {
+  return {kTryAgain, what + " while this statement ran", "Try the transaction again."};
+}
+
+}  // namespace nvdd::pg

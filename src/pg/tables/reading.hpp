@@ -1,0 +1,76 @@
+// One call's view of the database: an SPI connection, a snapshot and a search_path.
+//
+// A plain query locks its tables before it takes its snapshot. A function gets the snapshot first,
+// and through that a table that was reloaded meanwhile is empty. So a call that finds a table newer
+// than its snapshot takes a new one, before it reads its first row.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/base/error.hpp"
+#include "pg/base/guard.hpp"
+#include "pg/base/settings.hpp"
+
+extern "C" {
+#include <executor/spi.h>
+#include <utils/resowner.h>
+#include <utils/snapshot.h>
+}
+
+namespace nvdd::pg {
+
+class Reading {
+ public:
+  // Runs `work` within a reading, with which goes all that it allocates.
+  template <typename Work>
+  static void run(Work work) {
+    Reading reading;
+    with_catalog_first([&] {
+      pg_call(SPI_connect);
+      work();
+      return pg_call(SPI_finish);
+    });
+    reading.release_snapshot();
+  }
+  // The innermost.
+  static Reading& current() { return *innermost; }
+
+  Reading(const Reading&) = delete;
+  Reading& operator=(const Reading&) = delete;
+  ~Reading() { innermost = outer_; }
+
+  // Takes the lock of a SELECT. False if the relation has been dropped.
+  bool lock(Oid relation);
+  // Takes a new snapshot, and returns true, if these locked relations call for one.
+  bool catch_up_with(const std::vector<Oid>& relations);
+  // From now on the snapshot stays, so that all that is read is of one moment.
+  void settle() { is_settled_ = true; }
+  // Whether it needed a new snapshot, and the isolation level forbade that.
+  bool is_behind() const { return is_behind_; }
+  Snapshot snapshot() const;
+
+  // The setting that gives the caller's views and policies the path that they were called with.
+  Setting callers_path() const { return {"search_path", callers_path_}; }
+
+ private:
+  Reading();
+  void release_snapshot();
+
+  static inline Reading* innermost = nullptr;
+  Reading* outer_;
+  ResourceOwner owner_;
+  const char* callers_path_ = nullptr;
+  Snapshot renewed_ = nullptr;
+  bool has_waited_ = false;
+  bool is_settled_ = false;
+  bool is_behind_ = false;
+};
+
+// Whether another transaction wrote this row, and the snapshot cannot see that.
+bool is_too_new(const HeapTupleData& row, Snapshot snapshot);
+
+// "<what> while this statement ran".
+Error try_again(const std::string& what);
+
+}  // namespace nvdd::pg
