@@ -1,7 +1,9 @@
 import itertools
 from collections import Counter
+from contextlib import closing
 
 import pytest
+from map_server import MapServer
 
 from nvdd_tools.server import Sandbox
 
@@ -29,6 +31,16 @@ def fresh_name():
 def database(server, fresh_name):
     with server.create_database(fresh_name(), "nvdd") as connection:
         yield connection
+
+
+@pytest.fixture(scope="session")
+def map_server(sandbox):
+    """Its folder is one that the database servers can read too."""
+    folder = sandbox.root / "layers"
+    folder.mkdir()
+    folder.chmod(0o755)
+    with closing(MapServer(folder)) as server:
+        yield server
 
 
 def pytest_runtest_logreport(report):

@@ -55,15 +55,16 @@ packages_for() {
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-numpy python3-pyproj
+                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis python3-sqlalchemy
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
-            bench) ;;
+            bench) echo python3-numpy ;;
             client)
                 echo emscripten
                 # A Node from elsewhere brings its own npm, and conflicts with Debian's.
                 command -v npm >/dev/null || echo npm
                 ;;
-            test-client) echo chromium fonts-dejavu-core python3-pytest ;;
+            test-client) echo chromium fonts-dejavu-core python3-pytest cgi-mapserver gdal-bin ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev
                 echo shellcheck flake8 mypy python3-numpy

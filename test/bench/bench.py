@@ -6,13 +6,15 @@ import platform
 import re
 from pathlib import Path
 
+from attack import attack_table
 from crowds import crowd_table
+from mirror import mirror_table
 from scalars import scalar_table
 from searches import search_table
 
 from nvdd_tools.server import Sandbox, one
 
-PARTS = ["scalars", "searches", "crowds"]
+PARTS = ["scalars", "searches", "mirror", "attack", "crowds"]
 
 
 def main() -> None:
@@ -45,6 +47,10 @@ def main() -> None:
             scalar_table(database, rows)
         if arguments.only in (None, "searches"):
             search_table(sandbox, server, database, rows)
+        if arguments.only in (None, "mirror"):
+            mirror_table(sandbox, server, database, rows)
+        if arguments.only in (None, "attack"):
+            attack_table(sandbox, server, database)
         if arguments.only in (None, "crowds"):
             crowd_table(server, database, rows)
 

@@ -69,7 +69,7 @@ def rows_sent(provider, log):
         for cursor in log.split("DECLARE")[1:]:
             statement = cursor.splitlines()[1].replace("%", "%%")
             count = holder.execute(f"SELECT count(*) FROM ({statement}) AS s", ()).fetchone()[0]
-            total += min(count, 100 * cursor.count("FETCH 100"))
+            total += min(count, sum(map(int, re.findall(r"FETCH (\d+)", cursor))))
     return total
 
 

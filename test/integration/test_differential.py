@@ -10,6 +10,7 @@ from oracle import System, distances, transform
 from random_places import SITES, Maker, moved, systems_for
 
 from nvdd_tools.provider import link_provider
+from nvdd_tools.server import one
 
 # These draw a space that runs off its map, an index that loses its order, and a projection that
 # gives nonsense instead of an error.
@@ -50,7 +51,7 @@ def fill(connection, stored, shapes, declared, index):
             assert "Antipodal" in str(error) or index.startswith("spgist")
 
 
-def set_up(pair, chance):
+def random_table(chance):
     site = chance.choice(SITES)
     stored = chance.choice(
         systems_for(site) + [System("geography", 4314), System("geometry", 6697)]
@@ -65,12 +66,21 @@ def set_up(pair, chance):
         for _ in range(chance.choice([2, 25, 25]) * (8 if shape_type == "Point" else 1))
     ]
     declared = chance.choice([f"({shape_type}, {stored.srid})"] * 2 + [""])
-    trusted, holder = pair
+    return site, stored, maker, shapes, declared, index
+
+
+def start_afresh(pair):
     for connection in pair:
         connection.execute(
             """RESET ROLE; DROP SCHEMA IF EXISTS trial CASCADE; CREATE SCHEMA trial;
                SET search_path = trial, public; SET enable_seqscan = off"""
         )
+
+
+def set_up(pair, chance):
+    site, stored, _, shapes, declared, index = random_table(chance)
+    trusted, holder = pair
+    start_afresh(pair)
     is_remote = chance.random() < 0.4
     fill(holder if is_remote else trusted, stored, shapes, declared, index)
     if is_remote:
@@ -142,3 +152,44 @@ def test_searches_equal_brute_force(pair, seed):
         met = {row[0] for row in run("id", f"nvdd_candidates(NULL::searched, (SELECT {space}))")}
         assert {n for n, (_, high) in enumerate(truth) if high < small} <= met
         assert all(truth[number][0] < 1.6 * small for number in met)
+
+
+def change_some(holder, chance, maker, shapes, stored, only_points):
+    """Places move, change their shape, vanish and come back."""
+    for number in chance.sample(range(len(shapes)), (len(shapes) + 2) // 3):
+        holder.execute("DELETE FROM places WHERE id = %s", [number])
+        if number > 0 and chance.random() < 0.3:
+            shapes[number] = maker.empty()
+            continue
+        shapes[number] = maker.point() if only_points else maker.anything()
+        row = (number, f"SRID={stored.srid};{shapes[number].wkt}")
+        holder.execute("INSERT INTO places VALUES (%s, %s)", row)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 30))))
+def test_the_mirror_equals_brute_force(pair, seed):
+    chance = random.Random(seed)
+    site, stored, maker, shapes, declared, _ = random_table(chance)
+    trusted, holder = pair
+    start_afresh(pair)
+    fill(holder, stored, shapes, declared, chance.choice([None, "gist (g)"]))
+    key = chance.choice(["", ", PRIMARY KEY (id)"])
+    trusted.execute(
+        f"""IMPORT FOREIGN SCHEMA trial FROM SERVER provider INTO trial;
+            CREATE TABLE nearby (LIKE places{key}); CREATE INDEX ON nearby USING gist (g)"""
+    )
+    print(site, stored, declared, key)
+    for _ in range(3):
+        changed = one(trusted, "SELECT clock_timestamp()")
+        for _ in range(4):
+            asker, (x, y) = any_user(chance, site, stored)
+            user = f"ST_Point({x!r}, {y!r}, {asker.srid})::{asker.kind}"
+            r, tile = 10 * 1e5 ** chance.random(), 100 * 2e3 ** chance.random()
+            call = f"nvdd_mirror('places', 'nearby', nvdd_cell({user}), {r}, {tile}, now() - '{changed}')"
+            print(call)
+            trusted.execute(f"SELECT {call}")
+            exact = distances(shapes, stored, asker, (x, y))
+            truth = [bounds(shape, distance, asker) for shape, distance in zip(shapes, exact)]
+            found = f"SELECT (place).id, distance FROM nvdd_near(NULL::nearby, {user}, {r})"
+            check(trusted.execute(found).fetchall(), truth, r)
+        change_some(holder, chance, maker, shapes, stored, only_points="Point" in declared)

@@ -67,6 +67,17 @@ def test_nearest_on_a_view_fetches_little(shops, client, view, call):
     assert rows_sent(shops, log) < 400 and notices == []
 
 
+@pytest.mark.parametrize("few, statements", [("id % 1000 = 0", 2), ("id % 40 = 0", 8)])
+def test_nearest_on_a_union_takes_few_statements(shops, client, few, statements):
+    client.execute(
+        f"""CREATE VIEW rare AS SELECT * FROM shops WHERE {few} AND id < 3000
+            UNION ALL SELECT * FROM shops WHERE {few} AND id >= 3000"""
+    )
+    call = f"SELECT (place).id FROM nvdd_near(NULL::rare, {HERE}, k => 3, iota => 50)"
+    rows, log = watched(shops, client, call)
+    assert rows == nearest_three(shops, few) and log.count("DECLARE") <= statements
+
+
 @pytest.mark.parametrize("call", NEAREST)
 def test_a_materialized_cte_gets_one_warning(shops, client, call):
     client.execute("CREATE VIEW kept AS WITH p AS MATERIALIZED (TABLE shops) TABLE p")

@@ -2,8 +2,9 @@
 
 import psycopg
 import pytest
-from providers import HERE, TABLES, geometries_in, notices_of, shows_position, watched
+from providers import HERE, LAT, LON, TABLES, geometries_in, made_up_places, notices_of, rows_sent, shows_position, watched
 
+from nvdd_tools.provider import serve_remotely
 from nvdd_tools.server import one
 
 
@@ -135,3 +136,17 @@ def test_the_ways_out_that_the_hint_gives_work(provider, trusted):
     there = trusted.execute(f"SELECT (place).east FROM nvdd_near(NULL::joined, {HERE}, k => 3)")
     here = trusted.execute(f"SELECT east FROM {NEAR} AS s JOIN copy USING (id)")
     assert len(set(there) & set(here)) == 3 and notices == []
+
+
+def test_nearest_takes_at_most_eleven_round_trips_and_no_row_twice(sandbox, database):
+    """A dense quarter with empty land around it, so that the first box is too small."""
+    places = [p._replace(lon=LON + (p.lon - LON) / 7, lat=LAT + (p.lat - LAT) / 5) for p in made_up_places(1600)]
+    provider = serve_remotely(sandbox, database, places, "dense")
+    database.execute("SELECT FROM remote.places LIMIT 1")
+    trips = []
+    for place in places[:30]:
+        call = f"nvdd_near(NULL::remote.places, ST_Point({place.lon}, {place.lat}, 4326), k => 5)"
+        _, log = watched(provider, database, f"SELECT FROM {call}")
+        trips.append(log.count("LOG:"))
+        assert rows_sent(provider, log) <= len(places) + 5
+    assert max(trips) == 11

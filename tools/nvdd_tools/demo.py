@@ -11,6 +11,7 @@ import psycopg
 
 from . import svg_map
 from .csv_places import CsvError, read_csv
+from .demo_mirror import show_mirror
 from .demo_scene import USER, scene_of
 from .places import (
     BRUSSELS,
@@ -202,6 +203,8 @@ def demonstrate(ask: Ask) -> None:
         if [row[0] for row in database.execute(plain, ask)] != result.answer:
             sys.exit("The concealed answer differs from the plain search. This is a bug.")
         print("\nThe answer equals the plain search with ST_DWithin.")
+        if provider:
+            show_mirror(database, provider, ask, plain)
         scene = scene_of(database, ask, result.space, result.zone, set(result.answer), credit)
         ask["svg"].write_text(svg_map.render(scene), "utf-8")
     print(f"Map: {ask['svg']}")

@@ -35,12 +35,12 @@ def link_provider(connection: Connection, name: str, provider: Server) -> None:
     )
 
 
-def serve_remotely(sandbox: Sandbox, connection: Connection, places: list[Place]) -> Server:
-    """Starts a provider, whose table `connection` then has as remote.places."""
-    provider = start_provider(sandbox, "provider", places)
+def serve_remotely(sandbox: Sandbox, connection: Connection, places: list[Place], name: str = "provider") -> Server:
+    """Starts a provider, whose table `connection` then has as remote.places, as in the docs."""
+    provider = start_provider(sandbox, name, places)
     link_provider(connection, "provider", provider)
     connection.execute(
-        "CREATE SCHEMA remote; "
+        "ALTER SERVER provider OPTIONS (ADD fetch_size '2000'); CREATE SCHEMA remote; "
         "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO remote"
     )
     return provider

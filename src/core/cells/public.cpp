@@ -26,8 +26,8 @@ double floored(double value, double step) {
   return (multiple > value ? multiple - step : multiple) + 0.0;
 }
 
-Box plane_cell(Point position, double iota) {
-  const int area = ceiling_log2(kPi * iota * iota);
+// Of area 2^area.
+Box plane_cell(Point position, int area) {
   const int height = (area - (area & 1)) / 2;
   const Point size{std::ldexp(1, area - height), std::ldexp(1, height)};
   const Point low{floored(position.x, size.x), floored(position.y, size.y)};
@@ -62,9 +62,7 @@ Box descend(double longitude, int halvings, IsAbove is_above) {
   return {{west, latitude_at(top + height)}, {west + width, latitude_at(top)}};
 }
 
-Box cell_on_earth(const Surface& surface, Point position, double iota) {
-  const double angle = iota / surface.least_radius;
-  const int halvings = -ceiling_log2(angle * angle / 2);
+Box cell_on_earth(Point position, int halvings) {
   const double latitude = std::abs(position.y);
   const double half_sine = direction((90 - latitude) / 2).y;
   const double depth = 2 * half_sine * half_sine;
@@ -103,7 +101,17 @@ Ring outline_around(const Surface& surface, const Box& box) {
 
 Box public_cell(const Surface& surface, Point position, double iota) {
   check_request(surface, position, {4, 0, Model::kCell, iota});
-  return surface.on_earth() ? cell_on_earth(surface, position, iota) : plane_cell(position, iota);
+  return cell_at_level(surface, position, level_of(surface, iota));
+}
+
+int level_of(const Surface& surface, double iota) {
+  if (!surface.on_earth()) return ceiling_log2(kPi * iota * iota);
+  const double angle = iota / surface.least_radius;
+  return ceiling_log2(angle * angle / 2);
+}
+
+Box cell_at_level(const Surface& surface, Point position, int level) {
+  return surface.on_earth() ? cell_on_earth(position, -level) : plane_cell(position, level);
 }
 
 Polygons box_zone(const Surface& surface, const Box& box, double slack) {

@@ -14,6 +14,10 @@ inline constexpr double kDefaultIota = 500;
 // Throws on a bad position or iota.
 Box public_cell(const Surface& surface, Point position, double iota);
 
+// The same by level, without checks or limits. Each level up doubles the area.
+int level_of(const Surface& surface, double iota);
+Box cell_at_level(const Surface& surface, Point position, int level);
+
 // The box grown by `slack`, as polygons of the surface. Great circles cannot follow a parallel, so
 // on the sphere they run just outside the box.
 Polygons box_zone(const Surface& surface, const Box& box, double slack = 0);

@@ -29,6 +29,12 @@ Box grown(const Surface& surface, const Box& box, double distance);
 
 bool overlap(const Surface& surface, const Box& a, const Box& b);
 
+// Whether all of `inner` lies in `outer`, as their coordinates stand.
+inline bool holds(const Box& outer, const Box& inner) {
+  return outer.low.x <= inner.low.x && outer.low.y <= inner.low.y && inner.high.x <= outer.high.x &&
+         inner.high.y <= outer.high.y;
+}
+
 // The pole, for a box that goes round one.
 Point middle_of(const Surface& surface, const Box& box);
 // No point of the box is farther than this from its middle.

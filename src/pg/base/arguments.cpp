@@ -10,6 +10,7 @@ extern "C" {
 #include <access/htup_details.h>
 #include <mb/pg_wchar.h>
 #include <utils/tuplestore.h>
+#include <utils/timestamp.h>
 }
 
 namespace nvdd::pg {
@@ -50,6 +51,15 @@ Datum varlena_datum(std::string_view bytes) {
   return pg_call([&] {
     return PointerGetDatum(cstring_to_text_with_len(bytes.data(), static_cast<int>(bytes.size())));
   });
+}
+
+std::optional<double> max_age_argument(FunctionCallInfo fcinfo, int position) {
+  if (PG_ARGISNULL(position)) return std::nullopt;
+  const Interval& age = *PG_GETARG_INTERVAL_P(position);
+  const double days = age.day + static_cast<double>(DAYS_PER_MONTH) * age.month;
+  const double seconds = SECS_PER_DAY * days + static_cast<double>(age.time) / USECS_PER_SEC;
+  if (seconds < 0) throw Error(kInvalidParameter, "max_age must not be negative");
+  return seconds;
 }
 
 Model model_argument(FunctionCallInfo fcinfo, int position) {

@@ -49,6 +49,9 @@ std::string_view utf8_argument(FunctionCallInfo fcinfo, int position);
 // A text or bytea.
 Datum varlena_datum(std::string_view bytes);
 
+// In seconds.
+std::optional<double> max_age_argument(FunctionCallInfo fcinfo, int position);
+
 Model model_argument(FunctionCallInfo fcinfo, int position);
 // Reads (n, r, model, iota, kappa, mu) from `first` on, and whether the eighth argument, a seed, is
 // given. The first three must not be NULL.

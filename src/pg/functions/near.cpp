@@ -15,7 +15,6 @@
 extern "C" {
 #include <access/htup_details.h>
 #include <utils/array.h>
-#include <utils/timestamp.h>
 }
 
 namespace nvdd::pg {
@@ -64,15 +63,6 @@ Wanted wanted_arguments(FunctionCallInfo fcinfo, int r_position, int k_position)
   return wanted;
 }
 
-std::optional<double> seconds_argument(FunctionCallInfo fcinfo, int position) {
-  if (PG_ARGISNULL(position)) return std::nullopt;
-  const Interval& age = *PG_GETARG_INTERVAL_P(position);
-  const double days = age.day + static_cast<double>(DAYS_PER_MONTH) * age.month;
-  const double seconds = SECS_PER_DAY * days + static_cast<double>(age.time) / USECS_PER_SEC;
-  if (seconds < 0) throw Error(kInvalidParameter, "max_age must not be negative");
-  return seconds;
-}
-
 Box zone_argument(FunctionCallInfo fcinfo, int position, const PointValue& user) {
   const PolygonValue zone = polygon_argument(fcinfo, position);
   const Surface& surface = zone.system.surface;
@@ -113,7 +103,7 @@ void near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Selection selection = select_places(table, optional_name(fcinfo, 9),
                                             optional_datum(fcinfo, 6), names_argument(fcinfo, 7));
   search(selection, {system, {zone, 0}, wanted}, user->point,
-         {nullptr, seconds_argument(fcinfo, 8)}, rows_with_distance(selection, result));
+         {nullptr, max_age_argument(fcinfo, 8)}, rows_with_distance(selection, result));
 }
 
 }  // namespace

@@ -91,6 +91,14 @@ PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position) {
   return {system, std::move(decoded.polygons), value.datum};
 }
 
+PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position, const Error& not_a_polygon) {
+  const SpatialDatum value = spatial_argument(fcinfo, position);
+  if (!stored_ring(value.datum) && !decode_shape(to_ewkb(value.type, value.datum)).is_polygonal) {
+    throw Error(not_a_polygon);
+  }
+  return polygon_argument(fcinfo, position);
+}
+
 DecodedShape decoded_in_lines(SpatialType type, Datum value) {
   // They stray from an arc by about a millionth of its radius.
   constexpr double kLinesPerQuarter = 512;

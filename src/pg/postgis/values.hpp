@@ -5,6 +5,7 @@
 
 #include "core/earth/ewkb.hpp"
 #include "pg/postgis/reference_system.hpp"
+#include "core/base/error.hpp"
 
 namespace nvdd::pg {
 
@@ -29,6 +30,8 @@ std::optional<PointValue> point_argument(FunctionCallInfo fcinfo, int position);
 std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int position, double length);
 // The argument must not be NULL. Its coordinates are checked.
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
+// The same, with the error for any other shape.
+PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position, const Error& not_a_polygon);
 
 // Any value, with its curves as short lines.
 DecodedShape decoded_in_lines(SpatialType type, Datum value);

@@ -176,6 +176,25 @@ std::string Conditions::meeting(const Area& area, const std::vector<Box>& window
 
 std::string Conditions::has_place() const { return "NOT " + call("st_isempty", as_geometry()); }
 
+std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& windows) const {
+  if (windows.empty() && stored_.surface.on_earth()) return {kWholeGlobe};
+  std::vector<Box> boxes;
+  for (const Box& window : windows) {
+    const std::vector<Box> parts = split_at_antimeridian(stored_.surface, window);
+    boxes.insert(boxes.end(), parts.begin(), parts.end());
+  }
+  return boxes;
+}
+
+std::string Conditions::in_plain_box(const Box& box, Parameters& parameters) const {
+  const Datum value =
+      stored_.type == SpatialType::kGeometry
+          ? polygons_datum(stored_, {{corners_of(box)}})
+          : from_ewkb(stored_.type,
+                      Encoder().multipoint(axis_extremes(stored_.surface, box, 0), stored_.srid));
+  return places_.column + postgis_operator("&&") + value_of(stored_, value, parameters);
+}
+
 bool Conditions::can_order() const {
   return !uses_geography_index_ || stored_.suits_geography_index();
 }

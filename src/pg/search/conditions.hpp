@@ -32,6 +32,17 @@ class Conditions {
   std::string meeting(const Area& area, const std::vector<Box>& windows,
                       Parameters& parameters) const;
   std::string has_place() const;
+  // The same in pieces of one plain `column && box` each, within the range of the stored system. A
+  // place may meet several.
+  std::vector<Box> plain_boxes(const std::vector<Box>& windows) const;
+  std::string in_plain_box(const Box& box, Parameters& parameters) const;
+
+  // The boxes alone: of the column's coordinates, and in space as a geography index has them.
+  std::string in_boxes(const std::vector<Box>& windows, Parameters& parameters) const;
+  std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+                              Parameters& parameters) const;
+  std::string has_edges() const;
+  std::string as_geometry() const;
 
   // Whether `distance_to` can be left to an index.
   bool can_order() const;
@@ -51,12 +62,7 @@ class Conditions {
   bool is_native() const {
     return stored_.same_as(asker_) && stored_.surface.kind != Surface::kDegrees;
   }
-  std::string as_geometry() const;
   std::string as_geography() const;
-  std::string has_edges() const;
-  std::string in_boxes(const std::vector<Box>& windows, Parameters& parameters) const;
-  std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
-                              Parameters& parameters) const;
   std::string in_windows(const Area& area, const std::vector<Box>& windows,
                          Parameters& parameters) const;
   std::string in_space(const Area& area, Parameters& parameters) const;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <vector>
+#include <utility>
 
 #include "core/cells/witness.hpp"
 #include "core/earth/box.hpp"
@@ -44,6 +45,14 @@ double first_guess(std::size_t k, double d, double z, double sure) {
   return count * (area(sure) - area(guess)) > kRowsWorthARound * kPi * d * d ? guess : sure;
 }
 
+// The next reach to try on a provider, where a round costs more than some rows too many. k places
+// are known to lie within d.
+double far_guess(double last, std::size_t found, double d) {
+  constexpr double kRoundTheEarth = 4e7;
+  if (last > kRoundTheEarth) return kInfinity;
+  return std::max(4 * last, found == 0 && d < kInfinity ? std::sqrt(last * d) : 0);
+}
+
 // Let the zone lie within z of its centre, and some k places within d of that centre. Any point of
 // the zone has those k within d + z, so that is as far beyond the zone as the search must look.
 Candidates gather_nearest(Provider& provider, const Question& question) {
@@ -60,9 +69,9 @@ Candidates gather_nearest(Provider& provider, const Question& question) {
   double d = kInfinity;
   bool is_nearest = false;
   // More are asked for while some cannot be measured.
-  for (std::int64_t count = *question.wanted.k;; count = 2 * count + 16) {
+  for (std::int64_t count = *question.wanted.k; provider.can_sample(); count = 2 * count + 16) {
     const Provider::Sample sample = provider.sample(centre.point, count, limit);
-    if (sample.candidates.rows.size() < static_cast<std::size_t>(count)) return sample.candidates;
+    if (sample.is_all) return sample.candidates;
     d = kth_distance(sample.candidates, centre, k);
     is_nearest = sample.is_nearest;
     sample.candidates.rows.release();
@@ -74,14 +83,20 @@ Candidates gather_nearest(Provider& provider, const Question& question) {
   const bool is_box = zone.reach == 0;
   double guess = z;
   if (is_nearest) guess = is_box ? first_guess(k, d, z, reach) : reach;
-  for (; guess < 0.8 * reach && reach < kInfinity; guess *= 2) {
-    Candidates candidates = provider.within(around(zone, guess));
+  const auto or_sure = [&](double next) { return next < 0.8 * reach ? next : reach; };
+  guess = or_sure(guess);
+  Candidates candidates = provider.within(around(zone, guess));
+  while (guess < reach && !candidates.windows.empty()) {
     if (is_box) reach = std::min(reach, reach_shown_by(surface, zone.box, candidates.spots, k));
     if (reach <= guess) return candidates;
     reach = std::min(reach, reach_for(kth_distance(candidates, centre, k)));
-    candidates.rows.release();
+    if (reach <= guess) return candidates;
+    const std::size_t found = candidates.rows.size();
+    double next = 2 * guess;
+    if (provider.is_remote()) next = is_nearest || found >= k ? reach : far_guess(guess, found, d);
+    const double last = std::exchange(guess, or_sure(next));
+    candidates = provider.widened(candidates, around(zone, last), around(zone, guess));
   }
-  Candidates candidates = provider.within(around(zone, reach));
   if (reach < r && candidates.rows.size() < k) {
     throw Error(kWrongSetUp, "the provider returned fewer places than it had just shown",
                 "The places must not change within one statement.");

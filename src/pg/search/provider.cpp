@@ -4,11 +4,13 @@
 #include <cfloat>
 #include <cstring>
 #include <utility>
+#include <unordered_set>
 
 #include "pg/postgis/point_transform.hpp"
 #include "pg/search/calling_statement.hpp"
 #include "pg/search/policy_advice.hpp"
 #include "pg/tables/plan_checks.hpp"
+#include "pg/base/arguments.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -48,7 +50,9 @@ Provider::Provider(const Selection& selection, const System& stored, const Syste
 
 Cursor Provider::open(const std::string& condition, const Parameters& parameters,
                       const std::string& ending, const std::string& extra_column) const {
-  const std::string& filter = selection_.filter.sql;
+  std::string filter = selection_.filter.sql;
+  // This keeps it here. OGR, for one, compares text without case, and would lose rows.
+  if (places_.lineage.takes_only_boxes && !filter.empty()) filter = " AND (true" + filter + ") IS TRUE";
   const bool is_ordered = ending.find(" ORDER BY") == 0;
   // Without a filter, the spatial index is the right plan for every user.
   const Planning planning{places_.is_plain() && filter.empty(), is_ordered,
@@ -65,9 +69,50 @@ void Provider::check(const Cursor& cursor, bool is_bounded) {
   if (waste && !std::exchange(has_warned_, true)) warn(waste->what(), waste->hint());
 }
 
-Rows Provider::read(const Cursor& cursor, bool is_bounded) {
+void Provider::read(const Cursor& cursor, bool is_bounded, const Rows& rows) {
   check(cursor, is_bounded);
-  return cursor.finish();
+  cursor.fetch_into(rows, FETCH_ALL);
+  cursor.close();
+}
+
+// Whether a provider returns a row depends on its place alone. So a place that an earlier box gave
+// has come with all its rows, whatever ids they have this time.
+void Provider::add_box_by_box(const std::vector<Box>& boxes, const Rows& rows) {
+  std::unordered_set<std::string> earlier;
+  for (const Box& box : boxes) {
+    Parameters parameters = selection_.filter.parameters;
+    const std::string condition = conditions_.in_plain_box(box, parameters);
+    if (boxes.size() == 1) return read(open(condition, parameters), true, rows);
+    const Rows reply(places_.columns);
+    read(open(condition, parameters), true, reply);
+    std::unordered_set<std::string> own;
+    reply.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+      std::string place(bytes_of(field_of(row, places_.column_index).value()));
+      if (earlier.count(place) != 0) return;
+      rows.add(row);
+      if (&box != &boxes.back()) own.insert(std::move(place));
+    });
+    earlier.merge(own);
+    reply.release();
+  }
+}
+
+void Provider::add_meeting(const Area& area, const std::vector<Box>& windows, const Rows& rows) {
+  Parameters parameters = selection_.filter.parameters;
+  if (!places_.lineage.takes_only_boxes) {
+    const std::string condition = conditions_.meeting(area, windows, parameters);
+    return read(open(condition, parameters), true, rows);
+  }
+  const std::vector<Box> boxes = conditions_.plain_boxes(windows);
+  if (!boxes.empty()) return add_box_by_box(boxes, rows);
+  // No box holds a whole plane, so there is no condition whose travel could be checked.
+  const Cursor cursor = open(conditions_.has_place(), parameters);
+  cursor.fetch_into(rows, FETCH_ALL);
+  cursor.close();
+}
+
+void Provider::add_within(const Area& area, const Rows& rows) {
+  add_meeting(area, conditions_.windows(area), rows);
 }
 
 template <typename Fill>
@@ -126,9 +171,23 @@ Candidates Provider::within(const Area& area) {
       return candidates_of(*rows, std::move(windows));
     }
   }
+  const Rows rows(places_.columns);
+  add_meeting(area, windows, rows);
+  return candidates_of(rows, std::move(windows));
+}
+
+Candidates Provider::widened(const Candidates& known, const Area& known_area, const Area& area) {
+  // Only postgres_fdw can send the condition, and shows both statements the same rows.
+  if (!is_remote() || places_.lineage.takes_only_boxes) {
+    known.rows.release();
+    return within(area);
+  }
+  std::vector<Box> windows = conditions_.windows(area);
   Parameters parameters = selection_.filter.parameters;
-  const std::string condition = conditions_.meeting(area, windows, parameters);
-  return candidates_of(read(open(condition, parameters), true), std::move(windows));
+  std::string condition = conditions_.meeting(area, windows, parameters);
+  condition += " AND NOT (" + conditions_.meeting(known_area, known.windows, parameters) + ")";
+  read(open(condition, parameters), true, known.rows);
+  return candidates_of(known.rows, std::move(windows));
 }
 
 bool Provider::has_cheap_windows(Point centre) const {
@@ -148,12 +207,16 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   Parameters parameters = selection_.filter.parameters;
   const std::string condition =
       windows.empty() ? conditions_.has_place() : conditions_.meeting(*limit, windows, parameters);
-  const std::string count = " LIMIT " + parameters.add(INT8OID, Int64GetDatum(k));
+  const auto sample_of = [&](const Rows& rows, bool is_nearest, std::int64_t asked) {
+    return Sample{candidates_of(rows, windows), is_nearest,
+                  rows.size() < static_cast<std::size_t>(asked)};
+  };
 
   const std::optional<Point> there = converted(asker_, stored_, Ring{centre})[0];
   const auto fetch_nearest = [&](const Rows& nearest) {
     Parameters with_centre = parameters;
     const std::string order = " ORDER BY " + conditions_.distance_to(*there, false, with_centre);
+    const std::string count = " LIMIT " + with_centre.add(INT8OID, Int64GetDatum(k));
     const Cursor cursor = open(condition, with_centre, order + count);
     const bool is_best = !sorts(cursor.plan()) || !has_cheap_windows(centre);
     if (is_best) {
@@ -165,11 +228,16 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   };
   if (there && conditions_.can_order()) {
     if (const std::optional<Rows> rows = in_order(fetch_nearest)) {
-      return {candidates_of(*rows, std::move(windows)), true};
+      return sample_of(*rows, true, k);
     }
   }
-  const Rows rows = read(open(condition, parameters, count), limit.has_value());
-  return {candidates_of(rows, std::move(windows)), false};
+  // So many come in one reply as it is. They bound the search better, or are all that there are.
+  constexpr std::int64_t kFreeRows = 99;
+  if (is_remote()) k = std::max(k, kFreeRows);
+  const std::string count = " LIMIT " + parameters.add(INT8OID, Int64GetDatum(k));
+  const Rows rows(places_.columns);
+  read(open(condition, parameters, count), limit.has_value(), rows);
+  return sample_of(rows, false, k);
 }
 
 }  // namespace nvdd::pg

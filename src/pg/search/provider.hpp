@@ -25,6 +25,7 @@ class Provider {
   struct Sample {
     Candidates candidates;
     bool is_nearest;  // or else just any rows
+    bool is_all;
   };
 
   // `asker` is the system in which areas are given and distances are meant. It may be
@@ -35,8 +36,17 @@ class Provider {
 
   // The rows that meet the area, and maybe others.
   Candidates within(const Area& area);
+  // The same, given those of a smaller area, which a provider is not asked for again.
+  Candidates widened(const Candidates& known, const Area& known_area, const Area& area);
+  // Adds them to `rows`, and keeps nothing of its own for each.
+  void add_within(const Area& area, const Rows& rows);
 
-  // k rows that have a place, or else all that meet `limit`. They are the nearest to `centre` by
+  // Whether each statement is a journey.
+  bool is_remote() const { return !places_.lineage.remote.empty(); }
+  // A wrapper that takes only boxes would read the whole layer for a sample.
+  bool can_sample() const { return !places_.lineage.takes_only_boxes; }
+
+  // At least k rows that have a place, or else all that meet `limit`. They are the nearest to `centre` by
   // the index's own measure, unless asking for windows is cheaper than asking for that.
   Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit);
 
@@ -44,7 +54,9 @@ class Provider {
   Cursor open(const std::string& condition, const Parameters& parameters,
               const std::string& ending = "", const std::string& extra_column = "") const;
   void check(const Cursor& cursor, bool is_bounded);
-  Rows read(const Cursor& cursor, bool is_bounded);
+  void read(const Cursor& cursor, bool is_bounded, const Rows& rows);
+  void add_meeting(const Area& area, const std::vector<Box>& windows, const Rows& rows);
+  void add_box_by_box(const std::vector<Box>& boxes, const Rows& rows);
   // The rows that `fill` adds; nothing if it returns false, or the index fails to keep its order.
   template <typename Fill>
   std::optional<Rows> in_order(Fill fill) const;

@@ -2,8 +2,8 @@
 
 namespace nvdd::pg {
 
-Rows::Rows(TupleDesc columns)
-    : store_(pg_call([] { return tuplestore_begin_heap(false, false, work_mem); })),
+Rows::Rows(TupleDesc columns, int kilobytes)
+    : store_(pg_call([&] { return tuplestore_begin_heap(false, false, kilobytes); })),
       slot_(pg_call([&] { return MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple); })) {}
 
 std::size_t Rows::size() const { return static_cast<std::size_t>(tuplestore_tuple_count(store_)); }

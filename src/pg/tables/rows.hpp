@@ -16,7 +16,7 @@ namespace nvdd::pg {
 class Rows {
  public:
   // A row may have more fields than `columns`, and a NULL of any type for one of them.
-  explicit Rows(TupleDesc columns);
+  explicit Rows(TupleDesc columns, int kilobytes = work_mem);
 
   Tuplestorestate* store() const { return store_; }
   std::size_t size() const;

@@ -1,0 +1,25 @@
+// The public cells that a mirror fetches for an area.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/earth/surface.hpp"
+
+namespace nvdd {
+
+inline constexpr std::size_t kMaxTiles = 16;
+
+struct Tile {
+  Box box;
+  int level;
+};
+
+// The cells of iota `size` that meet the box; if those are over kMaxTiles, the smallest that are
+// not. Throws on a bad size.
+std::vector<Tile> tiles_over(const Surface& surface, const Box& box, double size);
+
+// The cell one level up, which holds it. At the top that is the same box.
+Tile parent_of(const Surface& surface, const Tile& tile);
+
+}  // namespace nvdd
