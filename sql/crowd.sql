@@ -39,7 +39,7 @@ SELECT bool_and(ST_SnapToGrid(cell, 1000) = cell) AS on_the_lattice, min(people)
        array_agg(p) = ARRAY(SELECT q FROM nvdd_partition('reversed', 50, 1000, 'share', 'grid') AS q) AS same
 FROM nvdd_partition('homes', 50, 1000, 'share', 'grid') AS p;
 
--- Polygons and lines count at a point of their own; NULL and empty ones, and NULL weights, do not.
+-- A polygon goes whole to one cell, and a line counts at a point; NULL and empty ones, and NULL weights, do not.
 CREATE TEMP TABLE areas (people numeric, name text, geom geometry);
 INSERT INTO areas VALUES (5, '', 'POLYGON((0 0,9000 0,9000 9,9 9,9 9000,0 9000,0 0))'),
     (5, '', 'CURVEPOLYGON(CIRCULARSTRING(4100 100,4200 100,4100 100))'), (2.5, '', 'LINESTRING(4100 110,4110 110)'),

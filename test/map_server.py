@@ -66,7 +66,9 @@ class MapServer:
         """Returns the address of its WFS. That of its OGC API is the same with /ogcapi."""
         self.maps[name] = self.folder / f"{name}.map"
         settings = {"url": self.url, "extent": EXTENTS[srid], "shape": shape}
-        self.maps[name].write_text(MAP.format(name=name, file=file, srid=srid, page=page, **settings))
+        self.maps[name].write_text(
+            MAP.format(name=name, file=file, srid=srid, page=page, **settings)
+        )
         aliases = " ".join(f'"{alias}" "{path}"' for alias, path in self.maps.items())
         (self.folder / "config").write_text(f"CONFIG MAPS {aliases} END END")
         return f"{self.url}/{name}"
@@ -88,7 +90,9 @@ class MapServer:
         output = subprocess.run(["mapserv"], env=environment, capture_output=True).stdout
         head, _, body = output.partition(b"\r\n\r\n")
         headers = dict(line.split(": ", 1) for line in head.decode().splitlines())
-        self.log.append((unquote(request.path), body.count(b"<ms:places") + body.count(b'"Feature"')))
+        self.log.append(
+            (unquote(request.path), body.count(b"<ms:places") + body.count(b'"Feature"'))
+        )
         request.send_response(int(headers.pop("Status", "200")[:3]))
         headers.update({"Content-Length": len(body), "Access-Control-Allow-Origin": "*"})
         for header in headers.items():

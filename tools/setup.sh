@@ -55,7 +55,8 @@ packages_for() {
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-numpy python3-pyproj
-                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis python3-sqlalchemy
+                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis
+                echo python3-django python3-psycopg2
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy ;;
             bench) echo python3-numpy ;;

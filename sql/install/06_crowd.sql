@@ -16,3 +16,17 @@ CREATE FUNCTION nvdd_mask(zone @input@, label text DEFAULT '') RETURNS @output@
     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION nvdd_mask(@input@, text)
     IS 'A point of the zone that depends on the zone and the label alone.';
+
+-- One for each type of within, since a cast to the zone's would move its edges.
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within geometry) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, geometry)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within geography) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, geography)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within text) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, text)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';

@@ -18,3 +18,17 @@ CREATE INDEX nvdd_mirror_ledger_tiles ON nvdd_mirror_ledger (target, west, south
 ALTER TABLE nvdd_mirror_ledger ENABLE ROW LEVEL SECURITY;
 COMMENT ON TABLE nvdd_mirror_ledger
     IS 'The tiles that nvdd_mirror has fetched. Its columns are no interface, and may change.';
+
+-- One for each type of within, since a cast to the zone's would move its edges.
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within geometry) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, geometry)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within geography) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, geography)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';
+CREATE FUNCTION nvdd_mask(zone @input@, label text, within text) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION nvdd_mask(@input@, text, text)
+    IS 'The first of the mask''s draws that is also within an area, such as the land.';

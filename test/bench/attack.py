@@ -1,7 +1,7 @@
 """The planted-rows attack, by a provider of the benchmark's own against its own user.
 
-It puts many rows at one spot. If they are within r of the user, the answer takes longer to pick, and
-the COMMIT comes later. Each search so says on which side of a circle the user is.
+It puts many rows at one spot. If they are within r of the user, the answer takes longer to pick,
+and the COMMIT comes later. Each search so says on which side of a circle the user is.
 """
 
 import statistics
@@ -78,8 +78,12 @@ def attack_table(sandbox, server, holder):
         # The attacker learns the two timings from a user of its own.
         own = np.array([100.0, 100.0])
         near, far = (
-            statistics.median(gap(statements, spot, own) for _ in range(21)) for spot in (own, own + 800)
+            statistics.median(gap(statements, spot, own) for _ in range(21))
+            for spot in (own, own + 800)
         )
-        row(label, lambda spot, user: (gap(statements, spot, user) > (near * far) ** 0.5) == (near > far))
+        row(
+            label,
+            lambda spot, user: (gap(statements, spot, user) > (near * far) ** 0.5) == (near > far),
+        )
     coin = np.random.default_rng(2)
     row("tossing a coin", lambda *_: coin.random() < 0.5)

@@ -7,6 +7,29 @@ from nvdd_tools.server import one
 SIDE = 200_000
 
 
+def area_rows(database, rows):
+    """About 100 people a row, off the lattice."""
+    for name, grid, size, area, target in (
+        ("squares", "ST_SquareGrid", 0.002, 0.002**2, "5"),
+        ("hexagons", "ST_HexagonGrid", 150, 2.6 * 150**2, "20"),
+    ):
+        side, srid = (rows * area) ** 0.5, 4326 if name == "squares" else 3857
+        database.execute(
+            f"""CREATE TABLE areas AS SELECT geom, floor(200 * random()) AS people
+                    FROM {grid}({size}, ST_MakeEnvelope(0, 0, {side}, {side}, {srid}));
+                CREATE TABLE centres AS SELECT ST_Centroid(geom), people FROM areas"""
+        )
+        database.execute("VACUUM FREEZE ANALYZE areas, centres")
+        for k in (1000, 10_000, 100_000):
+            call = f"SELECT count(*) FROM nvdd_partition('{{}}', {k}, weight => 'people')"
+            ours, theirs = seconds(
+                database, call.format("areas"), call.format("centres"), repeats=1
+            )
+            label = f"`nvdd_partition` of {rows:,} {name}, k = {k:,}"
+            print_row(label, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}", target)
+        database.execute("DROP TABLE areas, centres")
+
+
 def crowd_table(server, database, rows):
     database.execute(
         f"""
@@ -16,7 +39,8 @@ def crowd_table(server, database, rows):
             FROM generate_series(1, {10 * rows})"""
     )
     database.execute("VACUUM FREEZE ANALYZE people")
-    print_header("Work", "nvdd", "By hand", "Ratio", "Target")
+    print_header("Work", "nvdd", "Beside", "Ratio", "Target")
+    area_rows(database, rows)
     counted = (
         "SELECT count(*) FROM (SELECT count(*) FROM people GROUP BY ST_SnapToGrid(g, 250)) AS c"
     )

@@ -23,7 +23,7 @@ EMPTY = """DROP TABLE IF EXISTS nearby; CREATE TABLE nearby (LIKE places);
 
 
 def searches(kind, count):
-    """Each is the call of the mirror, and a query of {table}: 40 cells of a town, 3 radii, 8 kinds."""
+    """Each is a call of the mirror and a query of {table}. 40 cells, 3 radii, 8 kinds."""
     chance = random.Random(1)
     cells = chance.sample([(x, y) for x in range(3, 12) for y in range(3, 12)], 40)
     for _ in range(count):
@@ -74,17 +74,25 @@ def timed_with_memory(trusted, set_up, query):
 
 
 def compare(label, kind, ours, plain, unit, target):
-    print_row(label, kind, f"{ours:.2f} {unit}", f"{plain:.2f} {unit}", f"{ours / plain:.3f}", target)
+    print_row(
+        label, kind, f"{ours:.2f} {unit}", f"{plain:.2f} {unit}", f"{ours / plain:.3f}", target
+    )
 
 
 def round_trips(holder, client, relay):
-    path = Path(os.environ.get("NVDD_TEST_DATA", PROJECT.parent / "shared" / "data"), "helsinki.csv")
+    path = Path(
+        os.environ.get("NVDD_TEST_DATA", PROJECT.parent / "shared" / "data"), "helsinki.csv"
+    )
     if not path.exists():
         return print(f"\nThe round trips need {path.name} in NVDD_TEST_DATA.")
     with open(path, encoding="utf-8") as file:
-        rows = [Place(r["name"], "", float(r["lon"]), float(r["lat"])) for r in csv.DictReader(file)]
+        rows = [
+            Place(r["name"], "", float(r["lon"]), float(r["lat"])) for r in csv.DictReader(file)
+        ]
     load_places(holder, rows, "helsinki")
-    client.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (helsinki) FROM SERVER provider INTO public")
+    client.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (helsinki) FROM SERVER provider INTO public"
+    )
 
     def most(query):
         counts = []
@@ -97,7 +105,9 @@ def round_trips(holder, client, relay):
     relay.delay = 0
     ours = most("SELECT * FROM nvdd_near(NULL::helsinki, {}, k => 5)")
     plain = most("SELECT * FROM helsinki ORDER BY geog <-> {} LIMIT 5")
-    print_row("`nvdd_near`, 5 nearest: most round trips", "geography", str(ours), str(plain), "", "11")
+    print_row(
+        "`nvdd_near`, 5 nearest: most round trips", "geography", str(ours), str(plain), "", "11"
+    )
 
 
 def mirror_table(sandbox, server, holder, rows):
@@ -123,19 +133,40 @@ def mirror_table(sandbox, server, holder, rows):
         compare("at 20 ms, from empty: mean time", kind, *mean_times(client, kind), "ms", "0.05")
         reach(server)
 
-        everything = f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({point.format(side / 2, side / 2)}), {0.52 * side})"
+        everything = (
+            "SELECT nvdd_mirror('places', 'nearby', "
+            f"nvdd_cell({point.format(side / 2, side / 2)}), {0.52 * side})"
+        )
         for label, set_up in (("no index", EMPTY.split("CREATE INDEX")[0]), ("indexed", EMPTY)):
             plain, _ = timed_with_memory(trusted, set_up, "INSERT INTO nearby TABLE places")
             ours, grown = timed_with_memory(trusted, set_up, everything)
             assert client.execute("SELECT count(*) FROM nearby").fetchone() == (rows,)
-            compare(f"first fill of {rows:,} rows, {label} (+{grown:.0f} MB)", kind, ours, plain, "s", "2")
+            compare(
+                f"first fill of {rows:,} rows, {label} (+{grown:.0f} MB)",
+                kind,
+                ours,
+                plain,
+                "s",
+                "2",
+            )
 
         client.execute("VACUUM ANALYZE nearby")
         user = point.format(":x", ":y")
-        query = f"SELECT *, ST_Distance(g, {user}) FROM {{}} WHERE ST_DWithin(g, {user}, {RADIUS}) ORDER BY 3"
+        query = (
+            f"SELECT *, ST_Distance(g, {user}) FROM {{}} WHERE ST_DWithin(g, {user}, "
+            f"{RADIUS}) ORDER BY 3"
+        )
         call = f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({user}), {RADIUS})"
-        client.execute(f"TRUNCATE nearby; SELECT nvdd_mirror('places', 'nearby', nvdd_cell({point.format(TOWN / 2, TOWN / 2)}), {TOWN / 2}); ANALYZE nearby")
-        times = median_latencies(trusted, [f"{call};\n{query.format('nearby')}", query.format("places")], 3000, TOWN - 3000)
+        client.execute(
+            "TRUNCATE nearby; SELECT nvdd_mirror('places', 'nearby', "
+            f"nvdd_cell({point.format(TOWN / 2, TOWN / 2)}), {TOWN / 2}); ANALYZE nearby"
+        )
+        times = median_latencies(
+            trusted,
+            [f"{call};\n{query.format('nearby')}", query.format("places")],
+            3000,
+            TOWN - 3000,
+        )
         compare("fresh tiles, then 100 rows", kind, *times, "ms", "0.7")
     reach(relay)
     round_trips(holder, client, relay)

@@ -31,9 +31,15 @@ RELOADS = {
     "truncate": (TABLE, f"TRUNCATE t; INSERT INTO t {TEN}"),
     "rewrite": (TABLE, "ALTER TABLE t ALTER id TYPE int USING id + 0"),
     "partition": (PARTED, RELOAD),
-    "partition swap": (PARTED, f"{NEW}; DROP TABLE base; ALTER TABLE t ATTACH PARTITION new DEFAULT"),
+    "partition swap": (
+        PARTED,
+        f"{NEW}; DROP TABLE base; ALTER TABLE t ATTACH PARTITION new DEFAULT",
+    ),
     "view": (f"{BASE}; CREATE VIEW t AS TABLE base", RELOAD),
-    "view swap": (f"{BASE}; CREATE VIEW t AS TABLE base", f"{NEW}; CREATE OR REPLACE VIEW t AS TABLE new"),
+    "view swap": (
+        f"{BASE}; CREATE VIEW t AS TABLE base",
+        f"{NEW}; CREATE OR REPLACE VIEW t AS TABLE new",
+    ),
     "function": (
         f"""{BASE}; CREATE FUNCTION f() RETURNS SETOF base STABLE LANGUAGE sql AS 'TABLE base';
             CREATE VIEW t AS SELECT * FROM f()""",
@@ -143,7 +149,11 @@ def test_a_foreign_column_that_changes_type_does_not_crash(server, ours, beside,
 
 @pytest.mark.parametrize("change", [*SWAPS, "ALTER TABLE t ALTER id TYPE bigint"])
 def test_a_prepared_search_follows_the_name(ours, change):
-    ours.execute(f"{TABLE}; PREPARE asked AS {SEARCHES['near']} AS s".replace("(place).id", "(place).id::int"))
+    ours.execute(
+        f"{TABLE}; PREPARE asked AS {SEARCHES['near']} AS s".replace(
+            "(place).id", "(place).id::int"
+        )
+    )
     assert ours.execute("EXECUTE asked").fetchall() == ALL
     ours.execute(change)
     assert ours.execute("EXECUTE asked").fetchall() == ALL

@@ -85,6 +85,7 @@ def test_the_demo_on_geonames(tmp_path, servers):
     output = demo(f"--servers={servers}", f"--svg={tmp_path / 'map.svg'}").stdout
     assert "POLYGON((" in output and "Brussels" in output and "equals the plain search" in output
     assert ("FROM public.places" in output) == (servers == "2")
+    assert ("second call: 0 tiles fetched, 0 queries" in output) == (servers == "2")
     # The space, the cell, and at least its eight neighbours.
     assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) >= 10
 

@@ -185,7 +185,10 @@ def test_the_mirror_equals_brute_force(pair, seed):
             asker, (x, y) = any_user(chance, site, stored)
             user = f"ST_Point({x!r}, {y!r}, {asker.srid})::{asker.kind}"
             r, tile = 10 * 1e5 ** chance.random(), 100 * 2e3 ** chance.random()
-            call = f"nvdd_mirror('places', 'nearby', nvdd_cell({user}), {r}, {tile}, now() - '{changed}')"
+            call = (
+                f"nvdd_mirror('places', 'nearby', nvdd_cell({user}), {r}, {tile}, "
+                f"now() - '{changed}')"
+            )
             print(call)
             trusted.execute(f"SELECT {call}")
             exact = distances(shapes, stored, asker, (x, y))

@@ -1,14 +1,20 @@
 """Runs every SQL block of the README and the docs, page by page, and checks the output shown."""
 
+import json
+import random
 import re
+import sys
 
 import pytest
-from providers import made_up_places, start_provider
+from map_server import feature, write_layer
+from providers import HERE, LAT, LON, made_up_places, start_provider
 
+from nvdd_tools.places import load_places
 from nvdd_tools.server import PORT, PROJECT, SUPERUSER, one, postgres_program, run
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```sql\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+MIRROR = PROJECT / "docs" / "mirror.md"
 END = "end-of-example"
 CONNECTION = re.compile(r"host '[^']*', dbname '[^']*'")
 
@@ -45,7 +51,16 @@ def lines(output):
     return [line.rstrip() for line in output.splitlines() if line.strip()]
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def block_of(page, language):
+    (block,) = re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return block
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if examples(page) and page != MIRROR],
+    ids=lambda page: page.name,
+)
 def test_examples(servers, fresh_name, page):
     trusted, provider = servers
     name = fresh_name()
@@ -60,6 +75,61 @@ def test_examples(servers, fresh_name, page):
         assert "WARNING" not in output
         if shown:
             assert lines(output) == lines(shown)
+
+
+DJANGO = """
+import django, django.conf
+django.conf.settings.configure(DATABASES={{"default": {{
+    "ENGINE": "django.contrib.gis.db.backends.postgis", "NAME": "{name}"}}}})
+django.setup()
+{recipe}
+from django.contrib.gis.geos import Point
+print(*(place.name for place in nearest(Point({lon}, {lat}, srid=4326))), sep=",")"""
+
+
+def test_from_a_feature_service_to_an_orm(server, map_server, fresh_name):
+    name, places = fresh_name(), made_up_places(3000)
+    features = [
+        feature(i, {"type": "Point", "coordinates": [p.lon, p.lat]}, name=p.name)
+        for i, p in enumerate(places)
+    ]
+    url = map_server.publish(name, write_layer(map_server.folder / f"{name}.gpkg", features))
+    with server.create_database(name) as database:
+        set_up = block_of(MIRROR, "sql").replace("https://example.org", f"{url}/ogcapi")
+        assert "WARNING" not in psql(server, name, set_up)
+        script = DJANGO.format(name=name, recipe=block_of(MIRROR, "python"), lon=LON, lat=LAT)
+        found = run([sys.executable, "-c", script], env=server.environment())
+        load_places(database, places, "truth")
+        nearest = f"SELECT name FROM truth ORDER BY ST_Distance(geog, {HERE}) LIMIT 5"
+        assert found.strip().split(",") == [row[0] for row in database.execute(nearest)]
+        assert one(database, "SELECT count(*) FROM nearby") < len(places) / 2
+
+
+def test_from_a_geotiff_to_a_map(server, database, tmp_path):
+    chance = random.Random(1)
+    counts = [[chance.choice([-99999, 0, 12.5, 70]) for _ in range(130)] for _ in range(40)]
+    header = "ncols 130\nnrows 40\nxllcorner 24.5\nyllcorner 60\n"
+    header += "cellsize 0.0083333333\nNODATA_value -99999\n"
+    (tmp_path / "grid.asc").write_text(
+        header + "\n".join(" ".join(map(str, row)) for row in counts)
+    )
+    run(["gdal_translate", "-a_srs", "EPSG:4326", "grid.asc", "population.tif"], cwd=tmp_path)
+    environment = {**server.environment(), "PGDATABASE": database.info.dbname}
+    run(
+        ["bash", "-ec", block_of(PROJECT / "docs" / "crowds.md", "sh")],
+        cwd=tmp_path,
+        env=environment,
+    )
+
+    cells = json.loads((tmp_path / "crowd.json").read_text())["features"]
+    assert sum(cell["properties"]["people"] for cell in cells) == sum(
+        max(0, n) for row in counts for n in row
+    )
+    assert {len(cell["geometry"]["coordinates"][0]) for cell in cells} == {5} and len(cells) > 50
+    grouped = """SELECT sum(people) FROM pixels, nvdd_cell_in(ST_GeneratePoints(geom, 1, 1),
+                  'crowd') AS zone
+                 GROUP BY zone::bytea ORDER BY 1"""
+    assert one(database, grouped) >= 1000
 
 
 def trilaterated(database, member):

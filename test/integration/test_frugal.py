@@ -126,7 +126,8 @@ def test_a_column_of_a_domain_gets_a_fix_that_works(shops, client, column, base)
 def test_places_that_cannot_be_measured_do_not_fetch_the_table(shops, client, kind):
     with shops.connect("provider") as holder:
         holder.execute(
-            f"""CREATE TABLE odd_{kind} AS SELECT id, geog::geometry::{kind}(Point, 4326) FROM shops;
+            f"""CREATE TABLE odd_{kind} AS SELECT id, geog::geometry::{kind}(Point, 4326)
+                FROM shops;
                 INSERT INTO odd_{kind} SELECT -i, ST_Point('NaN', 'NaN', 4326)
                     FROM generate_series(1, 7) AS i;
                 CREATE INDEX ON odd_{kind} USING gist (geog); ANALYZE odd_{kind}"""
@@ -150,7 +151,9 @@ def test_a_tie_does_not_depend_on_columns(shops, client, fresh_name):
     client.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (tied) FROM SERVER provider INTO public")
     call = f"SELECT (place).id, (place).name FROM nvdd_near(NULL::tied, {HERE}, k => 1, "
     assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "z")]
-    client.execute(f"ALTER USER MAPPING FOR CURRENT_USER SERVER provider OPTIONS (SET user '{role}')")
+    client.execute(
+        f"ALTER USER MAPPING FOR CURRENT_USER SERVER provider OPTIONS (SET user '{role}')"
+    )
     assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "a")]
 
 
@@ -213,7 +216,8 @@ def test_a_local_index_is_used(database, column, index, then, table):
 
 
 @pytest.mark.parametrize(
-    "column, index", [("geog::geography", "g"), ("ST_Buffer(geog, 1, 1)::geometry", "(g::geography)")]
+    "column, index",
+    [("geog::geography", "g"), ("ST_Buffer(geog, 1, 1)::geometry", "(g::geography)")],
 )
 def test_a_scan_under_a_policy_gets_one_warning_with_its_fix(database, column, index):
     load_places(database, made_up_places(3000))

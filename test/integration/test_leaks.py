@@ -74,7 +74,8 @@ def test_a_statement_around_a_wrapped_search_is_seen(trusted, language, statemen
 @pytest.mark.parametrize("lon", [179.9, -179.9])
 def test_a_cell_across_the_antimeridian_is_carried_into_another_system(database, srid, lon):
     database.execute(
-        """CREATE TABLE two AS SELECT ST_Point(x, -17, 4326) FROM unnest('{179.9,-179.9}'::float8[]) x;
+        """CREATE TABLE two AS SELECT ST_Point(x, -17, 4326)
+            FROM unnest('{179.9,-179.9}'::float8[]) x;
            CREATE TABLE map AS SELECT * FROM nvdd_partition('two', 2)"""
     )
     assert one(

@@ -1,4 +1,4 @@
-"""nvdd_mirror on a second server: what that hears, many callers at once, and all that can go wrong."""
+"""nvdd_mirror on a second server: what that hears, many callers, and all that can go wrong."""
 
 import random
 import re
@@ -7,7 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
-from providers import HERE, LAT, LON, made_up_places, notices_of, shows_position, start_provider, watched
+from providers import (
+    HERE,
+    LAT,
+    LON,
+    made_up_places,
+    notices_of,
+    shows_position,
+    start_provider,
+    watched,
+)
 
 from nvdd_tools.provider import DATABASE, link_provider
 from nvdd_tools.server import one, postgres_program, run
@@ -56,10 +65,13 @@ def changing(database, own_provider):
     with own_provider.connect(DATABASE) as holder:
         holder.execute(
             f"""DROP TABLE places; CREATE TABLE places AS
-                SELECT id::bigint, 'old' AS name, ST_Project({HERE}, 50 * id, 0)::geography(Geometry, 4326) AS geog
+                SELECT id::bigint, 'old' AS name, ST_Project({HERE}, 50 * id,
+                    0)::geography(Geometry, 4326) AS geog
                 FROM generate_series(1, 3) AS id"""
         )
-        set_up(database, own_provider).execute("DROP TABLE nearby; CREATE TABLE nearby (LIKE places)")
+        set_up(database, own_provider).execute(
+            "DROP TABLE nearby; CREATE TABLE nearby (LIKE places)"
+        )
         yield database, holder
 
 
@@ -84,7 +96,10 @@ def test_a_city_fetched_ahead_serves_all_in_it(provider, app):
     assert one(app, "SELECT count(*) FROM nearby") == 6000
     assert watched(provider, app, mirror(FAR, ", tile => 100")) == ([(0,)], "")
     assert one(app, mirror(more=", max_age => '0'")) > 0
-    assert one(app, "SELECT nvdd_mirror('places', 'nearby', nvdd_cell('POINT(0 0)'::geography), 3e7)") <= 16
+    assert (
+        one(app, "SELECT nvdd_mirror('places', 'nearby', nvdd_cell('POINT(0 0)'::geography), 3e7)")
+        <= 16
+    )
     assert one(app, "SELECT count(*) FROM nearby") == 6000
 
 
@@ -97,7 +112,8 @@ def test_32_clients_on_a_cold_mirror(server, provider, app, key):
         chance, tiles = random.Random(seed), 0
         with server.connect(app.info.dbname) as own:
             for _ in range(8):
-                user = f"ST_Point({LON + chance.uniform(-0.06, 0.06)}, {LAT + chance.uniform(-0.03, 0.03)}, 4326)"
+                x, y = LON + chance.uniform(-0.06, 0.06), LAT + chance.uniform(-0.03, 0.03)
+                user = f"ST_Point({x}, {y}, 4326)"
                 tiles += one(own, mirror(user, ", tile => 600"))
                 assert within(own, "nearby", user) == within(own, "truth", user)
         return tiles
@@ -123,7 +139,9 @@ def test_a_provider_that_hangs_and_is_killed_holds_up_no_one_else(server, changi
         hanging = pool.submit(other.execute, mirror(more=", max_age => '0'"))
         wait_for_a_lock(holder)
         assert one(app, mirror()) == 0 and len(within(app, "nearby")) == 3
-        holder.execute("SELECT pg_terminate_backend(pid, 9000) FROM pg_locks WHERE NOT granted; COMMIT")
+        holder.execute(
+            "SELECT pg_terminate_backend(pid, 9000) FROM pg_locks WHERE NOT granted; COMMIT"
+        )
         with pytest.raises(psycopg.OperationalError):
             hanging.result()
         assert len(within(app, "nearby")) == 3
@@ -190,7 +208,10 @@ def test_a_crash_a_restore_and_a_standby(sandbox, provider, tmp_path):
     run([postgres_program("pg_dump"), "-f", dump, "app"], env=primary.environment())
     assert "nvdd_mirror_ledger" not in dump.read_text()
     restored = primary.create_database("restored")
-    run([postgres_program("psql"), "-vON_ERROR_STOP=1", "-f", dump, "restored"], env=primary.environment())
+    run(
+        [postgres_program("psql"), "-vON_ERROR_STOP=1", "-f", dump, "restored"],
+        env=primary.environment(),
+    )
     assert_fetches_and_is_exact(restored)
 
     primary.stop("immediate")
@@ -209,7 +230,10 @@ def test_with_a_key_references_survive_a_move(changing):
     app.execute(wide)
     app.execute("INSERT INTO reviews VALUES (1), (2), (3); UPDATE nearby SET seen = 7")
     untouched = one(app, "SELECT ctid::text FROM nearby WHERE id = 2")
-    holder.execute(f"UPDATE places SET name = 'new', geog = {FAR} WHERE id = 1; DELETE FROM places WHERE id = 3")
+    holder.execute(
+        f"UPDATE places SET name = 'new', geog = {FAR} WHERE id = 1; DELETE FROM places "
+        "WHERE id = 3"
+    )
     app.execute(wide)
     rows = "SELECT id, name, seen FROM nearby JOIN reviews USING (id) ORDER BY id"
     assert app.execute(rows).fetchall() == [(1, "new", 7), (2, "old", 7)]
@@ -222,7 +246,9 @@ def test_a_park_that_shrinks_out_of_one_tile_stays_in_the_other(changing, key):
     app, holder = changing
     app.execute(key)
     end = f"ST_Project({HERE}, 9000, 4.7)"
-    holder.execute(f"UPDATE places SET geog = ST_MakeLine(geog::geometry, {end}::geometry) WHERE id = 1")
+    holder.execute(
+        f"UPDATE places SET geog = ST_MakeLine(geog::geometry, {end}::geometry) WHERE id = 1"
+    )
     assert_fetches_and_is_exact(app)
     assert_fetches_and_is_exact(app, end)
     holder.execute(f"UPDATE places SET geog = {HERE} WHERE id = 1")
@@ -233,7 +259,8 @@ def test_a_park_that_shrinks_out_of_one_tile_stays_in_the_other(changing, key):
 
 def test_a_partitioned_target(app):
     app.execute(
-        """DROP TABLE nearby; CREATE TABLE nearby (LIKE places, PRIMARY KEY (id)) PARTITION BY RANGE (id);
+        """DROP TABLE nearby; CREATE TABLE nearby (LIKE places, PRIMARY KEY (id))
+            PARTITION BY RANGE (id);
            CREATE TABLE low PARTITION OF nearby FOR VALUES FROM (0) TO (3000);
            CREATE TABLE high PARTITION OF nearby DEFAULT"""
     )
@@ -246,10 +273,16 @@ def test_the_callers_grants_apply_and_the_ledger_is_closed(app, fresh_name):
     role = fresh_name()
     app.execute(
         f"""CREATE ROLE {role}; DROP USER MAPPING FOR CURRENT_USER SERVER provider;
-            CREATE USER MAPPING FOR PUBLIC SERVER provider OPTIONS (user 'postgres', password_required 'false')"""
+            CREATE USER MAPPING FOR PUBLIC SERVER provider OPTIONS (user 'postgres',
+                password_required 'false')"""
     )
     assert_fetches_and_is_exact(app)
-    for grant in ("SELECT (id, geog) ON places", "SELECT ON nearby", "INSERT ON nearby", "DELETE ON nearby"):
+    for grant in (
+        "SELECT (id, geog) ON places",
+        "SELECT ON nearby",
+        "INSERT ON nearby",
+        "DELETE ON nearby",
+    ):
         app.execute(f"SET ROLE {role}")
         with pytest.raises(psycopg.errors.InsufficientPrivilege):
             app.execute(mirror())

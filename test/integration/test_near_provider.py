@@ -2,7 +2,18 @@
 
 import psycopg
 import pytest
-from providers import HERE, LAT, LON, TABLES, geometries_in, made_up_places, notices_of, rows_sent, shows_position, watched
+from providers import (
+    HERE,
+    LAT,
+    LON,
+    TABLES,
+    geometries_in,
+    made_up_places,
+    notices_of,
+    rows_sent,
+    shows_position,
+    watched,
+)
 
 from nvdd_tools.provider import serve_remotely
 from nvdd_tools.server import one
@@ -140,7 +151,10 @@ def test_the_ways_out_that_the_hint_gives_work(provider, trusted):
 
 def test_nearest_takes_at_most_eleven_round_trips_and_no_row_twice(sandbox, database):
     """A dense quarter with empty land around it, so that the first box is too small."""
-    places = [p._replace(lon=LON + (p.lon - LON) / 7, lat=LAT + (p.lat - LAT) / 5) for p in made_up_places(1600)]
+    places = [
+        p._replace(lon=LON + (p.lon - LON) / 7, lat=LAT + (p.lat - LAT) / 5)
+        for p in made_up_places(1600)
+    ]
     provider = serve_remotely(sandbox, database, places, "dense")
     database.execute("SELECT FROM remote.places LIMIT 1")
     trips = []

@@ -33,10 +33,13 @@ def features(srid):
 def link(database, name, source, options=""):
     database.execute(
         f"""CREATE EXTENSION IF NOT EXISTS ogr_fdw; CREATE SCHEMA {name};
-            CREATE SERVER {name} FOREIGN DATA WRAPPER ogr_fdw OPTIONS (datasource '{source}', {options});
+            CREATE SERVER {name} FOREIGN DATA WRAPPER ogr_fdw OPTIONS (datasource '{source}',
+                {options});
             IMPORT FOREIGN SCHEMA ogr_all FROM SERVER {name} INTO {name}"""
     )
-    table = one(database, "SELECT ftrelid::regclass::text FROM pg_foreign_table ORDER BY ftrelid DESC")
+    table = one(
+        database, "SELECT ftrelid::regclass::text FROM pg_foreign_table ORDER BY ftrelid DESC"
+    )
     database.execute(f"CREATE VIEW {name} AS SELECT number, kind, geom FROM {table}")
 
 
@@ -58,7 +61,10 @@ def set_up(database, map_server, name, form, srid, given):
 
 def plain(user, r=3e7, k="ALL", table="truth", where="true"):
     distance = f"ST_Distance(ST_Transform(geom, 4326)::geography, {user})"
-    return f"SELECT number FROM {table} WHERE {distance} <= {r} AND {where} ORDER BY {distance}, 1 LIMIT {k}"
+    return (
+        f"SELECT number FROM {table} WHERE {distance} <= {r} AND {where} "
+        f"ORDER BY {distance}, 1 LIMIT {k}"
+    )
 
 
 def near(user, arguments):
@@ -83,7 +89,8 @@ def test_every_search_and_the_mirror_are_exact(database, map_server, fresh_name,
             (f"SELECT number FROM nvdd_nearest(NULL::places, {user}, 5, 300)", plain(user, k=5)),
             (
                 f"SELECT number FROM nvdd_candidates(NULL::places, {space}) ORDER BY 1",
-                f"SELECT number FROM truth WHERE ST_Intersects(ST_Transform(geom, 4326), {space}) ORDER BY 1",
+                "SELECT number FROM truth WHERE ST_Intersects(ST_Transform(geom, 4326), "
+                f"{space}) ORDER BY 1",
             ),
             (plain(user, 900, table="nearby"), plain(user, 900)),
         ]:
@@ -92,7 +99,11 @@ def test_every_search_and_the_mirror_are_exact(database, map_server, fresh_name,
     assert notices == []
     # Only GDAL's look at the first page, for the columns, has no box.
     for request, count in map_server.log[logged:]:
-        assert count == 0 or ("bbox" in request.lower() and count < PAGE) or request.endswith(f"limit={PAGE}")
+        assert (
+            count == 0
+            or ("bbox" in request.lower() and count < PAGE)
+            or request.endswith(f"limit={PAGE}")
+        )
 
 
 @pytest.mark.parametrize("form", ["WFS", "OAPIF"])
@@ -146,9 +157,7 @@ def test_a_service_that_fails_is_an_error(database, map_server, fresh_name, form
 
 def test_a_view_that_hides_the_column_gets_a_warning(database, map_server, fresh_name):
     set_up(database, map_server, fresh_name(), "gpkg", 4326, features(4326))
-    database.execute(
-        "CREATE VIEW round AS SELECT number, geom::geography(Point, 4326) FROM places"
-    )
+    database.execute("CREATE VIEW round AS SELECT number, geom::geography(Point, 4326) FROM places")
     notices = notices_of(database)
     found = database.execute(near(ME, "300").replace("::places", "::round")).fetchall()
     assert found == database.execute(plain(ME, 300)).fetchall()

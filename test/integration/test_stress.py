@@ -23,7 +23,12 @@ CELL = f"SELECT ST_Expand({ME}, 1) AS cell"
 ALL = list(range(1, 21))
 LEVELS = ["read committed"] * 4 + ["repeatable read", "serializable"]
 # PostgreSQL's own, for a row type or a name that changes between two steps of one statement.
-RACES = ("has wrong type", "does not exist", "cache lookup failed for type", "could not open relation")
+RACES = (
+    "has wrong type",
+    "does not exist",
+    "cache lookup failed for type",
+    "could not open relation",
+)
 
 
 def rows(generation):

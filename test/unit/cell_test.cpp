@@ -4,6 +4,7 @@
 
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
+#include "core/cells/tiles.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "support.hpp"
@@ -26,11 +27,6 @@ Point any_position(const Surface& surface, Random& random) {
 }
 
 double any_iota(Random& random) { return 0.1 * std::pow(2e6, random.fraction()); }
-
-bool holds(const Box& outer, const Box& inner) {
-  return outer.low.x <= inner.low.x && outer.low.y <= inner.low.y && inner.high.x <= outer.high.x &&
-         inner.high.y <= outer.high.y;
-}
 
 // The width at the middle, and the height.
 Point sides_of(const Surface& surface, const Box& cell) {
@@ -168,6 +164,28 @@ TEST(Cover, IsNoLargerThanItMustBe) {
     const Point outer = sides_of(surface, bounds_of(surface, cover(surface, zone, 300)));
     EXPECT_NEAR(outer.x, inner.x + 600, 1.5);
     EXPECT_NEAR(outer.y, inner.y + 600, 1.5);
+  }
+}
+
+TEST(Tiles, AreFewPublicCellsThatCoverTheBoxOnce) {
+  Random random(7);
+  for (const Surface& surface : {kPlane, kSphere}) {
+    for (int i = 0; i < 3000; ++i) {
+      const Point centre = any_position(surface, random);
+      const Box box = grown(surface, {centre, centre}, std::pow(3e7, random.fraction()));
+      const double size = std::max(1.0, any_iota(random));
+      const std::vector<Tile> tiles = tiles_over(surface, box, size);
+      ASSERT_LE(tiles.size(), kMaxTiles);
+      for (const Tile& tile : tiles) {
+        ASSERT_TRUE(overlap(surface, tile.box, box));
+        ASSERT_TRUE(holds(parent_of(surface, tile).box, tile.box));
+      }
+      Point point = point_in(box, random);
+      if (surface.on_earth() && point.x >= 180) point.x -= 360;
+      const Box cell = public_cell(surface, point, size);
+      const auto holds_cell = [&](const Tile& tile) { return holds(tile.box, cell); };
+      ASSERT_EQ(std::count_if(tiles.begin(), tiles.end(), holds_cell), 1);
+    }
   }
 }
 

@@ -9,16 +9,24 @@ from .server import Connection, Server, one
 
 def show_mirror(database: Connection, provider: Server, ask: dict[str, Any], plain: str) -> None:
     """`plain` is the ordinary search of the table places."""
-    database.execute("CREATE TABLE nearby (LIKE remote.places); CREATE INDEX ON nearby USING gist (geog)")
+    database.execute(
+        "CREATE TABLE nearby (LIKE remote.places); CREATE INDEX ON nearby USING gist (geog)"
+    )
     print("\nThe same through a mirror, for a provider that is not trusted:")
-    print("  SELECT nvdd_mirror('places', 'nearby', nvdd_cell(me), radius), and then any SQL on nearby.")
+    print(
+        "  SELECT nvdd_mirror('places', 'nearby', nvdd_cell(me), radius), "
+        "and then any SQL on nearby."
+    )
     call = f"SELECT nvdd_mirror('remote.places', 'nearby', nvdd_cell({USER}), %(radius)s)"
     for turn in ("first", "second"):
         offset = provider.log.stat().st_size
         tiles = one(database, call, ask)
         heard = provider.log_since(offset).count("DECLARE")
         rows = one(database, "SELECT count(*) FROM nearby")
-        print(f"  The {turn} call: {tiles} tiles fetched, {heard} queries in the provider's log, ", end="")
+        print(
+            f"  The {turn} call: {tiles} tiles fetched, {heard} queries in the provider's log, ",
+            end="",
+        )
         print(f"{rows:,} places in the mirror.")
     mirrored = database.execute(plain.replace("FROM places", "FROM nearby"), ask).fetchall()
     if mirrored != database.execute(plain, ask).fetchall():

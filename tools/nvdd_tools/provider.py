@@ -35,7 +35,9 @@ def link_provider(connection: Connection, name: str, provider: Server) -> None:
     )
 
 
-def serve_remotely(sandbox: Sandbox, connection: Connection, places: list[Place], name: str = "provider") -> Server:
+def serve_remotely(
+    sandbox: Sandbox, connection: Connection, places: list[Place], name: str = "provider"
+) -> Server:
     """Starts a provider, whose table `connection` then has as remote.places, as in the docs."""
     provider = start_provider(sandbox, name, places)
     link_provider(connection, "provider", provider)

@@ -9,20 +9,11 @@
 #include "core/earth/region.hpp"
 
 namespace nvdd {
-namespace {
-
-// A hair to the north-east, and so off any edge but by a freak.
-Point nudged(const Surface& surface, Point point) {
-  const double hair = surface.on_earth() ? 1e-11 : 0x1p-46 * std::max(1e-9, length(point));
-  return point + Point{hair, 0.618 * hair};
-}
-
-}  // namespace
 
 bool CellChoice::offer(const Polygons& polygons) {
   const Region region(surface_, polygons);
   if (!region.covers(point_)) return false;
-  Rank rank{!region.covers(nudged(surface_, point_)), 0, {}};
+  Rank rank{!region.covers_beyond(point_), 0, {}};
   for (Ring shell : polygons.shells) {
     if (surface_.kind == Surface::kSphere) {
       for (Point& vertex : shell) vertex.x = longitude_near(vertex.x, point_.x);

@@ -11,4 +11,9 @@ namespace nvdd {
 // nor on where a ring starts. Throws if the zone has no area to speak of.
 Point mask(const Surface& surface, const Polygons& zone, std::string_view label);
 
+// The first of the same draws that is also on the land, which has a surface of its own. Throws if
+// none of a million is.
+Point mask_within(const Surface& surface, const Polygons& zone, std::string_view label,
+                  const Surface& land_surface, const Polygons& land);
+
 }  // namespace nvdd

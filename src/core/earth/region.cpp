@@ -1,6 +1,7 @@
 #include "core/earth/region.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "core/base/error.hpp"
@@ -18,61 +19,117 @@ std::optional<Point> gnomonic(const Basis& basis, Point lon_lat) {
   return (1 / local.z) * Point{local.x, local.y};
 }
 
+constexpr std::size_t kLongRing = 256;
+// Along no edge but by a freak.
+constexpr Point kNorthEast{1, 0.618};
+
+// For a ring that ends at a pole, whose box goes round the globe and says little of its middle.
+Point middle_in_space(const Ring& ring) {
+  Vector3 low = to_vector(ring[0]);
+  Vector3 high = low;
+  for (const Point vertex : ring) {
+    const Vector3 next = to_vector(vertex);
+    low = {std::min(low.x, next.x), std::min(low.y, next.y), std::min(low.z, next.z)};
+    high = {std::max(high.x, next.x), std::max(high.y, next.y), std::max(high.z, next.z)};
+  }
+  return to_lon_lat(low + high);
+}
+
+// Empty if it does not fit.
+Ring projected(const Basis& basis, Ring ring) {
+  for (Point& vertex : ring) {
+    const std::optional<Point> image = gnomonic(basis, vertex);
+    if (!image) return {};
+    vertex = *image;
+  }
+  return ring;
+}
+
 }  // namespace
 
-Region::Region(const Surface& surface, const Polygons& polygons) : surface_(surface) {
+Region::Region(const Surface& surface, const Polygons& polygons, Use use)
+    : surface_(surface), is_indexed_(use == kManyPoints) {
   for (const Ring& shell : polygons.shells) parts_.push_back({flattened(shell), {}});
   for (const Hole& hole : polygons.holes) parts_[hole.shell].holes.push_back(flattened(hole.ring));
 }
 
 Region::FlatRing Region::flattened(const Ring& ring) const {
-  FlatRing flat{ring, {}};
-  if (surface_.kind != Surface::kSphere) return flat;
-  flat.basis = basis_at(middle_of(surface_, bounds_of(surface_, ring)));
-  for (Point& vertex : flat.vertices) {
-    const std::optional<Point> projected = gnomonic(flat.basis, vertex);
-    if (!projected) {
+  FlatRing flat{ring, {}, {}};
+  if (surface_.kind == Surface::kSphere) {
+    flat.basis = basis_at(middle_of(surface_, bounds_of(surface_, ring)));
+    flat.vertices = projected(flat.basis, ring);
+    if (flat.vertices.empty()) {
+      flat.basis = basis_at(middle_in_space(ring));
+      flat.vertices = projected(flat.basis, ring);
+    }
+    if (flat.vertices.empty()) {
       throw Error(kLimitExceeded, "polygon is too large", "It must fit well inside a hemisphere.");
     }
-    vertex = *projected;
+  }
+  if (is_indexed_ && ring.size() > kLongRing) {
+    std::vector<Box> edges(ring.size());
+    for (std::size_t i = 0; i < ring.size(); ++i) {
+      const Point from = flat.vertices[previous_index(i, ring.size())];
+      edges[i] = joined({from, from}, {flat.vertices[i], flat.vertices[i]});
+    }
+    flat.edges.emplace(edges);
   }
   return flat;
 }
 
-Region::Side Region::side_of(const FlatRing& ring, Point point) const {
+// Counts the edges that cross the line from the point to the east.
+Region::Side Region::side_of(const FlatRing& ring, Point point, bool is_beyond) const {
   double tolerance = 0;
   if (surface_.kind == Surface::kSphere) {
-    const std::optional<Point> projected = gnomonic(ring.basis, point);
-    if (!projected) return kOutside;
-    point = *projected;
+    const std::optional<Point> image = gnomonic(ring.basis, point);
+    if (!image) return kOutside;
+    point = *image;
     tolerance = kSphereTolerance;
   }
   bool inside = false;
-  Point from = ring.vertices.back() - point;
-  for (const Point vertex : ring.vertices) {
-    const Point to = vertex - point;
-    const double area = cross(from, to);
-    if (dot(from, to) <= 0 && area * area <= tolerance * tolerance * dot(to - from, to - from)) {
-      return kOnEdge;
-    }
+  bool is_on_edge = false;
+  const auto count = [&](std::size_t i) {
+    const Point from = ring.vertices[previous_index(i, ring.vertices.size())] - point;
+    const Point to = ring.vertices[i] - point;
+    double area = cross(from, to);
+    is_on_edge |=
+        dot(from, to) <= 0 && area * area <= tolerance * tolerance * dot(to - from, to - from);
+    // The sign that it takes as the point starts to move.
+    if (area == 0) area = cross(to - from, kNorthEast);
     if ((from.y > 0) != (to.y > 0) && (area > 0) == (to.y > 0)) inside = !inside;
-    from = to;
+  };
+  if (ring.edges) {
+    ring.edges->for_each_meeting(
+        {point - Point{tolerance, tolerance}, {INFINITY, point.y + tolerance}}, count);
+  } else {
+    for (std::size_t i = 0; i < ring.vertices.size(); ++i) count(i);
   }
+  if (is_on_edge && !is_beyond) return kOnEdge;
   return inside ? kInside : kOutside;
 }
 
-bool Region::covers_as_given(Point point) const {
-  const auto holds = [&](const FlatRing& hole) { return side_of(hole, point) == kInside; };
-  return std::any_of(parts_.begin(), parts_.end(), [&](const Part& part) {
-    return side_of(part.shell, point) != kOutside &&
-           std::none_of(part.holes.begin(), part.holes.end(), holds);
-  });
+bool Region::covers(Point point, bool is_beyond) const {
+  const auto covers_copy = [&](Point copy) {
+    const auto holds = [&](const FlatRing& hole) {
+      return side_of(hole, copy, is_beyond) == kInside;
+    };
+    return std::any_of(parts_.begin(), parts_.end(), [&](const Part& part) {
+      return side_of(part.shell, copy, is_beyond) != kOutside &&
+             std::none_of(part.holes.begin(), part.holes.end(), holds);
+    });
+  };
+  return covers_copy(point) ||
+         (surface_.kind == Surface::kDegrees &&
+          (covers_copy(point + Point{360, 0}) || covers_copy(point - Point{360, 0})));
 }
 
-bool Region::covers(Point point) const {
-  if (covers_as_given(point)) return true;
-  return surface_.kind == Surface::kDegrees &&
-         (covers_as_given(point + Point{360, 0}) || covers_as_given(point - Point{360, 0}));
+bool Region::covers(Point point) const { return covers(point, false); }
+
+bool Region::covers_beyond(Point point) const {
+  // On the sphere no edge is exact, so there it takes a real step.
+  if (surface_.kind == Surface::kSphere) return covers(point + 1e-11 * kNorthEast);
+  if (surface_.on_earth() && point.y == 90) point.y = std::nextafter(90.0, 0.0);
+  return covers(point, true);
 }
 
 }  // namespace nvdd

@@ -9,8 +9,8 @@
 extern "C" {
 #include <access/htup_details.h>
 #include <mb/pg_wchar.h>
-#include <utils/tuplestore.h>
 #include <utils/timestamp.h>
+#include <utils/tuplestore.h>
 }
 
 namespace nvdd::pg {

@@ -3,8 +3,13 @@
 #include <cmath>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
+#include "core/crowds/partition.hpp"
 #include "core/earth/antimeridian.hpp"
+#include "pg/crowds/counts.hpp"
+#include "pg/postgis/overlay.hpp"
 #include "pg/postgis/stored_layout.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/tables/cursor.hpp"
@@ -14,66 +19,134 @@ namespace {
 
 constexpr long kBatch = 1000;
 
-std::string weight_sql(const SpatialTable& people, const char* weight) {
-  if (weight == nullptr) return "1::pg_catalog.float8";
-  const int index = people.index_of(weight, "weight");
-  char category = 0;
-  bool is_preferred = false;
-  pg_call([&] {
-    get_type_category_preferred(TupleDescAttr(people.columns, index)->atttypid, &category,
-                                &is_preferred);
-  });
-  if (category != TYPCATEGORY_NUMERIC) {
-    throw Error(kTypeMismatch,
-                std::string("weight names \"") + weight + "\", which is not a number");
+// Where a row's people are: somewhere in an area, or else at a point. Neither if it is empty.
+struct Home {
+  Polygons area;
+  std::optional<Point> point;
+};
+
+// Valid, with edges that are straight in its coordinates, and within the map.
+Polygons flat_area(const Surface& surface, Polygons polygons) {
+  if (surface.kind == Surface::kSphere) {
+    polygons = unwrapped(with_rings(std::move(polygons), [&](Ring& ring) {
+      Ring pieces = outline_within(surface, {{}, {{ring}}}, {})[0];
+      if (pieces.size() > 1) pieces.pop_back();
+      ring = std::move(pieces);
+    }));
   }
-  return people.column_sql(index) + "::pg_catalog.float8";
+  if (!is_plainly_convex(polygons)) {
+    // Part by part: where two overlap, made_valid would leave a hole.
+    Polygons parts;
+    for (const Polygons& part : parts_of(polygons)) append(parts, made_valid(part));
+    polygons = union_of(parts);
+  }
+  return surface.on_earth() ? cut_to_the_map(polygons) : polygons;
 }
 
-// A point on the place's surface; nothing if it is empty.
-std::optional<Point> point_on(const System& system, Datum place) {
-  const Glance glance = glance_at(system.type, place);
-  if (glance.srid != system.srid) throw mixed_column();
-  if (glance.point) return glance.point;
-  Shape shape = decoded_in_lines(system.type, place).shape;
-  if (shape.polygons.shells.empty() && shape.paths.empty()) return std::nullopt;
-  const auto unwrap = [&](Ring& ring) {
-    system.surface.check_vertex(bounding_box(ring).low);
-    system.surface.check_vertex(bounding_box(ring).high);
-    if (system.type != SpatialType::kGeography) return;
-    const double first = ring[0].x;
-    for (Point& vertex : ring) vertex.x = longitude_near(vertex.x, first);
-  };
-  for (Ring& path : shape.paths) unwrap(path);
-  Encoder encoder;
+std::optional<Point> point_on(const System& system, std::vector<Ring> paths) {
+  if (paths.empty()) return std::nullopt;
+  if (system.type == SpatialType::kGeography) {
+    for (Ring& path : paths) {
+      const double first = path[0].x;
+      for (Point& vertex : path) vertex.x = longitude_near(vertex.x, first);
+    }
+  }
   constexpr SpatialType kFlat = SpatialType::kGeometry;
-  const Datum flat =
-      from_ewkb(kFlat, shape.polygons.shells.empty()
-                           ? encoder.paths(shape.paths, 0)
-                           : encoder.polygons(with_rings(shape.polygons, unwrap), 0));
+  const Datum flat = from_ewkb(kFlat, Encoder().paths(paths, 0));
   return glance_at(kFlat, PostgisFunction("st_pointonsurface", {type_oid(kFlat)})({flat})).point;
 }
 
-}  // namespace
+Home home_of(const System& system, Datum place) {
+  const Glance glance = glance_at(system.type, place);
+  if (glance.srid != system.srid) throw mixed_column();
+  if (glance.point) return {{}, glance.point};
+  std::optional<StoredRing> ring = stored_ring(place);
+  Shape shape =
+      ring ? Shape{{}, {{std::move(ring->ring)}}} : decoded_in_lines(system.type, place).shape;
+  check_coordinates(system.surface, shape.polygons);
+  check_coordinates(system.surface, {shape.paths});
+  if (shape.polygons.shells.empty()) return {{}, point_on(system, shape.paths)};
+  Polygons area = flat_area(system.surface, shape.polygons);
+  if (area.shells.empty()) return {{}, point_on(system, shape.polygons.shells)};
+  return {std::move(area), std::nullopt};
+}
 
-Census census_of(const SpatialTable& people, const System& system, const char* weight,
-                 double step) {
-  Census census(Lattice(system.surface, step));
-  const Cursor cursor(
-      "SELECT " + people.column + ", " + weight_sql(people, weight) + " FROM " + people.table, {});
-  for (bool goes_on = true; goes_on;) {
+// Calls visit(home, count), a batch at a time, until that returns false. Returns whether it never
+// did.
+template <typename Visit>
+bool read_rows(const SpatialTable& people, const System& system, const CountColumn& counts,
+               Visit visit) {
+  const Cursor cursor("SELECT " + people.column + ", " + counts.sql() + " FROM " + people.table,
+                      {});
+  bool goes_on = true;
+  for (bool has_more = true; has_more && goes_on;) {
     const Rows batch = cursor.fetch(kBatch);
     batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
       const std::optional<Datum> count = field_of(row, 1);
       const std::optional<Datum> place = field_of(row, 0);
-      const std::optional<Point> point = count && place ? point_on(system, *place) : std::nullopt;
-      if (point) census.add(*point, DatumGetFloat8(*count));
+      if (!goes_on || !count || !place) return;
+      goes_on = visit(home_of(system, *place), counts.checked(DatumGetFloat8(*count)));
     });
-    goes_on = batch.size() == kBatch;
+    has_more = batch.size() == kBatch;
     batch.release();
   }
   cursor.close();
-  return census;
+  return goes_on;
+}
+
+double area_of(const Polygons& polygons) {
+  double area = 0;
+  for (const Ring& shell : polygons.shells) area += std::abs(signed_area(shell));
+  for (const Hole& hole : polygons.holes) area -= std::abs(signed_area(hole.ring));
+  return area;
+}
+
+// Its own rows come last, so that rounding cannot take a hair off them.
+Polygons outline_of(const CrowdCell& cell) {
+  if (cell.given_up.shells.empty() && cell.gained.shells.empty()) return cell.boxes;
+  Polygons pieces = difference_of(cell.boxes, union_of(cell.given_up));
+  append(pieces, cell.gained);
+  return union_of(pieces);
+}
+
+}  // namespace
+
+void partition_census(const SpatialTable& people, const System& system, const char* weight,
+                      double step, People k,
+                      const std::function<void(const Polygons&, double)>& emit) {
+  const CountColumn counts(people, weight);
+  const Surface surface = System::of(SpatialType::kGeometry, system.srid).surface;
+  const Lattice lattice(surface, step);
+  ScratchMemory scratch;
+  const auto emit_cell = [&](const CrowdCell& cell) {
+    scratch.reset();
+    emit(outline_of(cell), cell.people);
+  };
+
+  // Points need no memory of their own, unless an area turns up that some of them may be in.
+  Census census(lattice);
+  if (read_rows(people, system, counts, [&](const Home& home, double count) {
+        if (home.point) census.add(*home.point, count);
+        return home.area.shells.empty();
+      })) {
+    partition(std::move(census), k, emit_cell);
+    return scratch.end();
+  }
+  Tracts tracts(surface);
+  read_rows(people, system, counts, [&](const Home& home, double count) {
+    if (home.point) tracts.add_point(*home.point, count);
+    if (!home.area.shells.empty()) tracts.add_area(home.area, count);
+    return true;
+  });
+  if (tracts.settle([&](const Polygons& a, const Polygons& b) {
+        scratch.reset();
+        return area_of(intersection_of(a, b));
+      })) {
+    warn("many rows of the census overlap one another, and had to go to one cell",
+         "If they are only meant to touch, take the overlaps out with ST_Difference.");
+  }
+  partition(tracts, lattice, k, emit_cell);
+  scratch.end();
 }
 
 }  // namespace nvdd::pg

@@ -1,12 +1,13 @@
 // The SQL functions of cells: from a point to its zone, and from a zone to what stands for it.
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "core/base/error.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/mask.hpp"
-#include "core/cells/partition.hpp"
 #include "core/cells/public.hpp"
+#include "core/crowds/blocks.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/base/arguments.hpp"
@@ -48,6 +49,14 @@ Datum cell(FunctionCallInfo fcinfo) {
 // The zone for a cell of a map: the same bytes for everyone in it.
 Datum zone_of_cell(PolygonValue cell, const PointValue& user, double slack) {
   const Surface& surface = user.system.surface;
+  // Such a box is no one ring on the sphere.
+  if (slack > 0 && surface.kind == Surface::kSphere && is_vast(cell)) {
+    const System flat = System::of(SpatialType::kGeometry, user.system.srid);
+    if (!cell.system.same_as(flat)) cell = transferred(cell, flat);
+    cell = {flat,
+            box_zone(flat.surface, bounds_of(flat.surface, cell.polygons), std::exchange(slack, 0)),
+            0};
+  }
   if (!cell.system.same_as(user.system)) {
     cell = transferred(cell, user.system);
     if (!Region(surface, cell.polygons).covers(user.point)) {
@@ -74,7 +83,7 @@ Datum cell_in_map(FunctionCallInfo fcinfo) {
   std::optional<Datum> zone;
   Reading::run([&] {
     std::optional<PolygonValue> cell =
-        cell_holding(SpatialTable::open(relation_of_regclass(PG_GETARG_OID(1)), nullptr), *user);
+        cell_holding(SpatialTable::open(relation_argument(fcinfo, 1), nullptr), *user);
     if (!cell) return;
     const Datum value = zone_of_cell(std::move(*cell), *user, slack);
     zone = pg_call([&] { return SPI_datumTransfer(value, false, -1); });
@@ -95,27 +104,30 @@ Datum crowd_cells(FunctionCallInfo fcinfo) {
   if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
   Reading::run([&] {
     const SpatialTable people =
-        SpatialTable::open(relation_of_regclass(PG_GETARG_OID(0)), optional_name(fcinfo, 4));
+        SpatialTable::open(relation_argument(fcinfo, 0), optional_name(fcinfo, 4));
     const std::optional<System> system = people.find_system();
     if (!system) throw too_few_people();
-    Census census = census_of(people, *system, optional_name(fcinfo, 3), PG_GETARG_FLOAT8(2));
     const System flat = System::of(SpatialType::kGeometry, system->srid);
-    ScratchMemory scratch;
-    partition(std::move(census), k, [&](const Polygons& cell, double count) {
-      scratch.reset();
-      result.add({polygons_datum(flat, cell), Float8GetDatum(count)});
-    });
-    scratch.end();
+    partition_census(people, *system, optional_name(fcinfo, 3), PG_GETARG_FLOAT8(2), k,
+                     [&](const Polygons& cell, double count) {
+                       result.add({polygons_datum(flat, cell), Float8GetDatum(count)});
+                     });
   });
   PG_RETURN_VOID();
 }
 
-// (zone, label)
+// (zone, label [, within])
 Datum mask_of_zone(FunctionCallInfo fcinfo) {
   const PolygonValue zone = polygon_argument(fcinfo, 0);
   if (zone.empty()) PG_RETURN_NULL();
-  return point_datum(zone.system,
-                     mask(zone.system.surface, zone.polygons, utf8_argument(fcinfo, 1)));
+  const Surface& surface = zone.system.surface;
+  const std::string_view label = utf8_argument(fcinfo, 1);
+  if (PG_NARGS() == 2) return point_datum(zone.system, mask(surface, zone.polygons, label));
+  // A transform could differ in its last bits from one PROJ to the next, and move a pin.
+  const PolygonValue land = area_argument(fcinfo, 2);
+  require_same_srid(zone.system, land.system);
+  return point_datum(
+      zone.system, mask_within(surface, zone.polygons, label, land.system.surface, land.polygons));
 }
 
 // (zone, r)

@@ -23,7 +23,8 @@ Datum mirror(FunctionCallInfo fcinfo) {
   }
   if (PG_ARGISNULL(2)) PG_RETURN_NULL();
   const PolygonValue zone = polygon_argument(
-      fcinfo, 2, {kInvalidParameter, "zone must be a polygon", "For a person, pass nvdd_cell(point)."});
+      fcinfo, 2,
+      {kInvalidParameter, "zone must be a polygon", "For a person, pass nvdd_cell(point)."});
   const Surface& surface = zone.system.surface;
   const double r = PG_GETARG_FLOAT8(3);
   surface.check_length("r", r);
@@ -44,10 +45,11 @@ Datum mirror(FunctionCallInfo fcinfo) {
   }
   std::int64_t fetched = 0;
   Reading::run([&] {
-    const Oid source = relation_of_regclass(PG_GETARG_OID(0));
-    const Oid target = relation_of_regclass(PG_GETARG_OID(1));
+    const Oid source = relation_argument(fcinfo, 0);
+    const Oid target = relation_argument(fcinfo, 1);
     const Pairing pairing = Pairing::of(source, target, optional_name(fcinfo, 6));
-    const Ledger ledger(pg_call([&] { return get_func_namespace(fcinfo->flinfo->fn_oid); }), target);
+    const Ledger ledger(pg_call([&] { return get_func_namespace(fcinfo->flinfo->fn_oid); }),
+                        target);
     fetched = refresh(pairing, ledger, zone.system.as_geography(), tiles, max_age);
   });
   return Int64GetDatum(fetched);

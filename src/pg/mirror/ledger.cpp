@@ -16,16 +16,25 @@ extern "C" {
 #include <catalog/pg_class.h>
 #include <storage/lock.h>
 #include <utils/fmgroids.h>
+#include <utils/inval.h>
 #include <utils/rel.h>
 #include <utils/snapmgr.h>
-#include <utils/inval.h>
 }
 
 namespace nvdd::pg {
 namespace {
 
 // In the order of sql/install/08_mirror.sql. The index is on the first three.
-enum Field { kTarget, kTile, kWindow = kTile + 4, kSrid = kWindow + 4, kStamp, kFetched, kHadRows, kFields };
+enum Field {
+  kTarget,
+  kTile,
+  kWindow = kTile + 4,
+  kSrid = kWindow + 4,
+  kStamp,
+  kFetched,
+  kHadRows,
+  kFields
+};
 using Values = std::array<Datum, kFields>;
 
 Box box_at(const Values& values, int first) {
@@ -45,7 +54,8 @@ struct Found {
 };
 
 // The rows whose leading fields are `keys`.
-Found scanned(Oid table_id, Oid index, std::initializer_list<Datum> keys, Snapshot (*snapshot_of)()) {
+Found scanned(Oid table_id, Oid index, std::initializer_list<Datum> keys,
+              Snapshot (*snapshot_of)()) {
   TupleDesc columns = nullptr;
   const List* rows = pg_call([&] {
     std::array<ScanKeyData, 3> conditions;
@@ -57,7 +67,8 @@ Found scanned(Oid table_id, Oid index, std::initializer_list<Datum> keys, Snapsh
     List* found = NIL;
     Relation table = table_open(table_id, AccessShareLock);
     Snapshot snapshot = RegisterSnapshot(snapshot_of());
-    SysScanDesc scan = systable_beginscan(table, index, count > 0, snapshot, count, conditions.data());
+    SysScanDesc scan =
+        systable_beginscan(table, index, count > 0, snapshot, count, conditions.data());
     while (HeapTuple row = systable_getnext(scan)) found = lappend(found, heap_copytuple(row));
     systable_endscan(scan);
     UnregisterSnapshot(snapshot);
@@ -76,8 +87,9 @@ std::vector<LedgerEntry> entries_of(const Found& found) {
     std::array<bool, kFields> nulls;
     heap_deform_tuple(row, found.columns, values.data(), nulls.data());
     entries.push_back({DatumGetObjectId(values[kTarget]), DatumGetInt32(values[kSrid]),
-                       box_at(values, kTile), box_at(values, kWindow), DatumGetInt64(values[kStamp]),
-                       DatumGetInt64(values[kFetched]), DatumGetBool(values[kHadRows]), row->t_self});
+                       box_at(values, kTile), box_at(values, kWindow),
+                       DatumGetInt64(values[kStamp]), DatumGetInt64(values[kFetched]),
+                       DatumGetBool(values[kHadRows]), row->t_self});
   }
   return entries;
 }
@@ -87,7 +99,8 @@ bool take_lock(Oid target, bool waits) {
   constexpr uint16 kRefresh = 0x6E76;
   LOCKTAG tag;
   SET_LOCKTAG_OBJECT(tag, MyDatabaseId, RelationRelationId, target, kRefresh);
-  return pg_call([&] { return LockAcquire(&tag, ExclusiveLock, false, !waits); }) != LOCKACQUIRE_NOT_AVAIL;
+  return pg_call([&] { return LockAcquire(&tag, ExclusiveLock, false, !waits); }) !=
+         LOCKACQUIRE_NOT_AVAIL;
 }
 
 template <typename Change>
@@ -115,15 +128,17 @@ void Ledger::lock() const {
   take_lock(target_, true);
   if (!IsolationUsesXactSnapshot()) return;
   // Each refresh leaves an entry. Rows that this snapshot cannot see would be added a second time.
-  for (HeapTuple row : scanned(table_, index_, {ObjectIdGetDatum(target_)}, GetLatestSnapshot).rows) {
+  for (HeapTuple row :
+       scanned(table_, index_, {ObjectIdGetDatum(target_)}, GetLatestSnapshot).rows) {
     if (is_too_new(*row, GetActiveSnapshot())) throw try_again("the mirror was refreshed");
   }
 }
 
 std::vector<LedgerEntry> Ledger::at(Point corner) const {
-  return entries_of(scanned(table_, index_,
-                            {ObjectIdGetDatum(target_), Float8GetDatum(corner.x), Float8GetDatum(corner.y)},
-                            GetTransactionSnapshot));
+  return entries_of(
+      scanned(table_, index_,
+              {ObjectIdGetDatum(target_), Float8GetDatum(corner.x), Float8GetDatum(corner.y)},
+              GetTransactionSnapshot));
 }
 
 std::vector<LedgerEntry> Ledger::entries() const {
@@ -140,7 +155,8 @@ void Ledger::add(const LedgerEntry& entry) const {
   values[kHadRows] = BoolGetDatum(entry.had_rows);
   std::array<bool, kFields> nulls{};
   change_table(table_, [&](Relation table) {
-    CatalogTupleInsert(table, heap_form_tuple(RelationGetDescr(table), values.data(), nulls.data()));
+    CatalogTupleInsert(table,
+                       heap_form_tuple(RelationGetDescr(table), values.data(), nulls.data()));
   });
 }
 

@@ -45,7 +45,8 @@ std::vector<CopiedColumn> shared_columns(const SpatialTable& source, const Spati
     const FormData_pg_attribute& column = *TupleDescAttr(target.columns, i);
     if (column.attisdropped || column.attgenerated != '\0') continue;
     for (int j = 0; j < source.columns->natts; ++j) {
-      if (std::strcmp(NameStr(column.attname), NameStr(TupleDescAttr(source.columns, j)->attname)) != 0) {
+      if (std::strcmp(NameStr(column.attname),
+                      NameStr(TupleDescAttr(source.columns, j)->attname)) != 0) {
         continue;
       }
       columns.push_back({j, i, bms_is_member(i + 1 - FirstLowInvalidHeapAttributeNumber, key)});
@@ -84,7 +85,8 @@ void describe_source(StringInfo text, Oid relation) {
   appendStringInfo(text, ";%u", relation);
   const char kind = get_rel_relkind(relation);
   if (kind == RELKIND_VIEW) {
-    HeapTuple rule = SearchSysCacheCopy2(RULERELNAME, ObjectIdGetDatum(relation), CStringGetDatum("_RETURN"));
+    HeapTuple rule =
+        SearchSysCacheCopy2(RULERELNAME, ObjectIdGetDatum(relation), CStringGetDatum("_RETURN"));
     appendStringInfo(text, " %u", HeapTupleHeaderGetRawXmin(rule->t_data));
   }
   if (kind != RELKIND_FOREIGN_TABLE) return;
@@ -92,7 +94,8 @@ void describe_source(StringInfo text, Oid relation) {
   add_options(text, table->options);
   add_options(text, GetForeignServer(table->serverid)->options);
   const auto is_mapped = [&](Oid user) {
-    return SearchSysCacheExists2(USERMAPPINGUSERSERVER, ObjectIdGetDatum(user), ObjectIdGetDatum(table->serverid));
+    return SearchSysCacheExists2(USERMAPPINGUSERSERVER, ObjectIdGetDatum(user),
+                                 ObjectIdGetDatum(table->serverid));
   };
   if (is_mapped(GetUserId()) || is_mapped(InvalidOid)) {
     add_options(text, GetUserMapping(GetUserId(), table->serverid)->options);
@@ -132,7 +135,8 @@ bool has_row(Oid relation, ItemPointerData& last_seen) {
 }  // namespace
 
 Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
-  if (const char kind = kind_of(target_id); kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE) {
+  if (const char kind = kind_of(target_id);
+      kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE) {
     throw unfit_target();
   }
   SpatialTable source = SpatialTable::open(source_id, geom_column);
@@ -150,7 +154,8 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
   if (TupleDescAttr(target.columns, target.column_index)->attgenerated != '\0') {
     throw Error(kTypeMismatch, "the spatial column of target must not be generated");
   }
-  require_like_source(target, source.type, source.declared_srid != 0 ? source.declared_srid : target.declared_srid);
+  require_like_source(target, source.type,
+                      source.declared_srid != 0 ? source.declared_srid : target.declared_srid);
 
   std::vector<CopiedColumn> columns = shared_columns(source, target);
   std::vector<bool> wanted(source.columns->natts);
@@ -159,7 +164,8 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
     wanted[column.source_index] = true;
     has_key |= column.is_key;
   }
-  Pairing pairing{{std::move(source), std::move(wanted), {}}, std::move(target), std::move(columns), has_key};
+  Pairing pairing{
+      {std::move(source), std::move(wanted), {}}, std::move(target), std::move(columns), has_key};
   require_grants(pairing);
   return pairing;
 }
@@ -169,8 +175,10 @@ std::int64_t Pairing::stamp() const {
     StringInfoData text;
     initStringInfo(&text);
     const Lineage& lineage = source.places.lineage;
-    appendStringInfo(&text, "%u %d", lineage.has_row_policy ? GetUserId() : InvalidOid, target.column_index);
-    for (const Oid relation : target.lineage.relations) appendStringInfo(&text, " %u", storage_of(relation));
+    appendStringInfo(&text, "%u %d", lineage.has_row_policy ? GetUserId() : InvalidOid,
+                     target.column_index);
+    for (const Oid relation : target.lineage.relations)
+      appendStringInfo(&text, " %u", storage_of(relation));
     for (const CopiedColumn& column : columns) {
       appendStringInfo(&text, ",%d %d %u", column.source_index, column.target_index,
                        TupleDescAttr(source.places.columns, column.source_index)->atttypid);
@@ -192,7 +200,8 @@ bool Pairing::target_is_empty() const {
 
 void require_like_source(const SpatialTable& target, SpatialType type, std::int32_t srid) {
   if (target.type == type && (target.declared_srid == 0 || target.declared_srid == srid)) return;
-  throw Error(kTypeMismatch, "the spatial column must have the same type and SRID in source and target",
+  throw Error(kTypeMismatch,
+              "the spatial column must have the same type and SRID in source and target",
               "Make the target with CREATE TABLE ... (LIKE source). For another type or SRID, add "
               "a generated column to it.");
 }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cfloat>
-#include <optional>
 #include <functional>
+#include <optional>
 
 #include "core/earth/box.hpp"
 #include "pg/mirror/replace.hpp"
@@ -27,7 +27,11 @@ Box everywhere(const Surface& surface) {
 class Refresh {
  public:
   Refresh(const Pairing& pairing, const Ledger& ledger, const System& system, double max_age)
-      : pairing_(pairing), ledger_(ledger), system_(system), max_age_(max_age), stamp_(pairing.stamp()) {}
+      : pairing_(pairing),
+        ledger_(ledger),
+        system_(system),
+        max_age_(max_age),
+        stamp_(pairing.stamp()) {}
 
   std::vector<Tile> stale_among(std::vector<Tile> tiles) {
     target_is_empty_ = pairing_.target_is_empty();
@@ -60,9 +64,11 @@ class Refresh {
                          GetCurrentTransactionStartTimestamp(), false});
       fetched_.push_back(tile.box);
       if (!replies.empty() && !replies.back().window) continue;
-      replies.push_back({windows.empty() ? std::nullopt : std::optional(window), Rows(source.columns, kilobytes)});
-      provider.add_within({window, windows.empty() ? DBL_MAX : rounding_of(stored->surface, window)},
-                          replies.back().rows);
+      replies.push_back({windows.empty() ? std::nullopt : std::optional(window),
+                         Rows(source.columns, kilobytes)});
+      provider.add_within(
+          {window, windows.empty() ? DBL_MAX : rounding_of(stored->surface, window)},
+          replies.back().rows);
     }
     write(*stored, replies, entries);
     for (const FetchedTile& reply : replies) reply.rows.release();
@@ -72,7 +78,8 @@ class Refresh {
 
  private:
   bool was_fetched(const Box& tile) const {
-    return std::any_of(fetched_.begin(), fetched_.end(), [&](const Box& own) { return holds(own, tile); });
+    return std::any_of(fetched_.begin(), fetched_.end(),
+                       [&](const Box& own) { return holds(own, tile); });
   }
 
   // A target that has lost all its rows has been emptied, maybe in a way that keeps its storage.
@@ -103,7 +110,8 @@ class Refresh {
     const auto accounts_for_it = [&](const LedgerEntry& entry) {
       return holds(entry.window, gone) && holds(old.window, entry.window);
     };
-    return overlap(surface, old.window, gone) && !(old.srid == system_.srid && was_fetched(old.tile)) &&
+    return overlap(surface, old.window, gone) &&
+           !(old.srid == system_.srid && was_fetched(old.tile)) &&
            std::none_of(added.begin(), added.end(), accounts_for_it);
   }
 
@@ -121,7 +129,9 @@ class Refresh {
              });
     });
     replace_rows(pairing_, stored, replies, [&](const Box& gone) {
-      drop_if([&](const LedgerEntry& old) { return is_put_in_doubt(old, stored.surface, gone, added); });
+      drop_if([&](const LedgerEntry& old) {
+        return is_put_in_doubt(old, stored.surface, gone, added);
+      });
     });
     const bool has_rows = !pairing_.target_is_empty();
     for (LedgerEntry& entry : added) {
@@ -148,7 +158,8 @@ std::int64_t refresh(const Pairing& pairing, const Ledger& ledger, const System&
   if (refresh.stale_among(tiles).empty()) return 0;
   ledger.lock();
   // Whoever had the lock may have fetched them; and a fetch may put a neighbour in doubt.
-  for (std::vector<Tile> stale; !(stale = refresh.stale_among(tiles)).empty();) refresh.fetch(stale);
+  for (std::vector<Tile> stale; !(stale = refresh.stale_among(tiles)).empty();)
+    refresh.fetch(stale);
   if (refresh.count() > 0) ledger.forget_dropped_targets();
   return refresh.count();
 }

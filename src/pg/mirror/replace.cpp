@@ -1,7 +1,7 @@
 #include "pg/mirror/replace.hpp"
 
-#include <string>
 #include <algorithm>
+#include <string>
 
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
@@ -26,7 +26,10 @@ void extend(std::string& list, const char* separator, const std::string& item) {
 class Replacement {
  public:
   Replacement(const Pairing& pairing, const System& stored, const std::vector<FetchedTile>& tiles)
-      : pairing_(pairing), source_(pairing.source.places), target_(pairing.target), stored_(stored) {
+      : pairing_(pairing),
+        source_(pairing.source.places),
+        target_(pairing.target),
+        stored_(stored) {
     for (const CopiedColumn& column : pairing.columns) {
       extend(names_, ", ", target_.column_name(column.target_index));
     }
@@ -47,7 +50,8 @@ class Replacement {
 
   // Returns the places that are gone, as EWKB.
   Rows run() const {
-    const std::string place = postgis_name("st_asewkb") + "(" + postgis_name("geometry") + "(" + target_.column + "))";
+    const std::string place =
+        postgis_name("st_asewkb") + "(" + postgis_name("geometry") + "(" + target_.column + "))";
     const std::string remove = "DELETE FROM " + target_.table + " AS o WHERE (" + in_tiles_ + ")";
     const std::string insert = "INSERT INTO " + target_.table + " (" + names_ +
                                ") OVERRIDING SYSTEM VALUE SELECT * FROM " + new_rows_;
@@ -57,16 +61,20 @@ class Replacement {
       return columns;
     }));
     if (!pairing_.has_key) {
-      execute("WITH gone AS (" + remove + " RETURNING " + place + ") TABLE gone EXCEPT ALL SELECT " +
-                  place + " FROM " + new_rows_ + " WHERE EXISTS (TABLE gone)",
+      execute("WITH gone AS (" + remove + " RETURNING " + place +
+                  ") TABLE gone EXCEPT ALL SELECT " + place + " FROM " + new_rows_ +
+                  " WHERE EXISTS (TABLE gone)",
               &gone);
       execute(insert);
       return gone;
     }
     const std::string same = same_key();
-    execute(remove + " AND NOT EXISTS (SELECT FROM " + new_rows_ + " WHERE " + same + ") RETURNING " + place, &gone);
+    execute(remove + " AND NOT EXISTS (SELECT FROM " + new_rows_ + " WHERE " + same +
+                ") RETURNING " + place,
+            &gone);
     execute(update_where(same));
-    execute(insert + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same + ")");
+    execute(insert + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same +
+            ")");
     return gone;
   }
 
@@ -84,11 +92,14 @@ class Replacement {
     }
     if (!source_.lineage.takes_only_boxes) return in_box;
     // A web service leaves out a road whose box meets the window, while the road does not. The
-    // parts are taken one by one, since PostGIS can lose a curve, or a collection with an empty one.
-    const std::string box = parameters_.add(type_oid(stored_.type), polygons_datum(stored_, box_zone(stored_.surface, *window)));
+    // parts are taken one by one, since PostGIS can lose a curve, or a collection with an empty
+    // one.
+    const std::string box = parameters_.add(
+        type_oid(stored_.type), polygons_datum(stored_, box_zone(stored_.surface, *window)));
     return "(" + in_box + " AND (" + target_.column + postgis_operator("@") + box +
-           " OR EXISTS (SELECT FROM " + postgis_name("st_dump") + "(" + postgis_name("st_curvetoline") +
-           "(" + target_.column + ", 512)) AS part (nvdd_path, nvdd_part) WHERE " + postgis_name("st_dwithin") +
+           " OR EXISTS (SELECT FROM " + postgis_name("st_dump") + "(" +
+           postgis_name("st_curvetoline") + "(" + target_.column +
+           ", 512)) AS part (nvdd_path, nvdd_part) WHERE " + postgis_name("st_dwithin") +
            "(nvdd_part, " + box + ", 0::pg_catalog.float8))))";
   }
 
@@ -107,7 +118,8 @@ class Replacement {
 
   void publish(const std::string& name, const Rows& rows) const {
     pg_call([&] {
-      auto* table = static_cast<EphemeralNamedRelation>(palloc0(sizeof(EphemeralNamedRelationData)));
+      auto* table =
+          static_cast<EphemeralNamedRelation>(palloc0(sizeof(EphemeralNamedRelationData)));
       table->md = {pstrdup(name.c_str()), InvalidOid, source_.columns, ENR_NAMED_TUPLESTORE,
                    static_cast<double>(rows.size())};
       table->reldata = rows.store();
@@ -116,14 +128,16 @@ class Replacement {
   }
 
   Oid base_type_of(const CopiedColumn& column) const {
-    return pg_call([&] { return getBaseType(TupleDescAttr(target_.columns, column.target_index)->atttypid); });
+    return pg_call(
+        [&] { return getBaseType(TupleDescAttr(target_.columns, column.target_index)->atttypid); });
   }
 
   // The new row's value, of the type of the old one's.
   std::string new_value(const CopiedColumn& column) const {
     const Oid type = base_type_of(column);
     return "n." + target_.column_name(column.target_index) + "::" + pg_call([&] {
-             return format_type_extended(type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY);
+             return format_type_extended(type, -1,
+                                         FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY);
            });
   }
 
@@ -132,8 +146,9 @@ class Replacement {
     for (const CopiedColumn& column : pairing_.columns) {
       if (!column.is_key) continue;
       const Oid type = base_type_of(column);
-      extend(same, " AND ", "o." + target_.column_sql(column.target_index) + " " +
-                                find_operator("=", type, type).value() + " " + new_value(column));
+      extend(same, " AND ",
+             "o." + target_.column_sql(column.target_index) + " " +
+                 find_operator("=", type, type).value() + " " + new_value(column));
     }
     return same;
   }
@@ -150,8 +165,8 @@ class Replacement {
       extend(before, ", ", "o." + target_.column_sql(column.target_index));
       extend(after, ", ", new_value(column));
     }
-    return "UPDATE " + target_.table + " AS o SET " + changes + " FROM " + new_rows_ + " WHERE " + same +
-           " AND pg_catalog.record_image_ne(ROW(" + before + "), ROW(" + after + "))";
+    return "UPDATE " + target_.table + " AS o SET " + changes + " FROM " + new_rows_ + " WHERE " +
+           same + " AND pg_catalog.record_image_ne(ROW(" + before + "), ROW(" + after + "))";
   }
 
   void execute(const std::string& sql, const Rows* result = nullptr) const {
@@ -161,7 +176,8 @@ class Replacement {
         options.params = parameters_.bound();
         if (result != nullptr) {
           options.dest = CreateTuplestoreDestReceiver();
-          SetTuplestoreDestReceiverParams(options.dest, result->store(), CurrentMemoryContext, false, nullptr, nullptr);
+          SetTuplestoreDestReceiverParams(options.dest, result->store(), CurrentMemoryContext,
+                                          false, nullptr, nullptr);
         }
         return SPI_execute_extended(sql.c_str(), &options);
       });

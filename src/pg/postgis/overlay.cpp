@@ -43,6 +43,10 @@ Polygons intersection_of(const Polygons& a, const Polygons& b) {
   return overlaid("st_intersection", a, b);
 }
 
+Polygons difference_of(const Polygons& a, const Polygons& b) {
+  return b.shells.empty() ? a : overlaid("st_difference", a, b);
+}
+
 Polygons buffered(const Polygons& polygons, double margin) {
   if (polygons.shells.size() == 1 && polygons.holes.empty() && is_box(polygons.shells[0])) {
     return {{corners_of(grown({}, bounding_box(polygons.shells[0]), margin))}};

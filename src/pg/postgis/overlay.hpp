@@ -11,6 +11,7 @@ Polygons made_valid(const Polygons& polygons);
 // The parts may overlap.
 Polygons union_of(const Polygons& parts);
 Polygons intersection_of(const Polygons& a, const Polygons& b);
+Polygons difference_of(const Polygons& a, const Polygons& b);
 // With sharp corners.
 Polygons buffered(const Polygons& polygons, double margin);
 

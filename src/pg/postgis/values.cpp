@@ -99,6 +99,12 @@ PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position, const Error
   return polygon_argument(fcinfo, position);
 }
 
+PolygonValue area_argument(FunctionCallInfo fcinfo, int position) {
+  const SpatialDatum value = spatial_argument(fcinfo, position);
+  DecodedShape decoded = decoded_in_lines(value.type, value.datum);
+  return {System::of(value.type, decoded.srid), std::move(decoded.shape.polygons), value.datum};
+}
+
 DecodedShape decoded_in_lines(SpatialType type, Datum value) {
   // They stray from an arc by about a millionth of its radius.
   constexpr double kLinesPerQuarter = 512;

@@ -3,9 +3,9 @@
 
 #include <optional>
 
+#include "core/base/error.hpp"
 #include "core/earth/ewkb.hpp"
 #include "pg/postgis/reference_system.hpp"
-#include "core/base/error.hpp"
 
 namespace nvdd::pg {
 
@@ -32,6 +32,9 @@ std::optional<PointValue> position_argument(FunctionCallInfo fcinfo, int positio
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position);
 // The same, with the error for any other shape.
 PolygonValue polygon_argument(FunctionCallInfo fcinfo, int position, const Error& not_a_polygon);
+
+// The polygons of any shape, unchecked. The argument must not be NULL.
+PolygonValue area_argument(FunctionCallInfo fcinfo, int position);
 
 // Any value, with its curves as short lines.
 DecodedShape decoded_in_lines(SpatialType type, Datum value);

@@ -7,26 +7,30 @@
 #include <vector>
 
 #include "core/base/error.hpp"
+#include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
 #include "pg/postgis/overlay.hpp"
 #include "pg/postgis/point_transform.hpp"
+#include "pg/postgis/rough_transform.hpp"
 
 namespace nvdd::pg {
 namespace {
 
 constexpr SpatialType kGeometry = SpatialType::kGeometry;
 
-Error off_the_map() {
-  return {kOutOfRange, "the cell does not fit in the point's projection",
-          "Pass the point as longitude/latitude."};
-}
+// One of the two systems cannot map an outline in one piece.
+struct OffTheMap : Error {
+  OffTheMap()
+      : Error(kOutOfRange, "the cell does not fit in the point's projection",
+              "Pass the point as longitude/latitude.") {}
+};
 
 Ring images_of(const System& from, const System& to, const Ring& points) {
   const std::optional<Ring> images = all_converted(from, to, points);
-  if (!images) throw off_the_map();
+  if (!images) throw OffTheMap();
   return *images;
 }
 
@@ -49,7 +53,7 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
       }
     }
     if (middles.empty()) return images;
-    if (halving == kMaxHalvings) throw off_the_map();
+    if (halving == kMaxHalvings) throw OffTheMap();
     const Ring middle_images = images_of(from, to, middles);
     Ring finer;
     Ring finer_images;
@@ -60,7 +64,10 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
       finer_is_settled.push_back(true);
       if (is_settled[i]) continue;
       const Point drawn = middle_of_edge(to.surface, images[i], images[next_index(i, ring.size())]);
-      if (distance_between(to.surface, drawn, middle_images[open]) > tolerance) {
+      // Along a pole no distance shows which way round an edge goes.
+      const bool is_long = from.surface.kind == Surface::kDegrees &&
+                           std::abs(ring[next_index(i, ring.size())].x - ring[i].x) > 90;
+      if (is_long || distance_between(to.surface, drawn, middle_images[open]) > tolerance) {
         finer.push_back(middles[open]);
         finer_images.push_back(middle_images[open]);
         finer_is_settled.back() = false;
@@ -74,17 +81,19 @@ Ring followed(const System& from, const System& to, Ring ring, double tolerance)
   }
 }
 
-}  // namespace
-
-PolygonValue transferred(const PolygonValue& zone, const System& to) {
+double margin_for(const PolygonValue& zone) {
   // Of the zone's size; and at least what a shift of datum and its inverse may differ by.
   constexpr double kMarginShare = 2e-5;
   constexpr double kLeastMargin = 0.02;
   const Surface& surface = zone.system.surface;
-  const Box box = bounds_of(surface, zone.polygons);
-  const double size = std::min(radius_of(surface, box), surface.on_earth() ? 1e7 : INFINITY);
-  const double margin = std::max(kMarginShare * size, kLeastMargin);
+  const double size = radius_of(surface, bounds_of(surface, zone.polygons));
+  return std::max(kMarginShare * std::min(size, surface.on_earth() ? 1e7 : INFINITY), kLeastMargin);
+}
 
+Polygons carried(const PolygonValue& zone, const System& to) {
+  const Surface& surface = zone.system.surface;
+  const Box box = bounds_of(surface, zone.polygons);
+  const double margin = margin_for(zone);
   const System flat = System::of(kGeometry, zone.system.srid);
   Polygons polygons = zone.polygons;
   if (surface.kind == Surface::kSphere) {
@@ -108,6 +117,52 @@ PolygonValue transferred(const PolygonValue& zone, const System& to) {
   // The halves of a cell that was cut at the antimeridian overlap, now that they are grown.
   if (!to.surface.on_earth() && surface.on_earth() && box.high.x > 180)
     polygons = union_of(polygons);
+  return polygons;
+}
+
+// The cuts are great circles, so the pieces fit together exactly.
+Polygons in_eighths(const Polygons& whole, const System& to, double tolerance) {
+  const System flat = System::of(kGeometry, to.srid);
+  Polygons pieces;
+  for (const double west : {-180.0, -90.0, 0.0, 90.0}) {
+    for (const double south : {-90.0, 0.0}) {
+      append(pieces,
+             intersection_of(whole, {{corners_of({{west, south}, {west + 90, south + 90}})}}));
+    }
+  }
+  return with_rings(pieces, [&](Ring& ring) { ring = followed(flat, to, ring, tolerance); });
+}
+
+Polygons roughly_carried(const PolygonValue& zone, const System& to) {
+  const System flat = System::of(kGeometry, to.srid);
+  const std::optional<Box> box =
+      roughly_transformed(zone.system, flat, bounds_of(zone.system.surface, zone.polygons));
+  if (!box) throw OffTheMap();
+  const Polygons polygons = box_zone(flat.surface, *box);
+  return to.type == kGeometry ? polygons : in_eighths(polygons, to, margin_for(zone));
+}
+
+Polygons carried_somehow(const PolygonValue& zone, const System& to) {
+  // A projection may give nonsense for so much, instead of an error.
+  if (is_vast(zone) && !to.surface.on_earth()) return roughly_carried(zone, to);
+  try {
+    if (to.type == kGeometry || !is_vast(zone)) return carried(zone, to);
+    return in_eighths(carried(zone, System::of(kGeometry, to.srid)), to, margin_for(zone) / 8);
+  } catch (const OffTheMap&) {
+    return roughly_carried(zone, to);
+  }
+}
+
+}  // namespace
+
+bool is_vast(const PolygonValue& zone) {
+  const Box box = bounds_of(zone.system.surface, zone.polygons);
+  const double longest = std::max(box.high.x - box.low.x, box.high.y - box.low.y);
+  return longest > (zone.system.surface.on_earth() ? 90 : 7e6);
+}
+
+PolygonValue transferred(const PolygonValue& zone, const System& to) {
+  Polygons polygons = carried_somehow(zone, to);
   const Datum datum = polygons_datum(to, polygons);
   return {to, std::move(polygons), datum};
 }

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cfloat>
 #include <cstring>
-#include <utility>
 #include <unordered_set>
+#include <utility>
 
+#include "pg/base/arguments.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/search/calling_statement.hpp"
 #include "pg/search/policy_advice.hpp"
 #include "pg/tables/plan_checks.hpp"
-#include "pg/base/arguments.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -52,7 +52,8 @@ Cursor Provider::open(const std::string& condition, const Parameters& parameters
                       const std::string& ending, const std::string& extra_column) const {
   std::string filter = selection_.filter.sql;
   // This keeps it here. OGR, for one, compares text without case, and would lose rows.
-  if (places_.lineage.takes_only_boxes && !filter.empty()) filter = " AND (true" + filter + ") IS TRUE";
+  if (places_.lineage.takes_only_boxes && !filter.empty())
+    filter = " AND (true" + filter + ") IS TRUE";
   const bool is_ordered = ending.find(" ORDER BY") == 0;
   // Without a filter, the spatial index is the right plan for every user.
   const Planning planning{places_.is_plain() && filter.empty(), is_ordered,

@@ -46,8 +46,8 @@ class Provider {
   // A wrapper that takes only boxes would read the whole layer for a sample.
   bool can_sample() const { return !places_.lineage.takes_only_boxes; }
 
-  // At least k rows that have a place, or else all that meet `limit`. They are the nearest to `centre` by
-  // the index's own measure, unless asking for windows is cheaper than asking for that.
+  // At least k rows that have a place, or else all that meet `limit`. They are the nearest to
+  // `centre` by the index's own measure, unless asking for windows is cheaper than asking for that.
   Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit);
 
  private:

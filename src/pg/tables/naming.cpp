@@ -105,10 +105,15 @@ Oid relation_of_row_type(FunctionCallInfo fcinfo) {
   throw try_again("the table of places was altered or replaced");
 }
 
-Oid relation_of_regclass(Oid relation) {
-  const Oid bearer = locked_by_name(relation);
-  if (bearer == InvalidOid) throw try_again("a table was dropped or renamed");
-  return bearer;
+Oid relation_argument(FunctionCallInfo fcinfo, int position) {
+  const Oid named = PG_GETARG_OID(position);
+  const bool did_exist = pg_call([&] { return get_rel_relkind(named); }) != '\0';
+  if (const Oid bearer = locked_by_name(named); bearer != InvalidOid) return bearer;
+  // A name in the statement was there when that was parsed. A stored one may be long gone.
+  if (did_exist || (named != InvalidOid && get_fn_expr_arg_stable(fcinfo->flinfo, position))) {
+    throw try_again("a table was dropped or renamed");
+  }
+  throw Error(kWrongObjectType, "the relation must be a table or view");
 }
 
 const PlannedStmt* calling_statement(FunctionCallInfo set_returning) {

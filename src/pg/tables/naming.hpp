@@ -16,8 +16,8 @@ namespace nvdd::pg {
 // made for other columns than it has now.
 Oid relation_of_row_type(FunctionCallInfo fcinfo);
 
-// The relation that has the name now, as a plain query would find it.
-Oid relation_of_regclass(Oid relation);
+// For a regclass: the relation that has its name now, as a plain query would find it.
+Oid relation_argument(FunctionCallInfo fcinfo, int position);
 
 // Null if the function was not called by a plan.
 const PlannedStmt* calling_statement(FunctionCallInfo set_returning);

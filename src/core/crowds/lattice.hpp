@@ -17,12 +17,15 @@ using People = __int128;
 
 // Throws unless it is finite, not negative and at most 1e12.
 People to_people(const char* name, double count);
+// Adds a weight to a total, and returns it as people. Throws if either is out of range.
+People counted(double weight, People& total);
 inline double to_double(People people) { return static_cast<double>(people) * 0x1p-64; }
 
 using Index = std::array<std::int64_t, 2>;
 
 struct Square {
   Index index;
+  std::size_t number;  // for whoever made it
   People people;
 };
 

@@ -1,4 +1,4 @@
-#include "core/cells/cut.hpp"
+#include "core/crowds/cut.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "core/cells/lattice.hpp"
+#include "core/crowds/lattice.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,6 +23,13 @@ People to_people(const char* name, double count) {
   const double whole = std::floor(count);
   return (People{static_cast<std::int64_t>(whole)} << 64) +
          static_cast<std::uint64_t>((count - whole) * 0x1p64);
+}
+
+People counted(double weight, People& total) {
+  const People people = to_people("a weight", weight);
+  total += people;
+  if (total > kMaxTotal) throw Error(kOutOfRange, "the weights add up to too much");
+  return people;
 }
 
 Lattice::Lattice(const Surface& surface, double step) : surface_(surface), step_(step) {
@@ -62,16 +69,14 @@ Index Lattice::square_of(Point position) const {
 }
 
 void Census::add(Point position, double weight) {
-  const People people = to_people("a weight", weight);
-  total_ += people;
-  if (total_ > kMaxTotal) throw Error(kOutOfRange, "the weights add up to too much");
+  const People people = counted(weight, total_);
   counts_[lattice_.square_of(position)] += people;
 }
 
 std::vector<Square> Census::take_squares() {
   std::vector<Square> squares;
   squares.reserve(counts_.size());
-  for (const auto& [index, people] : counts_) squares.push_back({index, people});
+  for (const auto& [index, people] : counts_) squares.push_back({index, 0, people});
   decltype(counts_)().swap(counts_);
   return squares;
 }

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/cells/lattice.hpp"
+#include "core/crowds/lattice.hpp"
 
 namespace nvdd {
 
