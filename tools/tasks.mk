@@ -40,7 +40,7 @@ client:
 
 map:
 	@$(SETUP) demo client
-	@echo 'Building nvdd and the page ...' && $(BUILD) all $(CLIENT)/dist/nvdd.wasm build/map/main.js
+	@echo 'Building nvdd and the page ...' && $(BUILD) all build/map/main.js
 	@$(TASK_PYTHON) -m nvdd_tools.web_map $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,CROWD,--crowd) $(call option,OUT,--out)
 

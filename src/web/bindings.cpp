@@ -1,8 +1,8 @@
 // The core, for longitude/latitude geometry on WGS 84.
 //
-// The caller writes a call's one polygon (as WKB), name or list of points to `input`. Each function
-// returns a number, and leaves any polygon in `output`. After an error it returns NaN, and `output`
-// holds the SQLSTATE, the message and the hint, a line each.
+// The caller writes a call's one shape (as WKB), name or list of points to `input`. Each function
+// returns a number, and leaves any polygon or point in `output`. After an error it returns NaN, and
+// `output` holds the SQLSTATE, the message and the hint, a line each.
 #include <cmath>
 #include <cstddef>
 #include <cstring>
@@ -14,12 +14,14 @@
 #include "core/base/error.hpp"
 #include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
+#include "core/cells/mask.hpp"
 #include "core/cells/public.hpp"
 #include "core/cells/witness.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
 #include "core/earth/region.hpp"
+#include "core/earth/shape.hpp"
 #include "core/models/conceal.hpp"
 #include "web/host.hpp"
 
@@ -32,7 +34,10 @@ std::string input;
 std::string output;
 std::optional<CellChoice> choice;
 Box held_box{};
+Box held_window{};
 Ring held_ring;
+Polygons held_zone;
+std::optional<Polygons> held_land;
 
 Polygons input_polygons() {
   Polygons polygons = decode_polygons(input).polygons;
@@ -46,6 +51,20 @@ double answer(const Polygons& polygons) {
 }
 
 double answer_convex(Ring ring) { return answer({shells_of(kEarth, std::move(ring))}); }
+
+double answer_point(Point point) {
+  output.assign(reinterpret_cast<const char*>(&point), sizeof(point));
+  return 1;
+}
+
+// As nvdd_near finds it for longitude/latitude geometry. 0 if no part is in the held window.
+double answer_nearest(Point target) {
+  const Shape shape = decode_shape(input).shape;
+  if (Region(kEarth, shape.polygons).covers(target)) return answer_point(target);
+  const std::optional<Point> nearest =
+      nearest_point(kEarth.as_sphere(), outline_within(kEarth, shape, {held_window}), target);
+  return nearest ? answer_point(*nearest) : 0;
+}
 
 template <typename Work>
 double guarded(Work work) {
@@ -141,11 +160,39 @@ NVDD_EXPORT("overlapHeld") double web_overlap_held() {
   });
 }
 
-// Keeps a zone's box for `reachShown`, and returns its radius.
-NVDD_EXPORT("holdZone") double web_hold_zone() {
-  return guarded([] {
-    held_box = bounds_of(kEarth, input_polygons());
+// Keeps a zone for the calls below, which look no farther than `reach` from it. Returns its radius.
+NVDD_EXPORT("holdZone") double web_hold_zone(double reach) {
+  return guarded([&] {
+    held_zone = input_polygons();
+    held_land.reset();
+    if (held_zone.shells.empty()) return 0.0;
+    held_box = bounds_of(kEarth, held_zone);
+    held_window = grown(kEarth, held_box, with_margin(kEarth, held_box, reach));
     return radius_of(kEarth, held_box);
+  });
+}
+
+NVDD_EXPORT("nearest") double web_nearest(double x, double y) {
+  return guarded([&] { return answer_nearest({x, y}); });
+}
+
+NVDD_EXPORT("nearestToZone") double web_nearest_to_zone() {
+  return guarded([] { return answer_nearest(middle_of(kEarth, held_box)); });
+}
+
+NVDD_EXPORT("holdLand") double web_hold_land() {
+  return guarded([] {
+    held_land = decode_shape(input).shape.polygons;
+    return 0;
+  });
+}
+
+// 0 for an empty zone.
+NVDD_EXPORT("mask") double web_mask() {
+  return guarded([] {
+    if (held_zone.shells.empty()) return 0.0;
+    return answer_point(held_land ? mask_within(kEarth, held_zone, input, kEarth, *held_land)
+                                  : mask(kEarth, held_zone, input));
   });
 }
 

@@ -12,3 +12,9 @@
 #endif
 
 extern "C" NVDD_IMPORT("fillRandomly") void fill_randomly(unsigned char* bytes, std::size_t size);
+extern "C" NVDD_IMPORT("blake2b256") void blake2b_256(unsigned char* digest, const char* message,
+                                                      std::size_t size);
+// The original form, with a nonce of 8 bytes.
+extern "C" NVDD_IMPORT("chacha20") void chacha20_stream(unsigned char* bytes, std::size_t size,
+                                                        const unsigned char* nonce,
+                                                        const unsigned char* key);

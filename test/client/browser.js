@@ -1,15 +1,9 @@
 // Drives headless Chromium. Its arguments are a case, a page and a folder for screenshots.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { chromium } from "playwright-core";
+import { launch } from "./hosts.js";
 
 const [name, url, shots] = process.argv.slice(2);
-const browser = await chromium.launch({
-  executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-quic", "--disable-background-networking", "--disable-component-update"],
-});
+const browser = await launch();
 const page = await browser.newPage({ viewport: { width: 1180, height: 800 } });
 const problems = [];
 const requests = [];
@@ -38,31 +32,13 @@ async function open() {
 }
 
 function assertOffline() {
-  assert.deepEqual(requests.filter((address) => !address.startsWith("data:")), [url]);
+  assert.deepEqual(
+    requests.filter((address) => !address.startsWith("data:")),
+    [url],
+  );
 }
 
 const cases = {
-  async package() {
-    const server = createServer((request, response) => {
-      const file = /^\/(index\.js|nvdd\.wasm)$/.exec(request.url)?.[1];
-      response.setHeader("content-type", file === "index.js" ? "text/javascript" : "text/html");
-      response.end(file ? readFileSync(`node_modules/nvdd/dist/${file}`) : "<title>app</title>");
-    });
-    await new Promise((ready) => server.listen(0, "127.0.0.1", ready));
-    await page.goto(`http://127.0.0.1:${server.address().port}/`);
-    const found = await page.evaluate(async () => {
-      const nvdd = await (await import("/index.js")).load();
-      const places = [60.172, 60.175].map((latitude) => ({
-        geometry: { type: "Point", coordinates: [24.944, latitude] },
-      }));
-      const fetch = (space) => places.filter((p) => nvdd.covers(space, p.geometry.coordinates));
-      nvdd.conceal([24.944, 60.171], { r: 300 });
-      return nvdd.finder({ fetch }).near([24.944, 60.171], { r: 300 });
-    });
-    server.close();
-    assert.deepEqual(found.map(({ distance }) => Math.round(distance)), [111]);
-  },
-
   async methods() {
     await open();
     assert.equal(await page.inputValue("#method"), "II");

@@ -9,6 +9,7 @@ import pytest
 from nvdd_tools.server import PROJECT, run
 
 HERE = PROJECT / "test" / "client"
+TOOLS = ["@koopjs", "esbuild", "flatgeobuf", "pg", "playwright-core", "vite", "webpack"]
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +18,7 @@ def app(tmp_path_factory):
     (folder / "package.json").write_text('{"type": "module", "private": true}')
     package = max(PROJECT.glob("build/nvdd-*.tgz"), key=lambda path: path.stat().st_mtime)
     run(["npm", "install", "--offline", "--no-audit", "--no-fund", package], cwd=folder)
-    for tool in ("pg", "playwright-core"):
+    for tool in TOOLS:
         (folder / "node_modules" / tool).symlink_to(PROJECT / "node_modules" / tool)
     for script in HERE.glob("*.js"):
         shutil.copy(script, folder)
@@ -35,6 +36,7 @@ def node(app):
             cwd=app,
             capture_output=True,
             text=True,
+            timeout=600,
             **options,
         )
         assert done.returncode == 0, done.stdout + done.stderr

@@ -1,6 +1,10 @@
 // The finder's own behaviour, with a provider in memory. Its argument names one case.
 import assert from "node:assert/strict";
-import { load, NvddError } from "nvdd";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+import { arcgis, load, NvddError, ogcFeatures, overpass, postgrest } from "nvdd";
+import { serve } from "./hosts.js";
 
 const nvdd = await load();
 const HERE = [24.9441237, 60.1712345];
@@ -9,14 +13,17 @@ const PLACES = [1, 2, 3].map((i) => feature([HERE[0], HERE[1] + i / 1000]));
 
 function watchedFinder(options = {}) {
   const state = { spaces: [], reply: () => PLACES };
-  const fetch = async (space) => (state.spaces.push(space), state.reply());
+  const fetch = async (space, request) => (state.spaces.push(space), state.reply(request));
   return Object.assign(state, { finder: nvdd.finder({ fetch, ...options }) });
 }
 
 async function assertUsable(state) {
   state.reply = () => ({ type: "FeatureCollection", features: PLACES });
   const found = await state.finder.near(HERE, { r: 300 });
-  assert.deepEqual(found.map(({ distance }) => Math.round(distance)), [111, 223]);
+  assert.deepEqual(
+    found.map(({ distance }) => Math.round(distance)),
+    [111, 223],
+  );
 }
 
 const failsWith = (code, words) => (error) => {
@@ -35,6 +42,8 @@ const cases = {
       [[190, 60.1], { r: 1 }, "22003", /longitude/],
       ...[NaN, Infinity, null, "24.9"].map((x) => [[x, 60.1], { r: 1 }, "22003", /finite/]),
       [undefined, { r: 1 }, "22003", /finite/],
+      [{ lat: 60.1, lng: 24.9 }, { r: 1 }, "22003", /\[longitude, latitude\]/],
+      [["24.9", "60.1"], { r: 1 }, "22003", /not strings/],
       [HERE, {}, "22004", /r, k or both/],
       [HERE, { r: -1 }, "22023", /negative/],
       [HERE, { r: "300" }, "22023", /NaN/],
@@ -47,17 +56,164 @@ const cases = {
   },
 
   async badReplies() {
-    const line = { geometry: { type: "LineString", coordinates: [HERE, HERE] } };
-    const odd = [line, null, { geometry: null }, feature([1, 91]), feature(["1", 2]), feature([1])];
+    const swapped = PLACES.map(({ geometry }) => feature(geometry.coordinates.toReversed()));
+    const withOne = (member) => () => [...PLACES, member];
     for (const [reply, code, words] of [
       [() => Promise.reject(new Error("HTTP 503")), "08000", /HTTP 503/],
+      [() => new Response("<html>"), "08000", /not JSON/],
       ...[null, "[]", { error: "busy" }].map((value) => [() => value, "22023", /Collection/]),
-      ...odd.map((member) => [() => [...PLACES, member], "22023", /feature 3 .* not a point/]),
+      ...[null, {}, { geometry: "0101" }].map((odd) => [withOne(odd), "22023", /3 .* no GeoJSON/]),
+      [withOne(feature([1, 91])), "22023", /feature 3 .* not in longitude/],
+      [withOne(feature([385000, 6672000])), "22023", /feature 3 .* not in longitude/],
+      [withOne(feature(["1", 2])), "22023", /feature 3 .* strings/],
+      [withOne(feature([1])), "22023", /feature 3 .* not numbers/],
+      [() => swapped, "22023", /axes swapped/],
+      [() => ({ features: [], remark: "runtime error: Query timed out" }), "54000", /timed out/],
     ]) {
       const state = Object.assign(watchedFinder({ maxAge: 1e9 }), { reply });
       await assert.rejects(state.finder.near(HERE, { r: 300 }), failsWith(code, words));
       await assertUsable(state);
     }
+  },
+
+  async skipsWhatHasNoPlace() {
+    const state = watchedFinder();
+    const empty = { geometry: { type: "GeometryCollection", geometries: [] } };
+    state.reply = () => [
+      { geometry: null },
+      feature([]),
+      empty,
+      PLACES[0],
+      feature([60.17, 24.94]),
+    ];
+    assert.equal((await state.finder.near(HERE, { k: 9 })).length, 2);
+  },
+
+  async everySignOfACutReplyHalvesTheBox() {
+    const ranged = (features) => Response.json(features, { headers: { "content-range": "0-0/2" } });
+    for (const [cut, options] of [
+      [(features) => ({ features, numberMatched: 2 })],
+      [(features) => ({ features, links: [{ rel: "self" }, { rel: "next" }] })],
+      [(features) => ({ features, exceededTransferLimit: true })],
+      [(features) => ({ features, properties: { exceededTransferLimit: true } })],
+      [() => ({ elements: [], remark: "out of memory" })],
+      [ranged],
+      [(features) => [...features, ...PLACES], { limit: 4 }],
+    ]) {
+      const state = watchedFinder(options);
+      state.reply = () => (state.spaces.length === 1 ? cut([PLACES[2]]) : PLACES);
+      assert.equal((await state.finder.near(HERE, { r: 300 })).length, 2);
+      assert.equal(state.spaces.length, 3);
+    }
+  },
+
+  async aBadProviderIsAnErrorWithinItsBounds() {
+    let behave;
+    let [requests, open, mostOpen] = [0, 0, 0];
+    const url = await serve((request, response) => {
+      mostOpen = Math.max(mostOpen, ++open);
+      response.on("close", () => --open);
+      ++requests;
+      behave(response);
+    });
+    const json = (body) => (response) => {
+      response.setHeader("content-range", `0-2/${body.numberMatched}`);
+      response.end(JSON.stringify({ features: PLACES, elements: [], ...body }));
+    };
+    for (const adapter of [ogcFeatures, arcgis, overpass, postgrest]) {
+      for (const [how, code, words, most] of [
+        [(response) => response.writeHead(500).end(), "08000", /HTTP 500/, 1],
+        [(response) => response.writeHead(429).end(), "08000", /429, too many/, 1],
+        [(response) => response.destroy(), "08000", /fetch failed/, 1],
+        [() => undefined, "08000", /no reply in 400 ms/, 1],
+        [(response) => response.write('{"features": ['), "08000", /no reply in 400 ms/, 1],
+        [json({ numberMatched: 4, remark: adapter === overpass }), "54000", /cut/, 110],
+      ]) {
+        const finder = nvdd.finder({ fetch: adapter(url), maxAge: 1e9, timeout: 400 });
+        [behave, requests] = [how, 0];
+        await assert.rejects(finder.near(HERE, { r: 300 }), failsWith(code, words));
+        assert(requests >= 1 && requests <= most, `${requests} requests`);
+        [behave, requests] = [json({ numberMatched: 3 }), 0];
+        await finder.near(HERE, { r: 300 });
+        assert.equal(requests, 1);
+      }
+    }
+    assert(mostOpen <= 5); // one more, whose end the server has yet to hear of
+
+    // It is cut at every size but the least.
+    const state = watchedFinder();
+    state.reply = ({ bbox }) => ({ features: [], exceededTransferLimit: bbox[3] - bbox[1] > 1e-5 });
+    await assert.rejects(state.finder.near(HERE, { r: 1 }), failsWith("54000", /still cut/));
+    assert(state.spaces.length > 990 && state.spaces.length <= 1000);
+  },
+
+  async anAbortedOrHungSearchIsItsOwn() {
+    for (const isAborted of [true, false]) {
+      const state = watchedFinder({ maxAge: 1e9 });
+      const controller = new AbortController();
+      let heard;
+      state.reply = ({ signal }) => ((heard = signal), new Promise(() => undefined));
+      const first = state.finder.near(HERE, { r: 300, signal: controller.signal });
+      const failed = assert.rejects(first, { name: "AbortError" });
+      const second = assertUsable(state);
+      if (isAborted) controller.abort();
+      await second;
+      controller.abort();
+      await failed;
+      assert(heard.aborted);
+      await assertUsable(state);
+      assert.equal(state.spaces.length, 2);
+    }
+  },
+
+  async matchIsPartOfTheKey() {
+    const state = watchedFinder({ maxAge: 1e9 });
+    state.reply = ({ match }) => [{ ...PLACES[0], match }];
+    const kinds = [{ kind: "cafe" }, { kind: "atm" }, { kind: 1 }, { kind: "1" }, undefined, null];
+    for (const match of [...kinds, ...kinds, new Set([1]), new Set([2]), { f: /a/ }, { f: /b/ }]) {
+      assert.equal((await state.finder.near(HERE, { r: 300, match }))[0].place.match, match);
+    }
+    assert.equal(state.spaces.length, kinds.length + 4);
+    const finder = nvdd.finder({ fetch: ogcFeatures("http://127.0.0.1:9/") });
+    const refused = finder.near(HERE, { r: 1, match: { kind: ["atm"] } });
+    await assert.rejects(refused, failsWith("22023", /match must be/));
+  },
+
+  async aPlaceInTwoPagesIsOne() {
+    const state = watchedFinder();
+    const cafe = { ...PLACES[0], id: 1, properties: { layer: "cafes" } };
+    const others = [
+      { ...cafe, properties: { layer: "atms" } },
+      { ...PLACES[1], id: 1 },
+    ];
+    state.reply = () => [cafe, structuredClone(cafe), ...others, PLACES[1], PLACES[1]];
+    assert.equal((await state.finder.near(HERE, { r: 300 })).length, 5);
+  },
+
+  async refusesAMapInMetres() {
+    const ring = [
+      [385e3, 6672e3],
+      [386e3, 6672e3],
+      [386e3, 6673e3],
+      [385e3, 6672e3],
+    ];
+    const cells = [{ geometry: { type: "Polygon", coordinates: [ring] } }];
+    const { finder } = watchedFinder({ cells, iota: 500 });
+    await assert.rejects(
+      finder.near(HERE, { r: 1 }),
+      failsWith("22023", /map .* not in longitude/),
+    );
+  },
+
+  async loadsFromAnySource() {
+    const path = createRequire(import.meta.url).resolve("nvdd/nvdd.wasm");
+    const bytes = readFileSync(path);
+    const url = await serve((request, response) => response.end(request.url === "/" ? bytes : "<"));
+    const module = new WebAssembly.Module(bytes);
+    for (const wasm of [bytes, module, pathToFileURL(path), url, new URL(url), fetch(url)]) {
+      assert.deepEqual((await load({ wasm })).cell(HERE), nvdd.cell(HERE));
+    }
+    await assert.rejects(load({ wasm: `${url}/page` }), failsWith("55000", /leave it out/));
   },
 
   async keepsItsZone() {

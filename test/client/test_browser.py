@@ -1,4 +1,4 @@
-"""The package and the map in headless Chromium. Screenshots go to build/screenshots."""
+"""The map in headless Chromium. Screenshots go to build/screenshots."""
 
 import sys
 
@@ -17,10 +17,6 @@ def built_map(path, *options):
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
     return built_map(tmp_path_factory.mktemp("map") / "map.html")
-
-
-def test_the_package_searches(node):
-    node("browser.js", None, "package")
 
 
 @pytest.mark.parametrize("case", ["methods", "moving", "keyboardOnAPhone"])

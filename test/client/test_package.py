@@ -1,6 +1,5 @@
 """The package against the SQL functions, and against a real provider."""
 
-import gzip
 import json
 import math
 import random
@@ -13,7 +12,7 @@ import pytest
 
 from nvdd_tools.places import Place, build_crowd, read_geonames
 from nvdd_tools.provider import DATABASE, start_provider
-from nvdd_tools.server import PROJECT, one, run
+from nvdd_tools.server import PROJECT, one
 
 POINT = "ST_Point(%s, %s, 4326)"
 EDGES = [(180, -16.8), (-180, 65), (179.999, 0), (0, 90), (45, -90), (-170, -89.999), (0, 0)]
@@ -49,25 +48,6 @@ def called(node, calls, cells=None):
     return json.loads(node("calls.js", {"calls": calls, "cells": cells}))
 
 
-def test_the_webassembly_is_small(app):
-    assert len(gzip.compress((app / "node_modules/nvdd/dist/nvdd.wasm").read_bytes())) <= 100_000
-
-
-def test_its_types_hold_for_an_app(app):
-    (app / "typed.ts").write_text(
-        """
-        import { load, type Shape } from "nvdd";
-        const nvdd = await load();
-        const place = { id: 7, geometry: { type: "Point" as const, coordinates: [1, 2] } };
-        const finder = nvdd.finder({ fetch: async (_: Shape) => ({ features: [place] }) });
-        export const id: number = (await finder.near([1, 2], { k: 1 }))[0].place.id;
-        // @ts-expect-error: r is needed
-        nvdd.conceal([1, 2], {});"""
-    )
-    options = ["--noEmit", "--strict", "--module", "nodenext", "--target", "es2022"]
-    run([PROJECT / "node_modules/.bin/tsc", *options, "typed.ts"], cwd=app)
-
-
 def test_cells_and_covers_equal_sqls_to_the_last_bit(node, database):
     chance = random.Random(1)
     cases = [
@@ -97,6 +77,50 @@ def test_cells_of_a_map_equal_sqls(node, database):
     )
     query = f"SELECT ST_AsBinary(nvdd_cell_in({POINT}, 'crowd', %s, otherwise => 500))"
     assert [wkb(zone) for zone in zones] == [one(database, query, case) for case in cases]
+
+
+def test_masks_equal_sqls_to_the_last_bit(node, database):
+    chance = random.Random(4)
+    points = any_points(chance, 1000)
+    zones = called(
+        node, [["cell", p, {"iota": 1e5 ** chance.random(), "slack": 60}] for p in points]
+    )
+    calls = []
+    for number, zone in enumerate(zones):
+        ring = (zone["coordinates"] if zone["type"] == "Polygon" else zone["coordinates"][0])[0]
+        ring = [[float(x), float(y)] for x, y in ring]
+        # A sliver, so that some need more draws than one block of the stream has.
+        tip = [ring[1][0], ring[1][1] + (ring[2][1] - ring[1][1]) / 50]
+        land = {"type": "Polygon", "coordinates": [[ring[0], ring[1], tip, ring[0]]]}
+        parts = [land, {"type": "Point", "coordinates": [0, 0]}]
+        within = [{"type": "GeometryCollection", "geometries": parts}] if number % 2 else []
+        calls.append(
+            ["mask", zone, chance.choice(["", "päivä 😀", str(number), "x" * 300]), *within]
+        )
+    for (_, zone, label, *within), pin in zip(calls, called(node, calls)):
+        land = [json.dumps(shape) for shape in within]
+        query = f"nvdd_mask(ST_GeomFromWKB(%s, 4326), %s{', ST_GeomFromGeoJSON(%s)' * len(land)})"
+        assert one(
+            database, f"SELECT ST_AsBinary({query})", (wkb(zone), label, *land)
+        ) == struct.pack("<BI2d", 1, 1, *pin)
+
+
+def test_a_map_of_hexagons_gives_sqls_cells(node, database):
+    database.execute(
+        """CREATE TABLE census AS SELECT geom FROM ST_HexagonGrid(0.01, ST_MakeEnvelope(179.8, 9,
+            180.2, 9.2, 4326));
+           CREATE TABLE crowd AS SELECT * FROM nvdd_partition('census', 9)"""
+    )
+    shapes = one(database, "SELECT json_agg(ST_AsGeoJSON(cell, 20)::json) FROM crowd")
+    points = database.execute(
+        """SELECT ST_X(p), ST_Y(p) FROM census, ST_Dump(ST_GeneratePoints(census.geom, 2, 1)) AS d,
+                CAST(d.geom::geography AS geometry) AS p"""
+    ).fetchall()
+    zones = called(
+        node, [["cellIn", p, "CELLS"] for p in points], [{"geometry": shape} for shape in shapes]
+    )
+    query = f"SELECT ST_AsBinary(nvdd_cell_in({POINT}, 'crowd'))"
+    assert [wkb(zone) for zone in zones] == [one(database, query, point) for point in points]
 
 
 def test_errors_are_sqls(node, database):

@@ -1,7 +1,6 @@
 """`make map`: one page with the client, the places and their crowd cells inside it."""
 
 import argparse
-import base64
 import json
 import re
 import sys
@@ -41,9 +40,7 @@ def world_of(csv: Optional[Path], encoding: Optional[str], crowd: Optional[int])
             "SELECT json_agg(json_build_object('geometry', ST_AsGeoJSON(cell, 6)::json)) "
             "FROM crowd",
         )
-    wasm = (BUILD / "client" / "dist" / "nvdd.wasm").read_bytes()
     return {
-        "wasm": base64.b64encode(wasm).decode(),
         # The largest first, since they are the first to get a label.
         "places": [[p.lon, p.lat, p.name] for p in sorted(places, key=lambda p: -p.people)],
         "credit": csv.name if csv else GEONAMES_CREDIT,
@@ -57,7 +54,12 @@ def world_of(csv: Optional[Path], encoding: Optional[str], crowd: Optional[int])
 def page_of(world: dict[str, Any]) -> str:
     licences = "\n\n".join(
         (PROJECT / "node_modules" / name).read_text("utf-8")
-        for name in ("leaflet/LICENSE", "geographiclib-geodesic/LICENSE.txt")
+        for name in (
+            "leaflet/LICENSE",
+            "geographiclib-geodesic/LICENSE.txt",
+            "@noble/hashes/LICENSE",
+            "@noble/ciphers/LICENSE",
+        )
     )
     parts = {
         "style": (BUILD / "map" / "style.css").read_text("utf-8"),

@@ -1,7 +1,10 @@
 // The WebAssembly core. bindings.cpp has the other side of each call.
+import { chacha20orig } from "@noble/ciphers/chacha.js";
+import { blake2b } from "@noble/hashes/blake2.js";
 import { NvddError, strictly } from "./error.js";
-import type { Position, Shape } from "./geojson.js";
-import { decode, encode } from "./wkb.js";
+import type { Shape } from "./geojson.js";
+import { fromNode, instantiate, type WasmSource } from "./module.js";
+import { decode, encodeShape } from "./wkb.js";
 
 type Call =
   | "cell"
@@ -15,6 +18,10 @@ type Call =
   | "holdConvex"
   | "overlapHeld"
   | "holdZone"
+  | "nearest"
+  | "nearestToZone"
+  | "holdLand"
+  | "mask"
   | "reachShown";
 
 type Exports = Record<Call, (...numbers: number[]) => number> & {
@@ -27,36 +34,20 @@ type Exports = Record<Call, (...numbers: number[]) => number> & {
 
 type Input = Shape | Uint8Array;
 
-/** Through a variable, so that a bundler for browsers leaves it alone. */
-function fromNode<Module>(name: string): Promise<Module> {
-  return import(/* webpackIgnore: true */ /* @vite-ignore */ name);
-}
-
-async function ownBytes(): Promise<BufferSource> {
-  const url = new URL("./nvdd.wasm", import.meta.url);
-  if (url.protocol === "file:") {
-    type Files = { readFile(url: URL): Promise<BufferSource> };
-    return (await fromNode<Files>("node:fs/promises")).readFile(url);
-  }
-  const reply = await fetch(url);
-  if (!reply.ok) throw new Error(`could not load ${url}: HTTP ${reply.status}`);
-  return reply.arrayBuffer();
-}
-
-export function coordinatesOf(point: Position): [number, number] {
-  return [strictly(point?.[0]), strictly(point?.[1])];
-}
-
 export class Core {
   private constructor(private readonly wasm: Exports) {}
 
-  static async load(bytes?: BufferSource): Promise<Core> {
-    const source =
+  static async load(source?: WasmSource): Promise<Core> {
+    const entropy =
       globalThis.crypto ?? (await fromNode<{ webcrypto: Crypto }>("node:crypto")).webcrypto;
-    const { instance } = await WebAssembly.instantiate(bytes ?? (await ownBytes()), {
+    const bytes = (at: number, size: number) => new Uint8Array(wasm.memory.buffer, at, size);
+    const wasm = (await instantiate(source, {
       host: {
-        fillRandomly: (at: number, size: number) =>
-          source.getRandomValues(new Uint8Array(wasm.memory.buffer, at, size)),
+        fillRandomly: (at: number, size: number) => entropy.getRandomValues(bytes(at, size)),
+        blake2b256: (digest: number, message: number, size: number) =>
+          bytes(digest, 32).set(blake2b(bytes(message, size), { dkLen: 32 })),
+        chacha20: (at: number, size: number, nonce: number, key: number) =>
+          bytes(at, size).set(chacha20orig(bytes(key, 32), bytes(nonce, 8), new Uint8Array(size))),
       },
       env: { emscripten_notify_memory_growth: () => undefined },
       wasi_snapshot_preview1: {
@@ -64,8 +55,7 @@ export class Core {
           throw new Error("nvdd ran out of memory");
         },
       },
-    });
-    const wasm = instance.exports as Exports;
+    })) as Exports;
     wasm._initialize();
     return new Core(wasm);
   }
@@ -79,7 +69,7 @@ export class Core {
   }
 
   callOn(input: Input, name: Call, ...numbers: unknown[]): number {
-    const bytes = input instanceof Uint8Array ? input : encode(input);
+    const bytes = input instanceof Uint8Array ? input : encodeShape(input);
     const at = this.wasm.input(bytes.length); // first, since memory may move as it grows
     new Uint8Array(this.wasm.memory.buffer).set(bytes, at);
     return this.call(name, ...numbers);
@@ -88,6 +78,11 @@ export class Core {
   /** The polygon that the last call gave. */
   shape(): Shape {
     return decode(this.output());
+  }
+
+  /** The point that the last call gave. */
+  point(): [number, number] {
+    return [this.output().getFloat64(0, true), this.output().getFloat64(8, true)];
   }
 
   private output(): DataView {

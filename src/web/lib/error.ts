@@ -2,6 +2,8 @@ export const FETCH_FAILED = "08000";
 export const NULL_NOT_ALLOWED = "22004";
 export const OUT_OF_RANGE = "22003";
 export const INVALID_PARAMETER = "22023";
+export const LIMIT_EXCEEDED = "54000";
+export const WRONG_SET_UP = "55000";
 
 /** Has the message, hint and SQLSTATE of the SQL function. None of them holds a position. */
 export class NvddError extends Error {
@@ -11,10 +13,18 @@ export class NvddError extends Error {
     readonly code: string,
     message: string,
     readonly hint = "",
-    options?: ErrorOptions,
+    options?: { cause?: unknown },
   ) {
     super(message, options);
   }
+}
+
+export function invalid(message: string, hint = ""): NvddError {
+  return new NvddError(INVALID_PARAMETER, message, hint);
+}
+
+export function reasonOf(cause: unknown): string {
+  return cause instanceof Error ? cause.message : String(cause);
 }
 
 /** NaN for anything but a number, which WebAssembly would otherwise take for 0 or parse. */

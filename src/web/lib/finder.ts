@@ -1,23 +1,20 @@
 // Searches through the app's own fetch: zone, space, candidates, answer.
-import { coordinatesOf, type Core } from "./core.js";
+import { Cache, keyOf } from "./cache.js";
+import type { Core } from "./core.js";
 import { distanceBetween } from "./distance.js";
-import { FETCH_FAILED, INVALID_PARAMETER, NULL_NOT_ALLOWED, NvddError, strictly } from "./error.js";
-import {
-  membersOf,
-  type Features,
-  type PointFeature,
-  type Position,
-  type Shape,
-} from "./geojson.js";
+import { invalid, NULL_NOT_ALLOWED, NvddError, strictly } from "./error.js";
+import { coordinatesOf, type Geometry, type Place, type Position, type Shape } from "./geojson.js";
+import { limitsOf, Provider, type Fetch, type Limits, type Reply } from "./provider.js";
+import type { Member } from "./reply.js";
+import type { Signal } from "./signal.js";
+import { encode } from "./wkb.js";
 import type { Cells, Zones } from "./zones.js";
 
 /** Farther than any two points of the Earth are apart. */
 const EVERYWHERE = 2.1e7;
-const MAX_KEPT = 64;
 
-export interface FinderOptions<Place> {
-  /** Gives every place that meets the space, whose edges are straight in degrees. */
-  fetch: (space: Shape) => Features<Place> | Promise<Features<Place>>;
+export interface FinderOptions<Of = Place, Result = Reply<Of>> extends Limits {
+  fetch: Fetch<Result>;
   /** Of the public cells, 500 unless given. With `cells`, it applies off the map. */
   iota?: number;
   slack?: number;
@@ -31,18 +28,23 @@ export interface FinderOptions<Place> {
 export interface Wanted {
   r?: number;
   k?: number;
+  /** Goes to `fetch` as it is. The adapters take an object of values that properties must equal. */
+  match?: unknown;
+  signal?: Signal;
 }
 
-export interface Found<Place> {
-  place: Place;
+export interface Found<Of = Place> {
+  place: Of;
   distance: number;
 }
 
-function invalid(message: string, hint = ""): NvddError {
-  return new NvddError(INVALID_PARAMETER, message, hint);
+/** Every place within `reach` of the zone, and maybe others. */
+interface Candidates {
+  places: Member[];
+  reach: number;
 }
 
-function limitsOf({ r, k }: Wanted): Required<Wanted> {
+function boundsOf({ r, k }: Wanted): { r: number; k: number } {
   if (r == null && k == null) {
     throw new NvddError(
       NULL_NOT_ALLOWED,
@@ -56,23 +58,20 @@ function limitsOf({ r, k }: Wanted): Required<Wanted> {
   return { r: Math.min(r ?? EVERYWHERE, EVERYWHERE), k: k ?? Infinity };
 }
 
-function isMeasurable(feature: PointFeature): boolean {
-  if (feature?.geometry?.type !== "Point") return false;
-  const [longitude, latitude] = coordinatesOf(feature.geometry.coordinates);
-  return Math.abs(longitude) <= 360 && Math.abs(latitude) <= 90;
-}
-
-export class Finder<Place extends PointFeature = PointFeature> {
+export class Finder<Of = Place> {
   private last: Shape | undefined;
-  private readonly kept = new Map<string, { since: number; places: Promise<Place[]> }>();
+  private readonly cache: Cache<Candidates>;
+  private readonly limits: Required<Limits>;
 
   constructor(
     private readonly core: Core,
     private readonly zones: Zones,
-    private readonly options: FinderOptions<Place>,
+    private readonly options: FinderOptions<Of, unknown>,
   ) {
     if (typeof options?.fetch !== "function") throw invalid("fetch must be a function");
     if (!(strictly(options.maxAge ?? 0) >= 0)) throw invalid("maxAge must not be negative");
+    this.limits = limitsOf(options, options.fetch.limits);
+    this.cache = new Cache(options.maxAge ?? 0);
   }
 
   /** The zone of the last search, which the next one keeps for as long as it covers the point. */
@@ -81,76 +80,61 @@ export class Finder<Place extends PointFeature = PointFeature> {
   }
 
   /** Nearest first. */
-  async near(point: Position, wanted: Wanted = {}): Promise<Found<Place>[]> {
-    const { r, k } = limitsOf(wanted);
+  async near(point: Position, wanted: Wanted = {}): Promise<Found<Of>[]> {
+    const { r, k } = boundsOf(wanted);
+    const { match, signal } = wanted;
+    signal?.throwIfAborted();
     const here = coordinatesOf(point); // a copy, since the app may move its point meanwhile
-    const { cells, iota, slack } = this.options;
-    this.last = cells
+    const { cells, iota, slack, fetch } = this.options;
+    const zone = (this.last = cells
       ? this.zones.cellIn(here, cells, { slack, previous: this.last, otherwise: iota })
-      : this.zones.cell(here, { iota, slack, previous: this.last });
+      : this.zones.cell(here, { iota, slack, previous: this.last }));
     if (k === 0) return [];
-    return (await this.candidates(this.last, r, k))
-      .map((place) => ({ place, distance: distanceBetween(here, place.geometry.coordinates) }))
+    const { places, reach } = await this.cache.get(
+      () => keyOf([zone, r, k, match]),
+      () => this.gather(new Provider(fetch, this.limits, match, signal), zone, r, k),
+      signal,
+    );
+    this.core.callOn(zone, "holdZone", reach);
+    return places
+      .map((place) => {
+        const spot = this.spotOf(place, "nearest", here);
+        return { place: place as Of, distance: spot ? distanceBetween(here, spot) : Infinity };
+      })
       .filter(({ distance }) => distance <= r)
       .sort((a, b) => a.distance - b.distance)
       .slice(0, k);
   }
 
-  // From here on nothing has the position, so nothing that is asked can depend on it.
-
-  private candidates(zone: Shape, r: number, k: number): Promise<Place[]> {
-    const { maxAge = 0 } = this.options;
-    if (maxAge === 0) return this.gather(zone, r, k);
-    const key = JSON.stringify([zone, r, String(k)]);
-    const now = Date.now();
-    for (const [other, { since }] of this.kept) {
-      if (now < since || now - since >= maxAge) this.kept.delete(other);
-    }
-    const entry = this.kept.get(key) ?? { since: now, places: this.gather(zone, r, k) };
-    this.kept.delete(key); // a Map keeps its order, so the first is the least recently used
-    this.kept.set(key, entry);
-    if (this.kept.size > MAX_KEPT) this.kept.delete([...this.kept.keys()][0]);
-    return entry.places.catch((error: unknown) => {
-      if (this.kept.get(key) === entry) this.kept.delete(key);
-      throw error;
-    });
+  /** Its nearest point; nothing if no part of it is within reach of the held zone. */
+  private spotOf(
+    place: Member,
+    call: "nearest" | "nearestToZone",
+    to: number[] = [],
+  ): Position | undefined {
+    const geometry = place.geometry as Geometry;
+    if (geometry.type === "Point") return geometry.coordinates as Position;
+    return this.core.callOn(encode(geometry), call, ...to) ? this.core.point() : undefined;
   }
 
-  /** Widens the space until one reply shows by itself that it holds everyone's k nearest. */
-  private async gather(zone: Shape, r: number, k: number): Promise<Place[]> {
-    let reach = k === Infinity ? r : Math.min(r, Math.max(1, this.core.callOn(zone, "holdZone")));
+  // From here on nothing has the position, so nothing that is asked can depend on it.
+
+  /** Widens the space until its places show by themselves that they hold everyone's k nearest. */
+  private async gather(provider: Provider, zone: Shape, r: number, k: number): Promise<Candidates> {
+    let reach =
+      k === Infinity ? r : Math.min(r, Math.max(1, this.core.callOn(zone, "holdZone", 0)));
     for (;;) {
-      const places = await this.fetch(this.zones.cover(zone, reach));
-      if (reach >= r) return places;
-      const needed = places.length < k ? Infinity : this.reachShownBy(places, zone, k);
-      if (needed <= reach) return places;
+      const places = await provider.placesIn(this.zones.cover(zone, reach));
+      if (reach >= r) return { places, reach };
+      const needed = places.length < k ? Infinity : this.reachShownBy({ places, reach }, zone, k);
+      if (needed <= reach) return { places, reach };
       reach = Math.min(r, needed, 4 * reach);
     }
   }
 
-  private reachShownBy(places: Place[], zone: Shape, k: number): number {
-    const spots = new Float64Array(places.flatMap((p) => coordinatesOf(p.geometry.coordinates)));
-    this.core.callOn(zone, "holdZone");
-    return this.core.callOn(new Uint8Array(spots.buffer), "reachShown", k);
-  }
-
-  private async fetch(space: Shape): Promise<Place[]> {
-    const { fetch } = this.options;
-    let reply: Features<Place>;
-    try {
-      reply = await fetch(space);
-    } catch (cause) {
-      const reason = cause instanceof Error ? cause.message : String(cause);
-      throw new NvddError(FETCH_FAILED, `fetch failed: ${reason}`, "", { cause });
-    }
-    const members = membersOf(reply);
-    if (!members) throw invalid("fetch must give a FeatureCollection or an array of features");
-    const places = [...members];
-    const odd = places.findIndex((place) => !isMeasurable(place));
-    if (odd < 0) return places;
-    throw invalid(
-      `feature ${odd} of the reply is not a point of longitude and latitude`,
-      "The finder measures points only. Search other shapes with nvdd_near in SQL.",
-    );
+  private reachShownBy({ places, reach }: Candidates, zone: Shape, k: number): number {
+    this.core.callOn(zone, "holdZone", reach);
+    const spots = places.flatMap((place) => this.spotOf(place, "nearestToZone")?.slice(0, 2) ?? []);
+    return this.core.callOn(new Uint8Array(new Float64Array(spots).buffer), "reachShown", k);
   }
 }

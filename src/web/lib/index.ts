@@ -1,23 +1,42 @@
 import { Core } from "./core.js";
 import { Finder, type FinderOptions } from "./finder.js";
-import type { PointFeature } from "./geojson.js";
+import type { Feature, Geometry, Place } from "./geojson.js";
+import type { WasmSource } from "./module.js";
 import { Zones } from "./zones.js";
 
+export { arcgis } from "./adapters/arcgis.js";
+export { ogcFeatures } from "./adapters/ogc.js";
+export { overpass } from "./adapters/overpass.js";
+export { postgrest } from "./adapters/postgrest.js";
 export { NvddError } from "./error.js";
+export type { Adapter, AdapterOptions, Match } from "./adapters/http.js";
 export type { Finder, FinderOptions, Found, Wanted } from "./finder.js";
-export type { Feature, Features, PointFeature, Position, Shape } from "./geojson.js";
-export type { CellInOptions, CellOptions, Cells, ConcealOptions } from "./zones.js";
+export type {
+  Box,
+  Feature,
+  Features,
+  Geometry,
+  Place,
+  PointFeature,
+  Position,
+  Shape,
+} from "./geojson.js";
+export type { Fetch, Limits, Request } from "./provider.js";
+export type { CellInOptions, CellOptions, Cells, ConcealOptions, Land } from "./zones.js";
 
 class Nvdd extends Zones {
   /** A search for one person: it keeps their last zone, and the places that it has fetched. */
-  finder<Place extends PointFeature>(options: FinderOptions<Place>): Finder<Place> {
+  finder<Of extends Feature<Geometry | null> = Place>(options: FinderOptions<Of>): Finder<Of>;
+  // Without the DOM's types, the JSON of a reply is unknown.
+  finder(options: FinderOptions<Place, Promise<unknown>>): Finder<Place>;
+  finder<Of>(options: FinderOptions<Of, unknown>): Finder<Of> {
     return new Finder(this.core, this, options);
   }
 }
 
 export type { Nvdd };
 
-/** Reads nvdd.wasm from beside this module, unless it is given the bytes. */
-export async function load({ wasm }: { wasm?: BufferSource } = {}): Promise<Nvdd> {
+/** Compiles the WebAssembly that the package holds, unless it is given it in another form. */
+export async function load({ wasm }: { wasm?: WasmSource } = {}): Promise<Nvdd> {
   return new Nvdd(await Core.load(wasm));
 }

@@ -1,13 +1,13 @@
-// Polygons pass to and from the core as little-endian well-known binary.
-import { INVALID_PARAMETER, NvddError, strictly } from "./error.js";
-import type { Shape } from "./geojson.js";
+// Shapes pass to and from the core as little-endian well-known binary.
+import { invalid, strictly } from "./error.js";
+import { DEPTHS, type Geometry, type Shape } from "./geojson.js";
 
 const POLYGON = 3;
-const MULTIPOLYGON = 6;
+const COLLECTION = 7;
 
 function listed<Item>(value: Item[] | undefined): Item[] {
   if (Array.isArray(value)) return value;
-  throw new NvddError(INVALID_PARAMETER, "argument must be a polygon");
+  throw invalid("argument must be a polygon");
 }
 
 export function partsOf(shape: Shape): number[][][][] {
@@ -15,31 +15,45 @@ export function partsOf(shape: Shape): number[][][][] {
   return listed(shape?.type === "MultiPolygon" ? shape.coordinates : undefined).map(listed);
 }
 
-export function encode(shape: Shape): Uint8Array {
-  const parts = partsOf(shape);
-  const rings = parts.flat().map(listed);
-  const size = rings.reduce((sum, ring) => sum + 4 + 16 * ring.length, 9 + 9 * parts.length);
-  const view = new DataView(new ArrayBuffer(size));
-  let at = 0;
-  const count = (value: number): void => view.setUint32((at += 4) - 4, value, true);
-  const header = (type: number, members: number): void => {
-    view.setUint8(at++, 1);
-    count(type);
-    count(members);
-  };
-  header(MULTIPOLYGON, parts.length);
-  for (const part of parts) {
-    header(POLYGON, part.length);
-    for (const ring of part) {
-      count(ring.length);
-      for (const vertex of ring) {
-        view.setFloat64(at, strictly(vertex?.[0]), true);
-        view.setFloat64(at + 8, strictly(vertex?.[1]), true);
-        at += 16;
-      }
+/** Throws unless it is a polygon or a multipolygon. */
+export function encodeShape(shape: Shape): Uint8Array {
+  return encode({ type: "MultiPolygon", coordinates: partsOf(shape) });
+}
+
+export function encode(geometry: Geometry): Uint8Array {
+  let view = new DataView(new ArrayBuffer(256));
+  let size = 0;
+  const room = (bytes: number): number => {
+    if (size + bytes > view.byteLength) {
+      const larger = new Uint8Array(2 * view.byteLength);
+      larger.set(new Uint8Array(view.buffer));
+      view = new DataView(larger.buffer);
     }
-  }
-  return new Uint8Array(view.buffer);
+    return (size += bytes) - bytes;
+  };
+  const count = (value: number): void => {
+    const at = room(4);
+    view.setUint32(at, value, true);
+  };
+  const many = <Item>(items: unknown, write: (item: Item) => void): void => {
+    count(listed(items as Item[]).length);
+    for (const item of items as Item[]) write(item);
+  };
+  const positions = (list: unknown, depth: number): void => {
+    if (depth > 0) return many(list, (inner) => positions(inner, depth - 1));
+    const at = room(16);
+    for (const i of [0, 1]) view.setFloat64(at + 8 * i, strictly((list as unknown[])?.[i]), true);
+  };
+  const write = ({ type, coordinates, geometries }: Geometry): void => {
+    const at = room(1);
+    view.setUint8(at, 1);
+    count(Object.keys(DEPTHS).indexOf(type) + 1 || COLLECTION);
+    if (type === "GeometryCollection") return many(geometries, write);
+    if (!type.startsWith("Multi")) return positions(coordinates, DEPTHS[type]);
+    many(coordinates, (part) => write({ type: type.slice("Multi".length), coordinates: part }));
+  };
+  write(geometry);
+  return new Uint8Array(view.buffer, 0, size);
 }
 
 export function decode(view: DataView): Shape {

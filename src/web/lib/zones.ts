@@ -1,8 +1,17 @@
 // The functions that SQL has too.
-import { coordinatesOf, type Core } from "./core.js";
-import { INVALID_PARAMETER, NvddError, OUT_OF_RANGE } from "./error.js";
-import { membersOf, type Feature, type Features, type Position, type Shape } from "./geojson.js";
-import { partsOf } from "./wkb.js";
+import type { Core } from "./core.js";
+import { invalid, NvddError, OUT_OF_RANGE } from "./error.js";
+import {
+  boxOf,
+  coordinatesOf,
+  membersOf,
+  type Feature,
+  type Features,
+  type Geometry,
+  type Position,
+  type Shape,
+} from "./geojson.js";
+import { encode, partsOf } from "./wkb.js";
 
 const DEFAULT_IOTA = 500;
 
@@ -34,11 +43,20 @@ export interface ConcealOptions {
 
 export type Cells = Features<Feature<Shape | null>>;
 
+export type Land = Geometry | Feature<Geometry | null> | Features<Feature<Geometry | null>>;
+
 /** Most of a map is spared the way into WebAssembly by its latitudes. */
 function isToOneSide(shape: Shape, latitude: number): boolean {
-  const all = (test: (vertex: number[]) => boolean): boolean =>
-    partsOf(shape).every(([shell]) => Array.isArray(shell) && shell.every(test));
-  return all((vertex) => vertex?.[1] < latitude) || all((vertex) => vertex?.[1] > latitude);
+  partsOf(shape);
+  const box = boxOf(shape, "the map of cells");
+  return !box || latitude < box[1] || latitude > box[3];
+}
+
+function geometryOf(land: Land): Geometry {
+  const features = membersOf(land as Features<Feature<Geometry | null>>);
+  if (!features) return (land as Feature<Geometry>)?.geometry ?? (land as Geometry);
+  const geometries = features.map((feature) => feature?.geometry).filter((part) => part !== null);
+  return { type: "GeometryCollection", geometries };
 }
 
 export class Zones {
@@ -55,7 +73,7 @@ export class Zones {
   cellIn(point: Position, cells: Cells, options: CellInOptions = {}): Shape {
     const { slack = 0, previous, otherwise } = options;
     const features = membersOf(cells);
-    if (!features) throw new NvddError(INVALID_PARAMETER, "cells must be a FeatureCollection");
+    if (!features) throw invalid("cells must be a FeatureCollection");
     this.core.call("beginChoice", ...coordinatesOf(point), slack);
     const fallback = otherwise == null ? null : this.cell(point, { iota: otherwise, slack });
     if (previous && this.covers(previous, point)) return previous;
@@ -83,6 +101,21 @@ export class Zones {
   cover(zone: Shape, r: number): Shape {
     this.core.callOn(zone, "cover", r);
     return this.core.shape();
+  }
+
+  /** A point of the zone that depends on it and the label alone; null for an empty zone. */
+  mask(zone: Shape, label: string | number = "", within?: Land): [number, number] | null {
+    if (typeof label !== "string" && !Number.isSafeInteger(label)) {
+      throw invalid("label must be a string or a whole number");
+    }
+    this.core.callOn(zone, "holdZone", 0);
+    if (within !== undefined) {
+      const land = geometryOf(within);
+      boxOf(land, "within");
+      this.core.callOn(encode(land), "holdLand");
+    }
+    const found = this.core.callOn(new TextEncoder().encode(String(label)), "mask");
+    return found ? this.core.point() : null;
   }
 
   /** A fresh random convex polygon that covers the disk of r metres around the point. */

@@ -18,7 +18,7 @@ function withText(tag: string, textContent: string): HTMLElement {
 }
 
 const world: World = JSON.parse(element("data").textContent ?? "");
-const nvdd = await load({ wasm: Uint8Array.from(atob(world.wasm), (byte) => byte.charCodeAt(0)) });
+const nvdd = await load();
 const methods = methodsOf(nvdd, world);
 const methodInput = element<HTMLSelectElement>("method");
 const sliders = { r: element<HTMLInputElement>("r"), iota: element<HTMLInputElement>("iota") };

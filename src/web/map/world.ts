@@ -6,7 +6,6 @@ import { partsOf } from "../lib/wkb.js";
 export type Place = [longitude: number, latitude: number, name: string];
 
 export interface World {
-  wasm: string; // in base 64
   places: Place[];
   credit: string;
   start: [number, number];

@@ -1,0 +1,53 @@
+// OpenStreetMap, through an Overpass server.
+import { failure } from "../reply.js";
+import {
+  ask,
+  conditionsOf,
+  decimal,
+  urlOf,
+  type Adapter,
+  type AdapterOptions,
+  type Address,
+  type Value,
+} from "./http.js";
+import { featureOf, type Element } from "./osm.js";
+
+function quoted(text: string): string {
+  const coded = (letter: string): string =>
+    `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return `"${text.replace(/["\\]/g, "\\$&").replace(/\p{Cc}/gu, coded)}"`;
+}
+
+function filterOf([key, value]: [string, Value]): string {
+  if (value === null) return `[!${quoted(key)}]`;
+  const text = typeof value === "boolean" ? (value ? "yes" : "no") : String(value);
+  return `[${quoted(key)}=${quoted(text)}]`;
+}
+
+/** `interpreter` is its address, such as https://example.org/api/interpreter. */
+export function overpass(interpreter: Address, { headers }: AdapterOptions = {}): Adapter {
+  const adapter: Adapter = async (_, { bbox, match, signal }) => {
+    const [west, south, east, north] = bbox.map(decimal);
+    const conditions = conditionsOf(match);
+    const filters = conditions.map(filterOf).join("");
+    const inBox = `nwr${filters}(${south},${west},${north},${east});`;
+    // A box finds outlines, and so not a park that lies all around it. With no tag to ask for, that
+    // would be the whole country.
+    const found = conditions.some(([, value]) => value !== null)
+      ? `is_in(${south},${west})->.around;(${inBox}wr(pivot.around)${filters};);`
+      : inBox;
+    const query = `[out:json][timeout:25];${found}out geom;`;
+    const form = { "content-type": "application/x-www-form-urlencoded", ...headers };
+    const { elements, remark } = await ask(
+      urlOf(interpreter, ""),
+      form,
+      signal,
+      `data=${encodeURIComponent(query)}`,
+    );
+    if (!Array.isArray(elements)) throw failure("the reply is not Overpass's");
+    return { features: (elements as Element[]).filter(({ tags }) => tags).map(featureOf), remark };
+  };
+  // Public servers give an address few slots, and each cut reply has cost them a timeout.
+  adapter.limits = { maxInFlight: 1, maxRequests: 32 };
+  return adapter;
+}

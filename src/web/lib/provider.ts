@@ -1,0 +1,196 @@
+// Gets every place in a space from a provider that cuts its replies. It never has the position.
+//
+// A box whose reply is cut is halved, and pages are never followed: servers get those wrong.
+import { invalid, LIMIT_EXCEEDED, NvddError, reasonOf, strictly } from "./error.js";
+import { boxOf, polygonOf, type Box, type Features, type Shape } from "./geojson.js";
+import {
+  bodyOf,
+  failure,
+  featuresIn,
+  isHttp,
+  matchedIn,
+  placedAmong,
+  saysCut,
+  type HttpReply,
+  type Member,
+  type Signs,
+} from "./reply.js";
+import { unlessAborted, type Signal } from "./signal.js";
+import { partsOf } from "./wkb.js";
+
+/** In degrees: about 20 cm. */
+const LEAST_SIDE = 2e-6;
+const MAX_PIECES = 16;
+
+export interface Request {
+  /** The space, as numbers. */
+  bbox: Box;
+  /** As it was given to `near`. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its type
+  match?: any;
+  signal: Signal;
+}
+
+export type Reply<Member> = Features<Member> | HttpReply;
+
+export interface Limits {
+  /** The provider's cap, if its replies do not show it: one with so many features is cut. */
+  limit?: number;
+  /** The most calls of `fetch` in one search, 1000 unless given. */
+  maxRequests?: number;
+  /** The most at one time, 4 unless given. */
+  maxInFlight?: number;
+  /** The milliseconds that one may take, 60,000 unless given. */
+  timeout?: number;
+}
+
+export interface Fetch<Result> {
+  /** Gives every place that meets the space: a box on one side of ±180°. */
+  (space: Shape, request: Request): Result | PromiseLike<Result>;
+  /** Defaults that suit this provider. */
+  limits?: Limits;
+}
+
+export function limitsOf(given: Limits, own: Limits = {}): Required<Limits> {
+  const limits = { limit: Infinity, maxRequests: 1000, maxInFlight: 4, timeout: 60_000 };
+  for (const name of Object.keys(limits) as (keyof Limits)[]) {
+    limits[name] = given[name] ?? own[name] ?? limits[name];
+    if (!(strictly(limits[name]) >= 1)) throw invalid(`${name} must be at least 1`);
+  }
+  return limits;
+}
+
+/** Across the longer side. Nothing if it is too small. */
+function halvesOf([west, south, east, north]: Box): Box[] {
+  const width = (east - west) * Math.cos((((south + north) / 2) * Math.PI) / 180);
+  if (Math.max(width, north - south) < LEAST_SIDE) return [];
+  const [x, y] = [(west + east) / 2, (south + north) / 2];
+  return width > north - south
+    ? [
+        [west, south, x, north],
+        [x, south, east, north],
+      ]
+    : [
+        [west, south, east, y],
+        [west, y, east, north],
+      ];
+}
+
+function textOf(value: unknown): string {
+  return JSON.stringify(value, (_, part) => (typeof part === "bigint" ? `${part}n` : part));
+}
+
+/** The places of several complete replies, each once. */
+class Collection {
+  readonly places: Member[] = [];
+  private readonly earlier = new Set<string>();
+
+  add(members: Member[]): void {
+    const own = new Map<string, Member[]>();
+    for (const member of members) {
+      // Whether a box has a feature depends on its geometry alone, while ids may change from one
+      // reply to the next. So an earlier box has given all the features of this geometry.
+      const place = textOf(member.geometry);
+      if (this.earlier.has(place)) continue;
+      const alike = own.get(place) ?? [];
+      own.set(place, alike);
+      if (alike.some((other) => isSameFeature(other, member))) continue;
+      alike.push(member);
+      this.places.push(member);
+    }
+    for (const place of own.keys()) this.earlier.add(place);
+  }
+}
+
+/** As from two pages. Two layers may use one id, and without an id equal features are two. */
+function isSameFeature(a: Member, b: Member): boolean {
+  const id = a.id ?? a.properties?.id;
+  return id != null && id === (b.id ?? b.properties?.id) && textOf(a) === textOf(b);
+}
+
+/** The requests of one search. */
+export class Provider {
+  private requests = 0;
+
+  constructor(
+    private readonly fetch: Fetch<unknown>,
+    private readonly limits: Required<Limits>,
+    private readonly match: unknown,
+    private readonly signal?: Signal,
+  ) {}
+
+  async placesIn(space: Shape): Promise<Member[]> {
+    const found = new Collection();
+    // The last first, so that a provider that is always cut soon comes to the least box.
+    const pending = partsOf(space)
+      .map((rings) => boxOf({ type: "Polygon", coordinates: rings }, "the space") as Box)
+      .reverse();
+    while (pending.length > 0) {
+      const boxes = pending.splice(-this.limits.maxInFlight).reverse();
+      for (const [index, reply] of (await this.ask(boxes)).entries()) {
+        pending.push(...this.piecesLeft(boxes[index], reply, found));
+      }
+    }
+    return found.places;
+  }
+
+  /** Adds a complete reply to `found`. For a cut one, gives the boxes to ask for instead. */
+  private piecesLeft(box: Box, reply: unknown, found: Collection): Box[] {
+    const signs = (reply ?? {}) as Signs;
+    const members = signs.remark ? [] : featuresIn(reply);
+    const placed = placedAmong(members, box);
+    if (members.length < this.limits.limit && !saysCut(signs, members.length)) {
+      found.add(placed);
+      return [];
+    }
+    // Halves that would surely be cut too are not asked for.
+    const needed = Math.min(matchedIn(signs) / members.length, MAX_PIECES);
+    let pieces = halvesOf(box);
+    while (pieces.length > 0 && 2 * pieces.length <= needed) {
+      const finer = pieces.flatMap(halvesOf);
+      if (finer.length < 2 * pieces.length) break;
+      pieces = finer;
+    }
+    if (pieces.length > 0) return pieces;
+    const reason = signs.remark ? `: ${signs.remark}` : "";
+    throw new NvddError(
+      LIMIT_EXCEEDED,
+      `the provider cuts its reply even for the least box${reason}`,
+      "It has more places at one spot than it will send, or it ignores the box.",
+    );
+  }
+
+  private async ask(boxes: Box[]): Promise<unknown[]> {
+    const { maxRequests, timeout } = this.limits;
+    if ((this.requests += boxes.length) > maxRequests) {
+      throw new NvddError(
+        LIMIT_EXCEEDED,
+        `the provider's replies were still cut after ${this.requests - boxes.length} requests`,
+        "Ask for less with r, match or iota, or raise maxRequests.",
+      );
+    }
+    this.signal?.throwIfAborted();
+    const own = new AbortController();
+    const expire = () => own.abort(failure(`no reply in ${timeout} ms`, "timeout sets how long."));
+    const timer = timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+    try {
+      const replies = Promise.all(boxes.map((box) => this.askOne(box, own.signal)));
+      return await unlessAborted(unlessAborted(replies, own.signal), this.signal);
+    } catch (error) {
+      own.abort(error);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async askOne(box: Box, signal: Signal): Promise<unknown> {
+    const { fetch, match } = this;
+    try {
+      const reply = await fetch(polygonOf(box), { bbox: [...box], match, signal });
+      return isHttp(reply) ? await bodyOf(reply) : reply;
+    } catch (cause) {
+      throw cause instanceof NvddError ? cause : failure(reasonOf(cause), "", cause);
+    }
+  }
+}

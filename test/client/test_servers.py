@@ -1,0 +1,287 @@
+"""The adapters against real servers and stand-ins, and the finder against PostGIS at random."""
+
+import csv
+import json
+import math
+import os
+import random
+import re
+from pathlib import Path
+
+import pytest
+import stand_ins
+from map_server import feature, write_layer
+
+from nvdd_tools.server import PROJECT
+
+HERE = [24.944, 60.171]
+KINDS = ["cafe", 'it\'s "x" OR 1=1 --', "a&limit=1,b.(c)%*+ä\\", "];out;\n", None]
+DISTANCE = "ST_Distance(ST_Segmentize(geom, 0.005)::geography, ST_Point(%s, %s, 4326)::geography)"
+
+
+def point(x, y):
+    return {"type": "Point", "coordinates": [round(x, 6), round(y, 6)]}
+
+
+def town(count=120):
+    chance = random.Random(1)
+    spots = [
+        (HERE[0] + chance.gauss(0, 0.01), HERE[1] + chance.gauss(0, 0.005)) for _ in range(count)
+    ]
+    spots += [
+        (chance.uniform(-0.01, 0.01) % 360 - 180, chance.uniform(-0.01, 0.01)) for _ in range(15)
+    ]
+    return [feature(i, point(*spot), kind=KINDS[i % 5]) for i, spot in enumerate(spots + spots[:2])]
+
+
+def helsinki():
+    path = Path(
+        os.environ.get("NVDD_TEST_DATA", PROJECT.parent / "shared" / "data"), "helsinki.csv"
+    )
+    if not path.exists():
+        pytest.skip(f"{path.name} is not at hand")
+    with open(path, encoding="utf-8") as file:
+        rows = enumerate(csv.DictReader(file))
+        return [feature(i, point(float(row["lon"]), float(row["lat"])), kind="") for i, row in rows]
+
+
+@pytest.fixture(scope="module")
+def shared(server, fresh_name):
+    with server.create_database(fresh_name(), "postgis") as database:
+        yield database
+
+
+def load(database, features):
+    database.execute(
+        """DROP TABLE IF EXISTS places; CREATE TABLE places (number int, kind text,
+               geom geometry(Geometry, 4326), geog geography GENERATED ALWAYS
+                   AS (geom::geography) STORED)"""
+    )
+    rows = [(*f["properties"].values(), json.dumps(f["geometry"])) for f in features]
+    database.cursor().executemany(
+        "INSERT INTO places VALUES (%s, %s, ST_GeomFromGeoJSON(%s))", rows
+    )
+
+
+def assert_exact(database, search, found, tolerance=1e-3):
+    wanted = search["wanted"]
+    kind = wanted.get("match", {}).get("kind", "any")
+    plain = database.execute(
+        f"""SELECT number, d FROM places, {DISTANCE} AS d
+            WHERE d <= %s AND (%s::text = 'any' OR kind IS NOT DISTINCT FROM %s::text)
+                ORDER BY d LIMIT %s""",
+        (*search["point"], wanted.get("r", 3e7), kind, kind, wanted.get("k")),
+    ).fetchall()
+    assert [d for _, d in found] == pytest.approx([d for _, d in plain], abs=tolerance, rel=1e-7)
+    last = plain[-1][1] - 2 * tolerance if len(plain) == wanted.get("k") else math.inf
+    numbers = [number for number, _ in found]
+    assert {number for number, d in plain if d < last} <= set(numbers) and len(set(numbers)) == len(
+        found
+    )
+    return len(plain)
+
+
+def searches(*kinds):
+    return [
+        {"point": HERE, "wanted": {"r": 300}},
+        {"point": [179.9999, 0], "wanted": {"r": 900}},
+        {"point": HERE, "wanted": {"k": 3}},
+        *({"point": HERE, "wanted": {"r": 500, "match": {"kind": kind}}} for kind in kinds),
+    ]
+
+
+def check(node, database, asked, tolerance=1e-3, **job):
+    answers = json.loads(node("adapters.js", {"searches": asked, **job}).splitlines()[-1])
+    for search, found in zip(asked, answers, strict=True):
+        assert assert_exact(database, search, found, tolerance) > 0
+    return answers
+
+
+@pytest.mark.parametrize("host", ["node", "chromium"])
+@pytest.mark.parametrize("page", [10, 200, 10_000])
+def test_ogc_features_on_mapserver(node, shared, map_server, fresh_name, page, host):
+    name, places = fresh_name(), town(60 if page == 10 else 400)
+    load(shared, places)
+    url = map_server.publish(
+        name, write_layer(map_server.folder / f"{name}.gpkg", places), page=page
+    )
+    asked = searches(*(KINDS[2:3] if page == 10 else KINDS[:-1]))  # it sends a null as ""
+    check(
+        node,
+        shared,
+        asked,
+        adapter="ogcFeatures",
+        url=f"{url}/ogcapi/collections/places",
+        host=host,
+    )
+
+
+@pytest.mark.parametrize("page, most", [(1000, 7), (10, 500)])
+def test_helsinki_on_mapserver(node, shared, map_server, fresh_name, page, most):
+    name, places = fresh_name(), helsinki()
+    load(shared, places)
+    url = map_server.publish(
+        name, write_layer(map_server.folder / f"{name}.gpkg", places), page=page
+    )
+    logged = len(map_server.log)
+    (found,) = check(
+        node, shared, searches()[:1], adapter="ogcFeatures", url=f"{url}/ogcapi/collections/places"
+    )
+    print(len(map_server.log) - logged, "requests")
+    assert (len(found), round(found[0][1])) == (364, 26) and len(map_server.log) - logged <= most
+
+
+@pytest.mark.parametrize("cap", [40, 2000])
+def test_arcgis_on_koop(node, shared, cap):
+    load(shared, town())
+    check(node, shared, searches(*KINDS), adapter="arcgis", koop={"features": town(), "cap": cap})
+
+
+@pytest.mark.parametrize(
+    "adapter, stand_in, options",
+    [
+        ("postgrest", stand_ins.postgrest, {}),
+        ("postgrest", stand_ins.postgrest, {"column": "geog"}),
+        ("ogcFeatures", stand_ins.featureserv, {}),
+        ("ogcFeatures", stand_ins.featureserv, {"limit": 10}),
+    ],
+)
+def test_a_stand_in_with_a_cap_of_ten(node, shared, adapter, stand_in, options):
+    load(shared, town())
+    with stand_ins.serving(stand_in(shared, 10)) as url:
+        check(node, shared, searches(*KINDS), adapter=adapter, url=url, options=options)
+
+
+def test_a_silent_server_with_few_places_is_not_taken_for_cut(node, shared):
+    load(shared, town()[:1])
+    with stand_ins.serving(stand_ins.featureserv(shared, 10)) as url:
+        check(node, shared, [{"point": HERE, "wanted": {"k": 3}}], adapter="ogcFeatures", url=url)
+
+
+def test_overpass_on_a_stand_in(node, shared):
+    load(shared, town())
+    here = f"ST_Point({HERE[0]}, {HERE[1]}, 4326)"
+    shared.execute(
+        f"""INSERT INTO places VALUES (901, 'cafe', ST_Expand({here}, 0.5)),
+                (902, 'cafe', ST_Difference(ST_Expand({here}, 0.4), ST_Expand({here}, 0.001))),
+                (903, 'cafe', ST_MakeLine(ST_Translate({here}, -1, 0.002), ST_Translate({here}, 1,
+                    0.002)))"""
+    )
+    asked = searches(*KINDS)
+    with stand_ins.serving(stand_ins.overpass(shared, 20)) as url:
+        answers = check(node, shared, asked[3:] + asked[1:2], 0.02, adapter="overpass", url=url)
+    assert {901, 902, 903} <= {number for number, _ in answers[0]}
+
+
+SHAPES = [
+    "p",
+    "p",
+    "p",
+    "ST_MakeLine(p, ST_Translate(p, s, s * (random() - 0.5)))",
+    "ST_Difference(ST_Buffer(p, s, 2), ST_Buffer(p, s / 2, 1))",
+    "ST_Collect(p, ST_Translate(p, s, 0))",
+    "ST_Collect(ST_Expand(p, s / 9), ST_Translate(p, 0, -s))",
+    "NULL",
+]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 25))))
+def test_the_finder_equals_postgis(node, server, shared, seed):
+    chance = random.Random(seed)
+    x, y = chance.choice(
+        [
+            HERE,
+            (180, -16.8),
+            (0, 0),
+            (-60, -89.7),
+            (chance.uniform(-180, 180), chance.uniform(-80, 80)),
+        ]
+    )
+    spread = 0.2 * 0.02 ** chance.random()
+    load(shared, [])
+    shared.execute(
+        f"""SELECT setseed({seed / 1e6});
+            INSERT INTO places SELECT i, NULL, ST_WrapX(ST_WrapX(
+                       (ARRAY[{", ".join(SHAPES)}])[1 + i % {len(SHAPES)}], 180, -360), -180, 360)
+            FROM (SELECT i, {spread / 8} * random() AS s,
+                         ST_Point({x} + {spread} * (2 * random() - 1),
+                             {y} + {spread} * (2 * random() - 1), 4326) AS p
+                  FROM generate_series(1, 200) AS i) AS spots;
+            INSERT INTO places SELECT number + 1000, kind, geom FROM places WHERE number % 9 = 0"""
+    )
+    provider = {
+        "cap": chance.choice([15, 50, 1000]),
+        "sign": chance.choice(["limit", "count", "link"]),
+        "repeats": chance.random() < 0.5,
+    }
+    asked = []
+    for number in range(6):
+        user = [
+            (x + chance.uniform(-spread, spread) + 180) % 360 - 180,
+            y + chance.uniform(-spread, spread),
+        ]
+        if number == 0:
+            user = [chance.uniform(-180, 180), chance.uniform(-90, 90)]
+        r, k = 3e4 * 0.003 ** chance.random(), chance.choice([1, 4, 30])
+        asked.append(
+            {"point": user, "wanted": chance.choice([{"r": r}, {"k": k}, {"r": r, "k": k}])}
+        )
+    environment = {**server.environment(), "PGDATABASE": shared.info.dbname}
+    results = json.loads(
+        node("capped.js", {"provider": provider, "searches": asked}, env=environment)
+    )
+    for search, result in zip(asked, results, strict=True):
+        assert_exact(shared, search, result["found"], 0.05)
+        assert result["requests"] == result["requestsOfANeighbour"] != []
+
+
+def recipe(word):
+    blocks = re.findall(
+        r"^```js\n(.*?)^```", (PROJECT / "docs/client.md").read_text("utf-8"), re.M | re.S
+    )
+    (block,) = [block for block in blocks if word in block]
+    return block
+
+
+def run_recipe(node, app, shared, source, count="ALL", **options):
+    """Each prints the distance and the name of what it finds within 300 m of HERE."""
+    (app / "recipe.js").write_text(source)
+    plain = shared.execute(
+        f"SELECT round(d)::int || ' m ' || kind FROM places, {DISTANCE} AS d WHERE d <= 300 "
+        f"ORDER BY d LIMIT {count}",
+        HERE,
+    )
+    assert node("recipe.js", **options).splitlines() == [line for (line,) in plain] != []
+
+
+def named(count):
+    return [
+        feature(i, place["geometry"], name=f"place {i}") for i, place in enumerate(town(count)[:-2])
+    ]
+
+
+def test_the_first_example_of_the_docs(node, app, shared, map_server, fresh_name):
+    name = fresh_name()
+    load(shared, named(100))
+    url = map_server.publish(
+        name, write_layer(map_server.folder / f"{name}.gpkg", named(100)), page=50
+    )
+    source = recipe("ogcFeatures(")
+    assert len(source.splitlines()) <= 10
+    run_recipe(node, app, shared, source.replace("https://example.org", f"{url}/ogcapi"))
+
+
+def test_the_recipe_for_a_managed_postgresql(node, app, server, shared):
+    load(shared, named(100))
+    shared.execute("ALTER TABLE places ADD name text GENERATED ALWAYS AS (kind) STORED")
+    environment = {**server.environment(), "PGDATABASE": shared.info.dbname}
+    run_recipe(node, app, shared, recipe('from "pg"'), env=environment)
+
+
+def test_the_recipe_for_a_flatgeobuf_file(node, app, shared, map_server, fresh_name):
+    places = named(100) + [feature(900 + i, point(i / 999, 9), name="far") for i in range(40_000)]
+    file, log = write_layer(map_server.folder / f"{fresh_name()}.fgb", places), []
+    load(shared, places[:115])
+    with stand_ins.serving(stand_ins.static_file(file, log)) as url:
+        run_recipe(node, app, shared, recipe("flatgeobuf").replace("https://example.org", url))
+    assert sum(last - first for first, last in log) < file.stat().st_size / 4
