@@ -27,9 +27,19 @@ def fresh_name():
     return lambda: f"test_{next(_numbers)}"
 
 
+@pytest.fixture(scope="session")
+def template(server):
+    """To copy a database takes a fraction of the time that it takes to install PostGIS."""
+    server.create_database("with_nvdd", "nvdd").close()
+    return "with_nvdd"
+
+
 @pytest.fixture
-def database(server, fresh_name):
-    with server.create_database(fresh_name(), "nvdd") as connection:
+def database(server, template, fresh_name):
+    name = fresh_name()
+    with server.connect() as maker:
+        maker.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY file_copy")
+    with server.connect(name) as connection:
         yield connection
 
 

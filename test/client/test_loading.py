@@ -15,7 +15,7 @@ TYPED = """
     export const id: number = (await finder.near([1, 2], { k: 1 }))[0].place.id;
     // @ts-expect-error: an app's own type is kept
     (await finder.near([1, 2], { k: 1 }))[0].place.name;
-    const served = nvdd.finder({ fetch: ogcFeatures("") });
+    const served = nvdd.finder({ fetch: ogcFeatures("https://example.org") });
     const [found] = await served.near([1, 2], { r: 1, match: { kind: "atm" } });
     export const name: string = found.place.properties.name;
     export const point: PointFeature = found.place;

@@ -10,7 +10,7 @@ from oracle import System, distances, transform
 from random_places import SITES, Maker, moved, systems_for
 
 from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
+from nvdd_tools.server import one, run
 
 # These draw a space that runs off its map, an index that loses its order, and a projection that
 # gives nonsense instead of an error.
@@ -136,20 +136,20 @@ def test_searches_equal_brute_force(pair, seed):
         small = min(r, 2e5)
         zone = chance.choice([f"iota => {iota}", f"zone => nvdd_cell({user}, {iota}, {iota / 8})"])
 
-        def run(columns, call):
+        def ask(columns, call):
             print(call)
             return pair[0].execute(f"SELECT {columns} FROM {call}").fetchall()
 
         for wanted in ({"r": r}, {"k": k}, {"r": r, "k": k}):
             named = ", ".join(f"{name} => {value}" for name, value in wanted.items())
             call = f"nvdd_near(NULL::searched, {user}, {named}, {zone})"
-            check(run("(place).id, distance", call), truth, **wanted)
-        check(run("id, NULL", f"nvdd_search(NULL::searched, {user}, {small})"), truth, r=small)
-        check(run("id, NULL", f"nvdd_nearest(NULL::searched, {user}, {k}, {iota})"), truth, k=k)
+            check(ask("(place).id, distance", call), truth, **wanted)
+        check(ask("id, NULL", f"nvdd_search(NULL::searched, {user}, {small})"), truth, r=small)
+        check(ask("id, NULL", f"nvdd_nearest(NULL::searched, {user}, {k}, {iota})"), truth, k=k)
         if asker.on_earth and asker.kind == "geometry" and abs(y) > 80:
             continue
         space = f"nvdd_conceal({user}, 5, {small}, iota => {small / 20})"
-        met = {row[0] for row in run("id", f"nvdd_candidates(NULL::searched, (SELECT {space}))")}
+        met = {row[0] for row in ask("id", f"nvdd_candidates(NULL::searched, (SELECT {space}))")}
         assert {n for n, (_, high) in enumerate(truth) if high < small} <= met
         assert all(truth[number][0] < 1.6 * small for number in met)
 
@@ -166,6 +166,24 @@ def change_some(holder, chance, maker, shapes, stored, only_points):
         holder.execute("INSERT INTO places VALUES (%s, %s)", row)
 
 
+def check_mirror(trusted, chance, site, stored, shapes, and_nearest=False):
+    """With tiles of mixed sizes, which are fresh if they were fetched since the last change."""
+    changed = one(trusted, "SELECT clock_timestamp()")
+    for _ in range(4):
+        asker, (x, y) = any_user(chance, site, stored)
+        user = f"ST_Point({x!r}, {y!r}, {asker.srid})::{asker.kind}"
+        r, tile = 10 * 1e5 ** chance.random(), 100 * 2e3 ** chance.random()
+        call = f"nvdd_mirror('places', 'nearby', nvdd_cell({user}), {r}, {tile}, now() - %s)"
+        print(call)
+        trusted.execute(f"SELECT {call}", [changed])
+        exact = distances(shapes, stored, asker, (x, y))
+        truth = [bounds(shape, distance, asker) for shape, distance in zip(shapes, exact)]
+        found = "SELECT (place).id, distance FROM nvdd_near(NULL::{}, " + user + ", {})"
+        check(trusted.execute(found.format("nearby", r)).fetchall(), truth, r)
+        if and_nearest:
+            check(trusted.execute(found.format("places", "k => 3")).fetchall(), truth, k=3)
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 30))))
 def test_the_mirror_equals_brute_force(pair, seed):
     chance = random.Random(seed)
@@ -180,19 +198,42 @@ def test_the_mirror_equals_brute_force(pair, seed):
     )
     print(site, stored, declared, key)
     for _ in range(3):
-        changed = one(trusted, "SELECT clock_timestamp()")
-        for _ in range(4):
-            asker, (x, y) = any_user(chance, site, stored)
-            user = f"ST_Point({x!r}, {y!r}, {asker.srid})::{asker.kind}"
-            r, tile = 10 * 1e5 ** chance.random(), 100 * 2e3 ** chance.random()
-            call = (
-                f"nvdd_mirror('places', 'nearby', nvdd_cell({user}), {r}, {tile}, "
-                f"now() - '{changed}')"
-            )
-            print(call)
-            trusted.execute(f"SELECT {call}")
-            exact = distances(shapes, stored, asker, (x, y))
-            truth = [bounds(shape, distance, asker) for shape, distance in zip(shapes, exact)]
-            found = f"SELECT (place).id, distance FROM nvdd_near(NULL::nearby, {user}, {r})"
-            check(trusted.execute(found).fetchall(), truth, r)
+        check_mirror(trusted, chance, site, stored, shapes)
         change_some(holder, chance, maker, shapes, stored, only_points="Point" in declared)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 8))))
+def test_a_geopackage_and_its_mirror_equal_brute_force(pair, map_server, seed):
+    """GDAL gives the shapes that truly meet a box, and not all those whose own box does."""
+    chance = random.Random(seed)
+    site = chance.choice([(24.9, 60.2), (0, 0), (-100, 40)])
+    stored = chance.choice([system for system in systems_for(site) if system.kind == "geometry"])
+    maker = Maker(chance, stored, site, with_curves=True)
+    maker.west = -180
+    shapes = [maker.point()] + [maker.anything() for _ in range(25)]
+    trusted, holder = pair
+    start_afresh(pair)
+    declared = f"(Geometry, {stored.srid})"
+    fill(holder, stored, shapes, declared, None)
+    file = map_server.folder / f"random-{seed}.gpkg"
+
+    def export():
+        file.unlink(missing_ok=True)
+        source = f"PG:host={holder.info.host} user=postgres dbname=provider"
+        run(["ogr2ogr", "-nln", "places", file, source, "trial.places"], umask=0o022)
+
+    export()
+    key = chance.choice(["", ", PRIMARY KEY (id)"])
+    trusted.execute(
+        f"""CREATE EXTENSION IF NOT EXISTS ogr_fdw SCHEMA public;
+            CREATE SERVER file_{seed} FOREIGN DATA WRAPPER ogr_fdw
+                OPTIONS (datasource '{file}', format 'GPKG');
+            CREATE FOREIGN TABLE places (fid bigint, g geometry{declared}, id int)
+                SERVER file_{seed} OPTIONS (layer 'places');
+            CREATE TABLE nearby (id int, g geometry{declared}{key})"""
+    )
+    print(site, stored, key)
+    for _ in range(2):
+        check_mirror(trusted, chance, site, stored, shapes, and_nearest=True)
+        change_some(holder, chance, maker, shapes, stored, only_points=False)
+        export()

@@ -85,7 +85,12 @@ def definitions(connection):
     return connection.execute(
         """
         SELECT pg_get_functiondef(oid), obj_description(oid, 'pg_proc') FROM pg_proc
-        WHERE proname LIKE 'nvdd%' ORDER BY 1"""
+        WHERE proname LIKE 'nvdd%'
+        UNION ALL
+        SELECT format('%s %s %s', relname, attname, atttypid::regtype),
+               format('%s %s %s %s', attnum, attnotnull, relpersistence, relrowsecurity)
+        FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid WHERE relname LIKE 'nvdd%'
+        ORDER BY 1"""
     ).fetchall()
 
 

@@ -54,6 +54,8 @@ def any_change(chance, generation):
             (f"ALTER FOREIGN TABLE far ALTER code TYPE {kind}", []),
             ("DROP INDEX IF EXISTS at; CREATE INDEX at ON plain USING gist (geom)", []),
             ("REINDEX TABLE map", []),
+            ("REINDEX TABLE CONCURRENTLY map", []),
+            ("TRUNCATE nearby", []),
             ("GRANT SELECT ON plain, parted, map TO PUBLIC", []),
             ("REVOKE SELECT ON plain, parted, map FROM PUBLIC", []),
             (f"TRUNCATE map; INSERT INTO map {CELL}", []),
@@ -79,10 +81,17 @@ def any_search(chance, table):
 def check_one_call(connection, chance, loaded):
     level = chance.choice(LEVELS)
     connection.execute(f"SET default_transaction_isolation = '{level}'")
-    table = chance.choice(["plain", "parted", "shown", "kept", "far", "map"])
+    table = chance.choice(["plain", "parted", "shown", "kept", "far", "map", "nearby"])
     if table == "map":
         area = f"SELECT round(ST_Area(nvdd_cell_in({ME}, 'map', otherwise => 500)))"
         assert connection.execute(area).fetchall() == [(4,)]
+    elif table == "nearby":
+        age = chance.choice(["0", "1 day"])
+        with connection.transaction():
+            connection.execute(
+                f"SELECT nvdd_mirror('far', 'nearby', nvdd_cell({ME}), 300, " f"max_age => '{age}')"
+            )
+            assert [row[0] for row in connection.execute("TABLE nearby ORDER BY id")] == ALL
     elif level == "read committed" and chance.random() < 0.1:
         people = f"SELECT sum(people) FROM nvdd_partition('{table}', 5)"
         assert connection.execute(people).fetchall() == [(20,)]
@@ -110,6 +119,7 @@ def test_no_crash_and_no_answer_that_the_plain_query_could_not_give(sandbox, pro
         INSERT INTO parted {rows(0)};
         CREATE VIEW shown AS TABLE parted; CREATE MATERIALIZED VIEW kept AS TABLE parted;
         CREATE FOREIGN TABLE far {COLUMNS} SERVER provider OPTIONS (table_name 'stressed');
+        CREATE TABLE nearby {COLUMNS};
         CREATE TABLE map AS {CELL}; CREATE INDEX ON map USING gist (cell)"""
     )
     loaded, is_over = Counter(), threading.Event()

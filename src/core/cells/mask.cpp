@@ -95,8 +95,9 @@ Point mask(const Surface& surface, const Polygons& zone, std::string_view label)
 
 Point mask_within(const Surface& surface, const Polygons& zone, std::string_view label,
                   const Surface& land_surface, const Polygons& land) {
-  if (land.shells.empty())
+  if (land.shells.empty()) {
     throw Error(kInvalidParameter, "within has no area", "It must hold polygons.");
+  }
   check_coordinates(land_surface, land);
   const Box box = bounds_of(surface, zone);
   const auto is_near = [&](const Ring& ring) {
@@ -113,8 +114,9 @@ Point mask_within(const Surface& surface, const Polygons& zone, std::string_view
   const Region region(land_surface, near, Region::kManyPoints);
   const auto is_on_land = [&](Point point) { return region.covers(point); };
   if (const auto pin =
-          near.shells.empty() ? std::nullopt : first_draw(surface, zone, label, is_on_land))
+          near.shells.empty() ? std::nullopt : first_draw(surface, zone, label, is_on_land)) {
     return *pin;
+  }
   throw Error(kOutOfRange, "within covers none of the zone, or too little to find",
               "Take a larger zone, or land that is less finely drawn.");
 }

@@ -132,8 +132,8 @@ Side side_between(const Grid& grid, const Cut& cut, const Block& below, const Bl
                   const std::vector<Room>& rooms) {
   const Side line = grid.side_at(cut.axis, cut.line);
   if (rooms.empty()) return line;
-  Side least{-INFINITY};
-  Side most{INFINITY};
+  Side least{-HUGE_VAL};
+  Side most{HUGE_VAL};
   for (const Square* square = below.begin; square != below.end; ++square) {
     least = std::max(least, grid.side_of(*square, cut.axis, rooms[square->number].occupied.high));
   }

@@ -27,12 +27,13 @@ struct Counts {
 };
 
 Counts counts_of(const std::vector<Tract>& tracts, const Lattice& lattice) {
-  constexpr Box kNothing{{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+  constexpr Box kNothing{{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
   const Surface& surface = lattice.surface();
   const auto middle = [](const Box& box) { return 0.5 * (box.low + box.high); };
   std::vector<std::pair<Index, std::size_t>> sorted(tracts.size());
-  for (std::size_t i = 0; i < tracts.size(); ++i)
+  for (std::size_t i = 0; i < tracts.size(); ++i) {
     sorted[i] = {lattice.square_of(middle(tracts[i].box)), i};
+  }
   std::sort(sorted.begin(), sorted.end());
 
   Counts counts{{}, {}, std::vector<std::size_t>(tracts.size())};
@@ -44,8 +45,9 @@ Counts counts_of(const std::vector<Tract>& tracts, const Lattice& lattice) {
     }
     const Tract& tract = tracts[number];
     Box box = tract.box;
-    if (surface.on_earth() && middle(box).x >= 180)
+    if (surface.on_earth() && middle(box).x >= 180) {
       box = {box.low - Point{360, 0}, box.high - Point{360, 0}};
+    }
     Room& room = counts.rooms.back();
     room.mapped = joined(room.mapped, box);
     // A point on a side belongs to the cell beyond it, so a side must keep clear of the point.
@@ -93,8 +95,9 @@ void partition(const Tracts& tracts, const Lattice& lattice, People k, const Emi
   std::vector<std::size_t> plan_of_square(counts.squares.size());
   cut_into_blocks(counts.squares, counts.rooms, lattice, k,
                   [&](const Block& block, const std::vector<Box>& boxes) {
-                    for (const Square* square = block.begin; square != block.end; ++square)
+                    for (const Square* square = block.begin; square != block.end; ++square) {
                       plan_of_square[square->number] = plans.size();
+                    }
                     plans.push_back({boxes, people_in(block), {}});
                   });
   const auto plan_of = [&](const Patch& patch) -> Planned& {

@@ -99,8 +99,9 @@ std::vector<std::size_t> Tracts::leaders(const SharedArea& shared_area) const {
     tree_.for_each_meeting(inside, [&](std::size_t index) {
       const Patch& other = patches_[index];
       // Each pair once, from the smaller.
-      if (std::pair(least_side(other.box), &other) <= std::pair(least_side(patch.box), &patch))
+      if (std::pair(least_side(other.box), &other) <= std::pair(least_side(patch.box), &patch)) {
         return;
+      }
       const std::size_t a = first_of(patch.tract);
       const std::size_t b = first_of(other.tract);
       if (a != b && do_overlap(patch, other, shared_area)) leader[std::max(a, b)] = std::min(a, b);
@@ -117,8 +118,9 @@ void Tracts::place_points() {
     Tract* holder = nullptr;
     tree_.for_each_meeting(point.box, [&](std::size_t index) {
       const Patch& patch = patches_[index];
-      if (regions.count(index) == 0)
+      if (regions.count(index) == 0) {
         regions.try_emplace(index, surface_, patch.polygon(), Region::kManyPoints);
+      }
       if (regions.at(index).covers_beyond(point.box.low)) holder = &tracts_[patch.tract];
     });
     if (holder == nullptr) {

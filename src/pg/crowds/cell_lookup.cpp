@@ -49,9 +49,9 @@ Rows rows_around(const SpatialTable& map, const System& system, Point point) {
   const Cursor cursor =
       with_settings({{"enable_bitmapscan", copies.size() == 1 ? "off" : nullptr}},
                     [&] { return Cursor(select + condition, parameters, {true}); });
-  if (map.is_plain() && !map.lineage.has_row_policy) return cursor.finish();
-  const bool stays_here = !calls_unknown_code(cursor.queries());
-  // What a policy reads shows only in the plan.
+  const bool stays_here =
+      (map.is_plain() && !map.lineage.has_row_policy) || !calls_unknown_code(cursor.queries());
+  // What a policy reads shows only in the plan, as does a partition that was attached just now.
   if (remote_table_in(cursor.plan())) throw foreign_map();
   if (stays_here) return cursor.finish();
   // Such code would be run for the user's cell alone. So it is run for all.

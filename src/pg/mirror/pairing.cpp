@@ -2,25 +2,15 @@
 
 #include <algorithm>
 #include <cstring>
-#include <map>
 #include <string>
 #include <utility>
 
 #include "pg/tables/grants.hpp"
 
 extern "C" {
-#include <access/htup_details.h>
 #include <access/sysattr.h>
-#include <access/table.h>
-#include <access/tableam.h>
 #include <catalog/pg_constraint.h>
-#include <common/hashfn.h>
-#include <foreign/foreign.h>
-#include <storage/bufmgr.h>
 #include <utils/acl.h>
-#include <utils/rel.h>
-#include <utils/snapmgr.h>
-#include <utils/syscache.h>
 }
 
 namespace nvdd::pg {
@@ -74,64 +64,6 @@ void require_grants(const Pairing& pairing) {
   }
 }
 
-void add_options(StringInfo text, const List* options) {
-  for (int i = 0; i < list_length(options); ++i) {
-    const auto* option = static_cast<const DefElem*>(list_nth(options, i));
-    appendStringInfo(text, " %s=%s", option->defname, strVal(option->arg));
-  }
-}
-
-void describe_source(StringInfo text, Oid relation) {
-  appendStringInfo(text, ";%u", relation);
-  const char kind = get_rel_relkind(relation);
-  if (kind == RELKIND_VIEW) {
-    HeapTuple rule =
-        SearchSysCacheCopy2(RULERELNAME, ObjectIdGetDatum(relation), CStringGetDatum("_RETURN"));
-    appendStringInfo(text, " %u", HeapTupleHeaderGetRawXmin(rule->t_data));
-  }
-  if (kind != RELKIND_FOREIGN_TABLE) return;
-  const ForeignTable* table = GetForeignTable(relation);
-  add_options(text, table->options);
-  add_options(text, GetForeignServer(table->serverid)->options);
-  const auto is_mapped = [&](Oid user) {
-    return SearchSysCacheExists2(USERMAPPINGUSERSERVER, ObjectIdGetDatum(user),
-                                 ObjectIdGetDatum(table->serverid));
-  };
-  if (is_mapped(GetUserId()) || is_mapped(InvalidOid)) {
-    add_options(text, GetUserMapping(GetUserId(), table->serverid)->options);
-  }
-  Relation opened = table_open(relation, NoLock);
-  for (AttrNumber column = 1; column <= RelationGetNumberOfAttributes(opened); ++column) {
-    add_options(text, GetForeignColumnOptions(relation, column));
-  }
-  table_close(opened, NoLock);
-}
-
-Oid storage_of(Oid relation) {
-  return GetSysCacheOid1(RELOID, Anum_pg_class_relfilenode, ObjectIdGetDatum(relation));
-}
-
-// `last_seen` is tried first: a scan may have many dead rows to pass.
-bool has_row(Oid relation, ItemPointerData& last_seen) {
-  Relation table = table_open(relation, NoLock);
-  TupleTableSlot* row = table_slot_create(table, nullptr);
-  Snapshot snapshot = RegisterSnapshot(GetTransactionSnapshot());
-  bool found = ItemPointerIsValid(&last_seen) &&
-               ItemPointerGetBlockNumber(&last_seen) < RelationGetNumberOfBlocks(table) &&
-               table_tuple_fetch_row_version(table, &last_seen, snapshot, row);
-  if (!found) {
-    TableScanDesc scan = table_beginscan(table, snapshot, 0, nullptr);
-    found = table_scan_getnextslot(scan, ForwardScanDirection, row);
-    if (found) last_seen = row->tts_tid;
-    ExecClearTuple(row);
-    table_endscan(scan);
-  }
-  ExecDropSingleTupleTableSlot(row);
-  UnregisterSnapshot(snapshot);
-  table_close(table, NoLock);
-  return found;
-}
-
 }  // namespace
 
 Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
@@ -168,34 +100,6 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
       {std::move(source), std::move(wanted), {}}, std::move(target), std::move(columns), has_key};
   require_grants(pairing);
   return pairing;
-}
-
-std::int64_t Pairing::stamp() const {
-  return pg_call([&] {
-    StringInfoData text;
-    initStringInfo(&text);
-    const Lineage& lineage = source.places.lineage;
-    appendStringInfo(&text, "%u %d", lineage.has_row_policy ? GetUserId() : InvalidOid,
-                     target.column_index);
-    for (const Oid relation : target.lineage.relations)
-      appendStringInfo(&text, " %u", storage_of(relation));
-    for (const CopiedColumn& column : columns) {
-      appendStringInfo(&text, ",%d %d %u", column.source_index, column.target_index,
-                       TupleDescAttr(source.places.columns, column.source_index)->atttypid);
-    }
-    for (const Oid relation : lineage.relations) describe_source(&text, relation);
-    return static_cast<std::int64_t>(
-        hash_bytes_extended(reinterpret_cast<const unsigned char*>(text.data), text.len, 0));
-  });
-}
-
-bool Pairing::target_is_empty() const {
-  static std::map<Oid, ItemPointerData> last_seen;
-  const std::vector<Oid>& parts = target.lineage.relations;
-  return std::none_of(parts.begin(), parts.end(), [](Oid part) {
-    ItemPointerData& row = last_seen[part];
-    return kind_of(part) == RELKIND_RELATION && pg_call([&] { return has_row(part, row); });
-  });
 }
 
 void require_like_source(const SpatialTable& target, SpatialType type, std::int32_t srid) {

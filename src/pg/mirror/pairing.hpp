@@ -22,13 +22,6 @@ struct Pairing {
 
   // Throws unless the two suit each other, and the caller may read one and write the other.
   static Pairing of(Oid source, Oid target, const char* geom_column);
-
-  // Changes with all that makes the target's rows stop standing for the source's: its storage, the
-  // columns, and where the source leads.
-  std::int64_t stamp() const;
-
-  // Whether a new query would find no row at all in the target.
-  bool target_is_empty() const;
 };
 
 // Throws unless the target's spatial column is of this type, and of this SRID or none.

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/earth/box.hpp"
+#include "pg/mirror/doubts.hpp"
 #include "pg/mirror/replace.hpp"
 #include "pg/postgis/point_transform.hpp"
 
@@ -31,10 +32,10 @@ class Refresh {
         ledger_(ledger),
         system_(system),
         max_age_(max_age),
-        stamp_(pairing.stamp()) {}
+        stamp_(stamp_of(pairing)) {}
 
   std::vector<Tile> stale_among(std::vector<Tile> tiles) {
-    target_is_empty_ = pairing_.target_is_empty();
+    target_is_empty_ = is_empty(pairing_.target);
     const auto is_done = [&](const Tile& tile) { return was_fetched(tile.box) || is_fresh(tile); };
     tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_done), tiles.end());
     return tiles;
@@ -133,7 +134,7 @@ class Refresh {
         return is_put_in_doubt(old, stored.surface, gone, added);
       });
     });
-    const bool has_rows = !pairing_.target_is_empty();
+    const bool has_rows = !is_empty(pairing_.target);
     for (LedgerEntry& entry : added) {
       entry.had_rows = has_rows;
       ledger_.add(entry);
@@ -158,8 +159,9 @@ std::int64_t refresh(const Pairing& pairing, const Ledger& ledger, const System&
   if (refresh.stale_among(tiles).empty()) return 0;
   ledger.lock();
   // Whoever had the lock may have fetched them; and a fetch may put a neighbour in doubt.
-  for (std::vector<Tile> stale; !(stale = refresh.stale_among(tiles)).empty();)
+  for (std::vector<Tile> stale; !(stale = refresh.stale_among(tiles)).empty();) {
     refresh.fetch(stale);
+  }
   if (refresh.count() > 0) ledger.forget_dropped_targets();
   return refresh.count();
 }

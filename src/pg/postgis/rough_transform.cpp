@@ -54,8 +54,9 @@ std::optional<Box> roughly_transformed(const System& from, const System& to, con
     if (first % kColumns == kColumns - 1) continue;
     const std::optional<Box> source = square_at(from.surface, here, first);
     const std::optional<Box> image = square_at(to.surface, there, first);
-    if (source && image && overlap(from.surface, *source, box))
+    if (source && image && overlap(from.surface, *source, box)) {
       squares.shells.push_back(corners_of(*image));
+    }
   }
   if (squares.shells.empty()) return std::nullopt;
   return grown(to.surface, bounds_of(to.surface, squares), 0);

@@ -115,8 +115,9 @@ Polygons carried(const PolygonValue& zone, const System& to) {
                         [&](Ring& ring) { ring = followed(flat, to, ring, margin / 8); });
   if (to.surface.kind == Surface::kDegrees) polygons = cut_to_the_map(unwrapped(polygons));
   // The halves of a cell that was cut at the antimeridian overlap, now that they are grown.
-  if (!to.surface.on_earth() && surface.on_earth() && box.high.x > 180)
+  if (!to.surface.on_earth() && surface.on_earth() && box.high.x > 180) {
     polygons = union_of(polygons);
+  }
   return polygons;
 }
 

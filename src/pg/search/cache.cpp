@@ -11,10 +11,10 @@
 #include <vector>
 
 #include "pg/tables/foreign_tables.hpp"
+#include "pg/tables/row_layout.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
-#include <access/transam.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
 #include <tcop/pquery.h>
@@ -23,7 +23,6 @@ extern "C" {
 #include <utils/inval.h>
 #include <utils/syscache.h>
 #include <utils/timestamp.h>
-#include <utils/typcache.h>
 }
 
 namespace nvdd::pg {
@@ -149,30 +148,6 @@ void watch_catalogs() {
 bool is_cacheable(const Lineage& lineage) {
   return !lineage.remote.empty() && !lineage.has_view && !lineage.has_local_rows &&
          !lineage.has_row_policy && !has_written_to_servers_of(lineage.remote);
-}
-
-// All that the layout of a row depends on, locked: composite types have relations of their own.
-std::vector<Oid> relations_behind(const SpatialTable& places) {
-  std::vector<Oid> relations = places.lineage.relations;
-  std::vector<Oid> types;
-  const auto add_fields = [&](TupleDesc row) {
-    for (int i = 0; i < row->natts; ++i) types.push_back(TupleDescAttr(row, i)->atttypid);
-  };
-  add_fields(places.columns);
-  while (!types.empty()) {
-    const Oid next = types.back();
-    types.pop_back();
-    if (next < FirstNormalObjectId) continue;
-    const Oid type = pg_call([&] { return getBaseType(next); });
-    for (const auto inner : {get_element_type, get_range_subtype, get_multirange_range}) {
-      types.push_back(pg_call([&] { return inner(type); }));
-    }
-    const Oid relation = pg_call([&] { return get_typ_typrelid(type); });
-    if (relation == InvalidOid || !Reading::current().lock(relation)) continue;
-    relations.push_back(relation);
-    add_fields(pg_call([&] { return lookup_rowtype_tupdesc_copy(type, -1); }));
-  }
-  return relations;
 }
 
 template <typename... Numbers>

@@ -93,7 +93,8 @@ Candidates gather_nearest(Provider& provider, const Question& question) {
     if (reach <= guess) return candidates;
     const std::size_t found = candidates.rows.size();
     double next = 2 * guess;
-    if (provider.is_remote()) next = is_nearest || found >= k ? reach : far_guess(guess, found, d);
+    const bool is_bounded = is_nearest || (found >= k && reach < kInfinity);
+    if (provider.is_remote()) next = is_bounded ? reach : far_guess(guess, found, d);
     const double last = std::exchange(guess, or_sure(next));
     candidates = provider.widened(candidates, around(zone, last), around(zone, guess));
   }

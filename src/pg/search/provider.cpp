@@ -52,8 +52,9 @@ Cursor Provider::open(const std::string& condition, const Parameters& parameters
                       const std::string& ending, const std::string& extra_column) const {
   std::string filter = selection_.filter.sql;
   // This keeps it here. OGR, for one, compares text without case, and would lose rows.
-  if (places_.lineage.takes_only_boxes && !filter.empty())
+  if (places_.lineage.takes_only_boxes && !filter.empty()) {
     filter = " AND (true" + filter + ") IS TRUE";
+  }
   const bool is_ordered = ending.find(" ORDER BY") == 0;
   // Without a filter, the spatial index is the right plan for every user.
   const Planning planning{places_.is_plain() && filter.empty(), is_ordered,

@@ -44,6 +44,8 @@ def audit(report: Report) -> None:
     )
     lines = []
     for model, n in AUDITED:
+        if model.endswith("_alpha"):  # they differ little from their plain forms
+            continue
         own = where(rows, model=model, n=n)
         best = min(row["median_error"] for row in own if row["attack"] not in REGIONS[2:])
         lines.append(

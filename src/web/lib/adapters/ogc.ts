@@ -26,10 +26,12 @@ export interface OgcOptions extends AdapterOptions {
 
 /** `collection` is its address, such as https://example.org/collections/places. */
 export function ogcFeatures(collection: Address, { headers, limit }: OgcOptions = {}): Adapter {
+  // Some servers answer in HTML without it, whatever is accepted.
+  const format: [string, string][] = /[?&]f=/.test(urlOf(collection, "")) ? [] : [["f", "json"]];
   return async (_, { bbox, match, signal }) => {
     const items = (query: [string, string][]) =>
       ask(
-        urlOf(collection, "/items", query),
+        urlOf(collection, "/items", [...format, ...query]),
         { accept: "application/geo+json, application/json", ...headers },
         signal,
       );
