@@ -2,6 +2,7 @@
 \pset fieldsep '  ->  '
 \set me 'ST_Point(24.944, 60.171, 4326)'
 -- Rows without a finite place come first in an index's order. Under a policy they end no search.
+SET client_min_messages = warning;
 CREATE ROLE regress_nvdd_guest;
 CREATE TABLE odd AS
 SELECT id, p::geometry(Point, 4326) AS flat, p::geography(Point, 4326) AS round

@@ -111,7 +111,8 @@ def test_a_new_snapshot_does_not_show_the_statement_its_own_rows(ours, beside):
 
 
 def test_an_unchanged_table_is_read_as_of_the_statement(server, ours):
-    ours.execute(f"{TABLE}; BEGIN; DECLARE c CURSOR FOR {SEARCHES['near']}")
+    ours.execute(TABLE)
+    ours.execute(f"BEGIN; DECLARE c CURSOR FOR {SEARCHES['near']}")
     with server.connect(ours.info.dbname) as other:
         other.execute(f"DELETE FROM {one(ours, 'SELECT current_schema()')}.t")
     assert ours.execute("FETCH ALL c").fetchall() == ALL

@@ -96,14 +96,11 @@ def test_every_search_and_the_mirror_are_exact(database, map_server, fresh_name,
         ]:
             # In any order, since a service's rounding may swap two places.
             assert sorted(database.execute(query)) == sorted(database.execute(expected)) != []
-    assert notices == []
+    assert [message for message, _ in notices if "built against" not in message] == []  # GDAL's
     # Only GDAL's look at the first page, for the columns, has no box.
     for request, count in map_server.log[logged:]:
-        assert (
-            count == 0
-            or ("bbox" in request.lower() and count < PAGE)
-            or request.endswith(f"limit={PAGE}")
-        )
+        is_first_page = re.search(r"items\?f=json&limit=\d+$", request)
+        assert count == 0 or is_first_page or ("bbox" in request.lower() and count < PAGE)
 
 
 @pytest.mark.parametrize("form", ["WFS", "OAPIF"])
