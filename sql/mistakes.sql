@@ -2,11 +2,10 @@
 \pset fieldsep '  ->  '
 \set me 'ST_Point(24.944, 60.171, 4326)'
 -- Rows without a finite place come first in an index's order. Under a policy they end no search.
-SET client_min_messages = warning;
 CREATE ROLE regress_nvdd_guest;
 CREATE TABLE odd AS
 SELECT id, p::geometry(Point, 4326) AS flat, p::geography(Point, 4326) AS round
-FROM generate_series(1, 2000) AS id, ST_Project(:me, 100 * id, id) AS q, CAST(q AS geometry) AS p;
+FROM generate_series(1, 2000) AS id, ST_Project(:me::geography, 100 * id, id) AS q, CAST(q AS geometry) AS p;
 INSERT INTO odd SELECT -1, p, p FROM ST_Point('NaN', 'NaN', 4326) AS p;
 INSERT INTO odd (id, flat) VALUES (-2, ST_Point('NaN', 60.171, 4326)), (-3, ST_Point(24.944, 'NaN', 4326)),
     (-4, ST_Point('Infinity', 'Infinity', 4326));
