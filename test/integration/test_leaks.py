@@ -19,7 +19,7 @@ def test_a_map_that_a_function_takes_from_a_provider_is_refused(provider, truste
     offset = provider.log.stat().st_size
     with pytest.raises(psycopg.errors.WrongObjectType, match="foreign table"):
         trusted.execute(f"SELECT nvdd_cell_in({ME}, 'map')")
-    assert "DECLARE" not in provider.log_since(offset)
+    assert provider.log_since(offset) == ""
 
 
 def test_code_that_a_plan_does_not_show_runs_alike_for_all_cells(provider, trusted):

@@ -90,6 +90,20 @@ def test_the_provider_hears_only_tiles(provider, app):
     assert watched(provider, app, mirror()) == ([(0,)], "")
 
 
+def test_a_view_over_functions_is_not_heard_while_it_is_fresh(provider, app):
+    app.execute(
+        """CREATE FUNCTION above(least_id int DEFAULT 0) RETURNS SETOF places STABLE LANGUAGE sql
+               AS 'SELECT * FROM places WHERE id > least_id';
+           CREATE FUNCTION nested() RETURNS SETOF places STABLE LANGUAGE sql
+               AS 'SELECT * FROM above()';
+           CREATE VIEW called AS SELECT id, geog::geography(Point, 4326) FROM nested(),
+               unnest(ARRAY[name])"""
+    )
+    assert one(app, mirror(source="called")) > 0
+    assert watched(provider, app, mirror(source="called")) == ([(0,)], "")
+    assert within(app, "nearby") == within(app, "places")
+
+
 def test_a_city_fetched_ahead_serves_all_in_it(provider, app):
     city = f"ST_Expand({HERE}::geometry, 0.4)"
     assert 4 <= one(app, f"SELECT nvdd_mirror('places', 'nearby', {city})") <= 16

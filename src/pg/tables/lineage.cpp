@@ -13,6 +13,9 @@ extern "C" {
 #include <access/relation.h>
 #include <catalog/pg_am.h>
 #include <catalog/pg_inherits.h>
+#include <nodes/pathnodes.h>
+#include <optimizer/clauses.h>
+#include <optimizer/optimizer.h>
 #include <parser/parsetree.h>
 #include <rewrite/rewriteHandler.h>
 #include <utils/rel.h>
@@ -40,6 +43,38 @@ Entry entry_of(Oid relation_id) {
   });
 }
 
+// What the planner would put in the place of a function in FROM; null if it would call it.
+const Query* inlined(RangeTblEntry call) {
+  return pg_call([&] {
+    PlannerGlobal statement{};
+    statement.type = T_PlannerGlobal;
+    PlannerInfo planner{};
+    planner.type = T_PlannerInfo;
+    planner.glob = &statement;
+    // This fills in default arguments.
+    call.functions = reinterpret_cast<List*>(
+        eval_const_expressions(nullptr, reinterpret_cast<Node*>(call.functions)));
+    return inline_set_returning_function(&planner, &call);
+  });
+}
+
+// Through inlined functions too. Planning would show the same, but would contact a provider.
+std::vector<Oid> relations_read_by(const Query* view) {
+  // The bound is for functions that were made to call each other.
+  constexpr std::size_t kMaxQueries = 1000;
+  std::vector<Oid> relations;
+  std::vector<const Query*> queries{view};
+  for (std::size_t i = 0; i < queries.size() && i < kMaxQueries; ++i) {
+    for (const Node* node : nodes_in(queries[i])) {
+      if (!IsA(node, RangeTblEntry)) continue;
+      const auto& read = *reinterpret_cast<const RangeTblEntry*>(node);
+      if (read.rtekind == RTE_RELATION) relations.push_back(read.relid);
+      if (read.rtekind == RTE_FUNCTION) queries.push_back(inlined(read));
+    }
+  }
+  return relations;
+}
+
 bool is_cast_of(const Node* expression, AttrNumber column, Oid geography) {
   if (!IsA(expression, FuncExpr)) return false;
   const auto* call = reinterpret_cast<const FuncExpr*>(expression);
@@ -53,43 +88,34 @@ bool is_cast_of(const Node* expression, AttrNumber column, Oid geography) {
 
 Lineage Lineage::of(Oid relation) {
   Lineage lineage;
-  lineage.add(relation);
-  return lineage;
-}
-
-void Lineage::add(Oid relation) {
-  std::set<Oid> seen(relations.begin(), relations.end());
+  std::set<Oid> seen;
   std::vector<Oid> pending{relation};
   for (std::size_t i = 0; i < pending.size(); ++i) {
     const Oid next = pending[i];
     if (!seen.insert(next).second || !Reading::current().lock(next)) continue;
-    relations.push_back(next);
+    lineage.relations.push_back(next);
     const Entry entry = entry_of(next);
     const bool is_foreign = entry.kind == RELKIND_FOREIGN_TABLE;
     const Wrapper wrapper = is_foreign ? wrapper_of_server(server_of(next)) : Wrapper::kFile;
-    has_foreign_table |= is_foreign;
-    takes_only_boxes |= wrapper == Wrapper::kOther;
-    has_row_policy |=
+    lineage.has_foreign_table |= is_foreign;
+    lineage.takes_only_boxes |= wrapper == Wrapper::kOther;
+    lineage.has_row_policy |=
         pg_call([&] { return check_enable_rls(next, InvalidOid, true); }) == RLS_ENABLED;
     if (entry.kind == RELKIND_VIEW) {
-      has_view = true;
+      lineage.has_view = true;
     } else if (wrapper != Wrapper::kFile) {
-      remote.push_back(next);
+      lineage.remote.push_back(next);
     } else if (entry.kind != RELKIND_PARTITIONED_TABLE) {
-      has_local_rows = true;
+      lineage.has_local_rows = true;
     }
     if (entry.has_children) {
       const std::vector<Oid> children =
           oids_of(pg_call([&] { return find_inheritance_children(next, NoLock); }));
       pending.insert(pending.end(), children.begin(), children.end());
     }
-    for (const Node* node : nodes_in(entry.view)) {
-      if (!IsA(node, RangeTblEntry)) continue;
-      const auto& read = *reinterpret_cast<const RangeTblEntry*>(node);
-      if (read.rtekind == RTE_RELATION) pending.push_back(read.relid);
-      has_function |= read.rtekind == RTE_FUNCTION;
-    }
+    for (const Oid read : relations_read_by(entry.view)) pending.push_back(read);
   }
+  return lineage;
 }
 
 std::string qualified_name(Oid relation) {

@@ -1,4 +1,4 @@
-// What a relation is made of. It needs a Reading, and no provider is asked for a row.
+// What a relation is made of. It needs a Reading, and no provider is contacted.
 #pragma once
 
 #include <optional>
@@ -16,12 +16,10 @@ struct Lineage {
   bool has_foreign_table = false;
   bool takes_only_boxes = false;  // a provider is behind another wrapper than postgres_fdw
   bool has_view = false;
-  bool has_function = false;  // in a view's FROM; what it reads shows only in a plan
   bool has_local_rows = false;
   bool has_row_policy = false;
 
   static Lineage of(Oid relation);
-  void add(Oid relation);
 };
 
 // As SQL text.

@@ -6,7 +6,6 @@
 #include "pg/base/arguments.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/tables/cursor.hpp"
-#include "pg/tables/tree_walk.hpp"
 
 extern "C" {
 #include <access/relation.h>
@@ -101,12 +100,6 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
                       declared.shapes,
                       Lineage::of(relation)};
   places.column = places.column_sql(index);
-  if (places.lineage.has_function) {
-    const Cursor cursor("SELECT FROM " + places.table + " WHERE " + places.column + " IS NOT NULL",
-                        {});
-    for (const Oid read : relations_in(cursor.plan())) places.lineage.add(read);
-    cursor.close();
-  }
   Reading::current().catch_up_with(places.lineage.relations);
   return places;
 }
