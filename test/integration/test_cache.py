@@ -169,6 +169,12 @@ def test_a_change_to_a_composite_column_drops_the_entries(few, column):
     assert '"a":"7"' in one(database, query)
 
 
+@pytest.mark.parametrize("setting", ["shared_preload_libraries", "session_preload_libraries"])
+def test_the_library_can_be_preloaded(sandbox, fresh_name, setting):
+    with sandbox.nvdd_server(fresh_name(), **{setting: "nvdd"}).connect() as database:
+        assert one(database, "SHOW nvdd.cache_size") == "16MB"
+
+
 def test_nearest_is_of_one_moment(few):
     database, holder = few
     assert ids(database, "k => 2") == [1, 2]

@@ -9,6 +9,12 @@
 namespace nvdd::pg {
 namespace {
 
+Datum set_up(FunctionCallInfo /*fcinfo*/) {
+  interrupt_hook = check_for_interrupts;
+  set_up_cache();
+  PG_RETURN_VOID();
+}
+
 Datum version(FunctionCallInfo /*fcinfo*/) {
   return pg_call([] { return CStringGetTextDatum(NVDD_VERSION); });
 }
@@ -41,10 +47,7 @@ extern "C" {
 PG_MODULE_MAGIC;
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming): PostgreSQL's name
-PGDLLEXPORT void _PG_init() {
-  nvdd::interrupt_hook = nvdd::pg::check_for_interrupts;
-  nvdd::pg::set_up_cache();
-}
+PGDLLEXPORT void _PG_init() { nvdd::pg::guard(nvdd::pg::set_up, nullptr); }
 }
 
 NVDD_FUNCTION(nvdd_version, nvdd::pg::version)

@@ -17,7 +17,6 @@ extern "C" {
 #include <access/htup_details.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
-#include <tcop/pquery.h>
 #include <utils/datum.h>
 #include <utils/guc.h>
 #include <utils/inval.h>
@@ -134,14 +133,6 @@ void watch_catalogs() {
     CacheRegisterSyscacheCallback(
         catalog, [](Datum, int, uint32) { forget_all(); }, 0);
   }
-  // Nothing was watched before the library was loaded, when a statement may have connected.
-  const bool follows_statements =
-      IsTransactionBlock() ||
-      (ActivePortal != nullptr && ActivePortal->strategy == PORTAL_MULTI_QUERY);
-  if (follows_statements &&
-      GetConfigOptionByName("postgres_fdw.application_name", nullptr, true) != nullptr) {
-    doubt_this_transaction();
-  }
 }
 
 // A view or a policy may depend on a setting. Rows that this transaction wrote may be rolled back.
@@ -247,12 +238,16 @@ void reset_cache() {
 
 void set_up_cache() {
   constexpr int kDefaultKilobytes = 16 * 1024;
-  DefineCustomIntVariable(
-      "nvdd.cache_size", "The most memory that a connection uses for rows kept by max_age.",
-      nullptr, &cache.size_in_kilobytes, kDefaultKilobytes, 0, INT_MAX, PGC_USERSET, GUC_UNIT_KB,
-      nullptr, [](int kilobytes, void*) { cache.trim(std::size_t{1024} * kilobytes); }, nullptr);
-  MarkGUCPrefixReserved("nvdd");
-  watch_catalogs();
+  pg_call([] {
+    DefineCustomIntVariable(
+        "nvdd.cache_size", "The most memory that a connection uses for rows kept by max_age.",
+        nullptr, &cache.size_in_kilobytes, kDefaultKilobytes, 0, INT_MAX, PGC_USERSET, GUC_UNIT_KB,
+        nullptr, [](int kilobytes, void*) { cache.trim(std::size_t{1024} * kilobytes); }, nullptr);
+    MarkGUCPrefixReserved("nvdd");
+    watch_catalogs();
+  });
+  // Nothing was watched until now, and this transaction may have connected already.
+  if (IsTransactionState() && has_used_a_foreign_table()) doubt_this_transaction();
 }
 
 }  // namespace nvdd::pg

@@ -29,7 +29,7 @@ struct CacheStatistics {
 CacheStatistics cache_statistics();
 // Forgets the counts too.
 void reset_cache();
-// Defines nvdd.cache_size, and starts to watch the catalogs. It may raise a PostgreSQL error.
+// Defines nvdd.cache_size, and starts to watch the catalogs.
 void set_up_cache();
 
 }  // namespace nvdd::pg

@@ -121,6 +121,15 @@ std::optional<Oid> server_in_use() {
   return std::nullopt;
 }
 
+bool has_used_a_foreign_table() {
+  for (const Entry& table : all_foreign_tables()) {
+    for (LOCKMODE mode = AccessShareLock; mode <= AccessExclusiveLock; ++mode) {
+      if (holds_lock(table.relation, mode)) return true;
+    }
+  }
+  return false;
+}
+
 bool has_written_to_servers_of(const std::vector<Oid>& foreign_tables) {
   for (const Entry& table : all_foreign_tables()) {
     // The second is TRUNCATE's.

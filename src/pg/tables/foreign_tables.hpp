@@ -21,6 +21,9 @@ const char* name_of_server(Oid server);
 // A provider whose table some statement of this connection has open, however far out it is.
 std::optional<Oid> server_in_use();
 
+// In this transaction.
+bool has_used_a_foreign_table();
+
 // Whether this transaction may have written to the server of one of these foreign tables. Any other
 // table there may be a view of what it wrote.
 bool has_written_to_servers_of(const std::vector<Oid>& foreign_tables);
