@@ -171,7 +171,8 @@ def test_a_change_to_a_composite_column_drops_the_entries(few, column):
 
 @pytest.mark.parametrize("setting", ["shared_preload_libraries", "session_preload_libraries"])
 def test_the_library_can_be_preloaded(sandbox, fresh_name, setting):
-    with sandbox.nvdd_server(fresh_name(), **{setting: "nvdd"}).connect() as database:
+    library = str(next(sandbox.staged_build().rglob("nvdd.so")))
+    with sandbox.stock_server(fresh_name(), **{setting: library}).connect() as database:
         assert one(database, "SHOW nvdd.cache_size") == "16MB"
 
 
