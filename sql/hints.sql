@@ -47,6 +47,7 @@ SELECT mistake('nvdd_anonymity_zone(geom)');
 SELECT mistake('nvdd_privacy_level(geom, 300)');
 SELECT mistake('nvdd_concealing_cost(geom)');
 SELECT mistake('nvdd_candidates(NULL::places, geom)');
+SELECT mistake('nvdd_candidates_near(NULL::places, geom, k => 5)');
 SELECT mistake('nvdd_near(NULL::places, geom, 300, zone => geom)');
 SELECT mistake('nvdd_cell(geom, previous => geom)');
 SELECT mistake($$nvdd_cell_in(geom, 'crowd', previous => geom)$$);
@@ -78,6 +79,7 @@ SELECT mistake('nvdd_dual_seed(geom, voronoi)');
 
 -- Neither a radius nor a count.
 SELECT mistake('nvdd_near(NULL::places, geom)');
+SELECT mistake('nvdd_candidates_near(NULL::places, zone)');
 
 -- Mistakes whose hint is not a call.
 SELECT outcome_for($$nvdd_near('places'::regclass, geom, 300)$$, 'point');

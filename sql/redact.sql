@@ -71,6 +71,24 @@ FROM (SELECT ST_MakeLine(ST_MakePointM(24.944 + (abs(i % 400 - 200) - 100) / 409
       FROM generate_series(0, 999) AS i) AS zigzag,
      nvdd_cell('POINT(24.944 60.171)'::geography, slack => 250) AS zone, nvdd_redact(line::geography, zone) AS kept;
 
+-- With no zone, the cells of both ends are hidden. The cell of (0 0) ends at 1024, and its slack at 1274.
+SELECT behaviour, outcome(format('ST_AsText(nvdd_redact(%L))', 'SRID=3067;' || track)) FROM (VALUES
+    ('both ends, with slack', 'LINESTRING(0 0,1274 0,1275 0,3845 0,3846 0,5000 0)'),
+    ('a later pass by the start', 'LINESTRING(0 0,2000 0,2001 0,0 1,-2000 0,-2001 0,-9000 0)'),
+    ('the ends of the whole, and not of each part', 'MULTILINESTRING(EMPTY,(0 0,2000 0,3000 0),(6000 0,7000 0,9000 0))'),
+    ('a short ride', 'LINESTRING M(0 0 1,1500 0 2)'),
+    ('an empty track', 'LINESTRING ZM EMPTY'),
+    ('a first fix that is not a number', 'LINESTRING(NaN 0,1500 0)')) AS cases (behaviour, track);
+-- A stored format too. Each result is also that of the two cells as a zone.
+SELECT ST_AsText(ST_StartPoint(line)), md5(ST_AsBinary(nvdd_redact(line))), md5(ST_AsBinary(nvdd_redact(line::geography))),
+       ST_NPoints(nvdd_redact(line)) AS fixes,
+       nvdd_redact(line)::bytea = nvdd_redact(nvdd_redact(line, nvdd_cell(ST_StartPoint(line), slack => 250)),
+                                              nvdd_cell(ST_EndPoint(line), slack => 250))::bytea AS is_the_same
+FROM (VALUES (24.944, 60.171), (179.96875, -16.8), (0, 89.90625)) AS starts (x, y),
+     LATERAL (SELECT ST_MakeLine(ST_PointZM((x + i / 8192.0 + 180) % 360 - 180, y + i / 16384.0, i, i / 7.0, 4326) ORDER BY i) AS line
+              FROM generate_series(0, 999) AS i) AS ride;
+SELECT 'longitudes beyond 180', ST_AsText(nvdd_redact('SRID=4326;LINESTRING(180.001 -16.8,180.1 -16.8,180.2 -16.8,180.3 -16.8)'));
+
 SELECT behaviour, outcome(call) FROM (VALUES
     ('a NULL zone publishes nothing', $$nvdd_redact('LINESTRING(0 0,1 1)', NULL)$$),
     ('an empty zone', $$nvdd_redact('SRID=4326;LINESTRING(0 0,1 1)', 'POLYGON EMPTY')$$),

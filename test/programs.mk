@@ -1,6 +1,6 @@
 # The core's test programs. Both run under AddressSanitizer and UBSan, and neither sees PostgreSQL.
 
-TEST_PROGRAMS = build/unit_tests build/fuzz_ewkb build/fuzz_zone
+TEST_PROGRAMS = build/unit_tests build/fuzz_ewkb build/fuzz_query build/fuzz_zone
 CHECKED_FLAGS = $(NVDD_CXXFLAGS) -Isrc -O1 -MMD -MP -D_GLIBCXX_ASSERTIONS \
     -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 FUZZ_CXX ?= clang++

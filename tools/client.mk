@@ -67,8 +67,8 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard src/web/example/*) src/web/pack
 	cp -r src/web/package.json src/web/example LICENSE $(CLIENT)/
 	rm -rf $(CLIENT)/docs && cp -r docs $(CLIENT)/
 	sed -E 's/\]\(([a-z]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
-	sed -E 's/\]\(docs\//](/g; s/\]\(LICENSE/](..\/LICENSE/' README.md > $(CLIENT)/docs/README.md
-	sed -i 's/\](\.\.\/README/](README/' $(CLIENT)/docs/*.md
+	cp README.md $(CLIENT)/OVERVIEW.md
+	sed -i 's/\](\.\.\/README/](..\/OVERVIEW/' $(CLIENT)/docs/*.md
 	cp node_modules/geographiclib-geodesic/LICENSE.txt $(CLIENT)/LICENSE.geographiclib
 	cat node_modules/@noble/hashes/LICENSE node_modules/@noble/ciphers/LICENSE > $(CLIENT)/LICENSE.noble
 	cd $(CLIENT) && npm pack --loglevel=error --pack-destination .. >/dev/null

@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that the named tasks need and lack, and says which.
-# Usage: setup.sh [demo] [test] [frameworks] [figures] [bench] [lint] [deb] [client] [test-client]
+# Usage: setup.sh TASK..., with the tasks that packages_for lists.
 set -euo pipefail
 
 NO_CLUSTER_FILE=/etc/postgresql-common/createcluster.d/nvdd-setup.conf
+SERVICE_POLICY_FILE=/usr/sbin/policy-rc.d
+temporary_files=()
+trap '[ "${#temporary_files[@]}" -eq 0 ] || as_root rm -f "${temporary_files[@]}"' EXIT
 
 fail() {
     echo "setup: $*" >&2
@@ -52,6 +55,8 @@ packages_for() {
     for task in "$@"; do
         case $task in
             demo) echo libtimezonemap-data ;;
+            serve) echo curl python3-psycopg-pool ;;
+            web) echo nginx pgbouncer python3-gunicorn ;;
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
@@ -62,7 +67,7 @@ packages_for() {
                 echo ruby-activerecord ruby-railties ruby-pg "postgresql-$version-cron"
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy python3-scipy ;;
-            bench) echo python3-numpy "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin ;;
+            bench) echo wrk python3-numpy "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin ;;
             client)
                 echo emscripten
                 # A Node from elsewhere brings its own npm, and conflicts with Debian's.
@@ -99,8 +104,23 @@ refuse_to_restart_clusters() {
 hold_back_default_cluster() {
     apt_get install -y --no-install-recommends postgresql-common >/dev/null
     as_root mkdir -p "$(dirname "$NO_CLUSTER_FILE")"
-    trap 'as_root rm -f "$NO_CLUSTER_FILE"' EXIT
+    temporary_files+=("$NO_CLUSTER_FILE")
     echo 'create_main_cluster = false' | as_root tee "$NO_CLUSTER_FILE" >/dev/null
+}
+
+# These packages would start servers of their own, now and at each boot. nginx's would be public.
+install_without_services() {
+    local services=() service
+    for service in nginx pgbouncer; do
+        [[ " $* " != *" $service "* ]] || services+=("$service")
+    done
+    if [ "${#services[@]}" -gt 0 ] && [ ! -e "$SERVICE_POLICY_FILE" ]; then
+        temporary_files+=("$SERVICE_POLICY_FILE")
+        printf '#!/bin/sh\nexit 101\n' | as_root tee "$SERVICE_POLICY_FILE" >/dev/null
+        as_root chmod 755 "$SERVICE_POLICY_FILE"
+    fi
+    apt_get install -y --no-install-recommends "$@" >/dev/null
+    for service in "${services[@]}"; do as_root update-rc.d "$service" disable >&2; done
 }
 
 command -v apt-get >/dev/null || fail "this needs Debian; elsewhere, see docs/install.md"
@@ -116,4 +136,4 @@ echo "Installing with apt-get, along with what they depend on: ${missing[*]}"
 update_lists_once
 refuse_to_restart_clusters "${missing[@]}"
 [[ " ${missing[*]} " != *" postgresql-$version "* ]] || hold_back_default_cluster
-apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
+install_without_services "${missing[@]}"

@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo test test-release figures bench lint deb dist client map test-client
+TASKS = demo serve test test-release figures bench lint deb dist client map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -23,8 +23,14 @@ demo:
 	    $(call option,SERVERS,--servers) $(call option,SVG,--svg) $(call option,K,--k) \
 	    $(call option,CROWD,--crowd) $(call option,COUNTS,--counts) $(call option,SRID,--srid)
 
+serve:
+	@$(SETUP) demo serve
+	@echo 'Building nvdd ...' && $(BUILD) all
+	@$(TASK_PYTHON) -m nvdd_tools.serve $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	    $(call option,PORT,--port)
+
 test:
-	@$(SETUP) test
+	@$(SETUP) test serve
 	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS)
 	@$(PYTEST) $(IN_PARALLEL) test/integration
 
@@ -46,7 +52,7 @@ map:
 	    $(call option,CROWD,--crowd) $(call option,OUT,--out)
 
 test-client:
-	@$(SETUP) demo client test-client
+	@$(SETUP) demo client serve web test-client
 	@$(BUILD) all $(CLIENT_PACKAGE) build/map/main.js
 	$(NODE_BIN)/eslint --max-warnings 0 .
 	$(NODE_BIN)/tsc -p src/web
@@ -58,8 +64,8 @@ figures:
 	@$(TASK_PYTHON) -m nvdd_tools.figures $(call option,OUT,--out) $(call option,ONLY,--only)
 
 bench:
-	@$(SETUP) bench
-	@$(BUILD) all
+	@$(SETUP) bench client serve web
+	@$(BUILD) all $(CLIENT_PACKAGE)
 	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows) $(call option,ONLY,--only)
 
 lint:

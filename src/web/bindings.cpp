@@ -3,6 +3,7 @@
 // The caller writes a call's one shape (as WKB), name or list of points to `input`. Each function
 // returns a number, and leaves any shape in `output`. After an error it returns NaN, and
 // `output` holds the SQLSTATE, the message and the hint, a line each.
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstring>
@@ -10,6 +11,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "core/base/error.hpp"
 #include "core/cells/choice.hpp"
@@ -44,6 +46,13 @@ Polygons input_polygons() {
   Polygons polygons = decode_polygons(input).polygons;
   check_coordinates(kEarth, polygons);
   return polygons;
+}
+
+template <typename Item>
+std::vector<Item> input_list() {
+  std::vector<Item> items(input.size() / sizeof(Item));
+  if (!items.empty()) std::memcpy(items.data(), input.data(), input.size());
+  return items;
 }
 
 double answer(const Polygons& polygons) {
@@ -204,12 +213,35 @@ NVDD_EXPORT("redact") double web_redact() {
   });
 }
 
-NVDD_EXPORT("reachShown") double web_reach_shown(std::size_t k) {
-  return guarded([&] {
-    Points witnesses(input.size() / sizeof(Point));
-    if (!witnesses.empty()) std::memcpy(witnesses.data(), input.data(), input.size());
-    return reach_shown_by(kEarth, held_box, witnesses, k);
+NVDD_EXPORT("redactEnds") double web_redact_ends() {
+  return guarded([] {
+    output = Encoder().track(redact_ends(kEarth, decode_track(input).track), 0);
+    return 0;
   });
+}
+
+NVDD_EXPORT("reachShown") double web_reach_shown(std::size_t k) {
+  return guarded([&] { return reach_shown_by(kEarth, held_box, input_list<Point>(), k); });
+}
+
+// The input has the boxes of the kept places, and then those of the dropped ones.
+NVDD_EXPORT("rivals") double web_rivals(std::size_t kept, double k, double r) {
+  return guarded([&] {
+    std::vector<Circle> places;
+    for (const Box& box : input_list<Box>()) {
+      const Box on_map = normalized(kEarth, box);
+      places.push_back({middle_of(kEarth, on_map), radius_of(kEarth, on_map)});
+    }
+    const auto first_dropped = places.begin() + static_cast<std::ptrdiff_t>(kept);
+    const auto count = static_cast<std::size_t>(std::min(k, static_cast<double>(kept + 1)));
+    return static_cast<double>(most_rivals(kEarth, held_box, {places.begin(), first_dropped},
+                                           {first_dropped, places.end()}, count, r));
+  });
+}
+
+// A convex polygon that was cut at the antimeridian is joined again.
+NVDD_EXPORT("inOnePiece") double web_in_one_piece() {
+  return guarded([] { return answer({{single_ring(kEarth, input_polygons())}}); });
 }
 
 }  // namespace nvdd

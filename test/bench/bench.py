@@ -8,16 +8,18 @@ from pathlib import Path
 
 from attack import attack_table
 from crowds import crowd_table
+from endpoint import endpoint_table
 from first_guess import guess_table
 from mirror import mirror_table
 from scalars import scalar_table
 from searches import search_table
 from service import service_table
 from tracks import track_table
+from zones import zone_tables
 
 from nvdd_tools.server import Sandbox, one
 
-PARTS = ["scalars", "searches", "mirror", "service", "attack", "crowds", "tracks", "guess"]
+PARTS = "scalars searches zones endpoint mirror service attack crowds tracks guess".split()
 
 
 def main() -> None:
@@ -50,6 +52,10 @@ def main() -> None:
             scalar_table(database, rows)
         if arguments.only in (None, "searches"):
             search_table(sandbox, server, database, rows)
+        if arguments.only in (None, "zones"):
+            zone_tables(server, database, rows)
+        if arguments.only in (None, "endpoint"):
+            endpoint_table(sandbox)
         if arguments.only in (None, "mirror"):
             mirror_table(sandbox, server, database, rows)
         if arguments.only in (None, "service"):

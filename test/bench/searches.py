@@ -30,10 +30,14 @@ LARGER = [
 ]
 
 
-def load(holder, client, rows, kind):
+def column_type(kind):
+    return f"{kind}(Point, {3067 if kind == 'geometry' else 4326})"
+
+
+def load_table(holder, rows, kind):
     """The density is fixed, so a larger table is a larger area. Returns its side."""
     side = round(RADIUS * math.sqrt(math.pi * rows / RESULTS))
-    column = f"{kind}(Point, {3067 if kind == 'geometry' else 4326})"
+    column = column_type(kind)
     holder.execute(
         f"""
         DROP TABLE IF EXISTS places;
@@ -44,6 +48,12 @@ def load(holder, client, rows, kind):
     )
     holder.execute("VACUUM FREEZE ANALYZE places")
     holder.execute("SELECT pg_prewarm('places'), pg_prewarm('places_index'); CHECKPOINT")
+    return side
+
+
+def load(holder, client, rows, kind):
+    """The same, with the table as a foreign table of `client` too."""
+    side, column = load_table(holder, rows, kind), column_type(kind)
     client.execute(
         f"""DROP FOREIGN TABLE IF EXISTS places;
             CREATE FOREIGN TABLE places (id int, g {column}) SERVER provider; ANALYZE places"""

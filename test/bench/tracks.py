@@ -48,3 +48,23 @@ def track_table(database):
         times = [f"{1000 * each / TRACKS:.1f} ms" for each in (ours, theirs)]
         growths = [f"{our_long / ours:.1f}", f"{their_long / theirs:.1f}"]
         print_row(label, *times, f"{ours / theirs:.2f}", *growths)
+    many_parts_table(database)
+
+
+def many_parts_table(database):
+    """The zone is the home's cell, alone or with 9,999 cells of other towns."""
+    print_header("20,000 fixes", "One cell", "10,000 cells", "Ratio")
+    for kind in ("geometry", "geography"):
+        database.execute(
+            f"""DROP TABLE rides;
+                CREATE TABLE rides AS
+                SELECT line::{kind} AS track, {CELL}::{kind} AS cell,
+                       (SELECT ST_Collect(nvdd_cell(
+                            ST_Translate(home, i % 100 * 0.3, i / 100 * 0.1), slack => 250))
+                        FROM generate_series(0, 9999) AS i)::{kind} AS cells
+                FROM ({SPIRALS.format(20_000)}) AS spirals"""
+        )
+        queries = [f"SELECT count(nvdd_redact(track, {z})) FROM rides" for z in ("cell", "cells")]
+        few, many = seconds(database, *queries, repeats=7)
+        times = [f"{1000 * each / TRACKS:.1f} ms" for each in (few, many)]
+        print_row(kind, *times, f"{many / few:.1f}")

@@ -1,6 +1,6 @@
 // Makes each search of its input through an adapter, in Node or Chromium, and prints the answers.
 import { readFileSync } from "node:fs";
-import { launch, serve } from "./hosts.js";
+import { inChromium, serve } from "./hosts.js";
 
 async function searched({ library, adapter, url, options, searches }) {
   const nvdd = await import(library);
@@ -33,16 +33,7 @@ async function koopWith({ features, cap }) {
 const job = JSON.parse(readFileSync(0, "utf8"));
 if (job.koop) job.url = await koopWith(job.koop);
 if (job.host === "chromium") {
-  const library = readFileSync("node_modules/nvdd/dist/index.js");
-  const origin = await serve((request, response) => {
-    response.setHeader("content-type", request.url === "/" ? "text/html" : "text/javascript");
-    response.end(request.url === "/" ? "<title>app</title>" : library);
-  });
-  const browser = await launch();
-  const page = await browser.newPage();
-  await page.goto(origin);
-  console.log(JSON.stringify(await page.evaluate(searched, { ...job, library: "/index.js" })));
-  await browser.close();
+  console.log(JSON.stringify(await inChromium(searched, job)));
 } else {
   console.log(JSON.stringify(await searched({ ...job, library: "nvdd" })));
 }

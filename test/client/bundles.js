@@ -47,7 +47,10 @@ function small(script) {
   const size = gzipSync(script).length;
   console.log(`${name}: ${size} bytes gzipped`);
   assert(size < 100_000);
-  assert.doesNotMatch(script, /esriGeometry|count=exact|out geom|skipgeometry|HEAPU8/);
+  assert.doesNotMatch(
+    script,
+    /esriGeometry|count=exact|out geom|skipgeometry|not for this request|HEAPU8/,
+  );
   return script;
 }
 

@@ -10,7 +10,8 @@ from npm_package import install_into
 from nvdd_tools.server import PROJECT
 
 HERE = PROJECT / "test" / "client"
-TOOLS = ["@koopjs", "esbuild", "flatgeobuf", "pg", "playwright-core", "vite", "webpack"]
+TOOLS = ["@koopjs", "@tmcw", "@xmldom"]
+TOOLS += ["esbuild", "flatgeobuf", "pg", "playwright-core", "vite", "webpack"]
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import { arcgis, load, NvddError, ogcFeatures, overpass, postgrest } from "nvdd";
+import { arcgis, load, NvddError, nvddServer, ogcFeatures, overpass, postgrest } from "nvdd";
 import { serve } from "./hosts.js";
 
 const nvdd = await load();
@@ -320,6 +320,96 @@ const cases = {
     const forgetful = watchedFinder();
     for (let i = 0; i < 2; ++i) await assertUsable(forgetful);
     assert.equal(forgetful.spaces.length, 2);
+  },
+
+  async writesOneUrlForACell() {
+    const urls = [];
+    globalThis.fetch = async (url) => {
+      urls.push(url.replace("https://example.org/places/?key=1&", ""));
+      // A gateway may drop its own parameter, reorder the rest, and escape them in its own way.
+      const parameters = new URL(url).searchParams;
+      parameters.delete("key");
+      parameters.sort();
+      return Response.json({ query: String(parameters), features: [] });
+    };
+    const fetch = nvddServer("https://example.org/places/?key=1");
+    const asked = async (point, wanted, options) => {
+      await nvdd.finder({ fetch, ...options }).near(point, wanted);
+      return urls.at(-1);
+    };
+    const ring = nvdd.cell(HERE).coordinates[0];
+    const box = (await asked(HERE, { k: 1 })).match(/^zone=(.*)&k=1$/)[1].split(",");
+    for (const [i, side] of [...ring[0], ...ring[2]].entries()) {
+      const outward = i < 2 ? side - box[i] : box[i] - side;
+      assert(/^\d+(\.\d{1,6})?$/.test(box[i]) && outward >= 0 && outward < 1e-6);
+    }
+    for (const [wanted, ending] of [
+      [{ r: 0 }, "&r=0"],
+      [{ r: 0.2 }, "&r=1"],
+      [{ r: 100.1, k: 3 }, "&r=150&k=5"],
+      [{ r: 700, k: 11 }, "&r=700&k=20"],
+      [{ r: 701, k: 51 }, "&r=1000&k=100"],
+      [{ r: Infinity }, "&r=30000000"],
+      [{ k: 1e30 }, "&r=30000000"],
+      [{ k: 2, match: { gone: undefined } }, "&k=2"],
+      [
+        { k: 2, match: { b: { ">": 1, "<": 2 }, 10: "it's", 9: [null] } },
+        "&k=2&match=" + encodeURIComponent('{"10":"it~s","9":[null],"b":{"<":2,">":1}}'),
+      ],
+    ]) {
+      assert.equal(await asked(HERE, wanted), `zone=${box}${ending.replace("~", "%27")}`);
+    }
+    assert.match(await asked([180, 0], { k: 1 }, { slack: 60 }), /^zone=179\.9\d+,-0[^,]+,-179\.9/);
+    assert.match(await asked([0, -90], { k: 1 }), /^zone=-180,-90,180,-89\.9/);
+    assert.match(await asked([0, 0], { k: 1 }), /^zone=0,0,0\.0/);
+    for (const match of [{ a: NaN }, { a: new Set([1]) }, { a: [undefined] }, { a: new Date() }]) {
+      await assert.rejects(asked(HERE, { k: 1, match }), failsWith("22023", /match must hold/));
+    }
+
+    const slider = nvdd.finder({ fetch, maxAge: 1e9 });
+    urls.length = 0;
+    for (let r = 210; r <= 500; r += 10) await slider.near(HERE, { r });
+    assert.equal(urls.length, 2);
+  },
+
+  async whereIsAskedAgainOfKeptPlaces() {
+    const { finder, spaces } = watchedFinder({ maxAge: 1e9 });
+    const nearest = async (where) => (await finder.near(HERE, { k: 1, r: 500, where }))[0]?.place;
+    for (const open of PLACES) assert.equal(await nearest((place) => place === open), open);
+    assert.equal(await nearest(() => false), undefined);
+    assert.equal(await nearest(), PLACES[0]);
+    assert.equal(spaces.length, 2);
+    await assert.rejects(nearest({ open: true }), failsWith("22023", /where must be a function/));
+    await assert.rejects(
+      nearest(async () => false),
+      failsWith("22023", /async/),
+    );
+  },
+
+  async refinesAnyCandidates() {
+    const road = [
+      [20, HERE[1] - 0.0015],
+      [30, HERE[1] - 0.0015],
+    ];
+    const places = [{ geometry: null }, { geometry: { type: "LineString", coordinates: road } }];
+    const metres = (given, wanted) =>
+      nvdd.refine(HERE, given, wanted).map(({ distance }) => Math.round(distance));
+    assert.deepEqual(metres([...places, ...PLACES], { r: 300 }), [111, 167, 223]);
+    assert.deepEqual(metres({ features: [...PLACES, ...places] }, { k: 2 }), [111, 167]);
+    assert.deepEqual(metres(PLACES, { k: 1, where: (place) => place !== PLACES[0] }), [223]);
+    assert.throws(() => metres(PLACES, {}), failsWith("22004", /r, k or both/));
+    assert.throws(() => metres("[]", { k: 1 }), failsWith("22023", /FeatureCollection/));
+  },
+
+  async aModelWorksWithAnyAdapter() {
+    const state = watchedFinder({ model: "II", n: 6 });
+    for (let i = 0; i < 2; ++i) await assertUsable(state);
+    assert.notDeepEqual(state.spaces[0], state.spaces[1]);
+    assert(nvdd.covers(state.finder.zone, HERE));
+    await assert.rejects(state.finder.near(HERE, { k: 1 }), failsWith("22004", /needs r/));
+    for (const options of [{ n: 5 }, { model: "II", slack: 60 }, { previous: "{}" }]) {
+      assert.throws(() => watchedFinder(options), failsWith("22023", /model|polygon/));
+    }
   },
 
   async usesAMap() {

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { chromium } from "playwright-core";
 
@@ -15,4 +16,23 @@ export async function serve(handler) {
   server.on("connection", (socket) => socket.unref());
   await new Promise((ready) => server.listen(0, "127.0.0.1", ready));
   return `http://127.0.0.1:${server.address().port}`;
+}
+
+/**
+ * Returns work(job) from a page of its own origin, where `job.library` is the package's address.
+ */
+export async function inChromium(work, job) {
+  const library = readFileSync("node_modules/nvdd/dist/index.js");
+  const origin = await serve((request, response) => {
+    response.setHeader("content-type", request.url === "/" ? "text/html" : "text/javascript");
+    response.end(request.url === "/" ? "<title>app</title>" : library);
+  });
+  const browser = await launch();
+  try {
+    const page = await browser.newPage();
+    await page.goto(origin);
+    return await page.evaluate(work, { ...job, library: "/index.js" });
+  } finally {
+    await browser.close();
+  }
 }

@@ -10,6 +10,7 @@ import re
 import pytest
 import qgis_server
 import stand_ins
+import web_stack
 from data_files import data_file
 from map_server import feature, write_layer
 
@@ -316,15 +317,15 @@ def recipe(word):
     return block
 
 
-def run_recipe(node, app, shared, source, count="ALL", **options):
+def run_recipe(node, app, shared, source, condition="true"):
     """Each prints the distance and the name of what it finds within 300 m of HERE."""
     (app / "recipe.js").write_text(source)
     plain = shared.execute(
         f"SELECT round(d)::int || ' m ' || kind FROM places, {DISTANCE} AS d WHERE d <= 300 "
-        f"ORDER BY d LIMIT {count}",
+        f"AND {condition} ORDER BY d",
         HERE,
     )
-    assert node("recipe.js", **options).splitlines() == [line for (line,) in plain] != []
+    assert node("recipe.js").splitlines() == [line for (line,) in plain] != []
 
 
 def named(count):
@@ -344,11 +345,49 @@ def test_the_first_example_of_the_docs(node, app, shared, map_server, fresh_name
     run_recipe(node, app, shared, source.replace("https://example.org", f"{url}/ogcapi"))
 
 
-def test_the_recipe_for_a_managed_postgresql(node, app, server, shared):
-    load(shared, named(100))
-    shared.execute("ALTER TABLE places ADD name text GENERATED ALWAYS AS (kind) STORED")
+def test_the_recipe_for_a_managed_postgresql(node, app, server, shared, tmp_path):
+    """The box has more cash machines than one reply may hold."""
+    load(shared, named(12000))
+    shared.execute(
+        """ALTER TABLE places ADD name text, ADD category text;
+           UPDATE places SET name = kind, category = (ARRAY['atm', 'cafe'])[1 + number % 2];
+           CREATE INDEX ON places USING gist (geom)"""
+    )
     environment = {**server.environment(), "PGDATABASE": shared.info.dbname}
-    run_recipe(node, app, shared, recipe('from "pg"'), env=environment)
+    with web_stack.node_endpoint(tmp_path, environment, recipe('from "pg"')) as port:
+        source = recipe("?bbox=").replace("https://example.org", f"http://127.0.0.1:{port}")
+        run_recipe(node, app, shared, source, "category = 'atm'")
+        unknown = source.replace("category", "number")
+        (app / "recipe.js").write_text(unknown)
+        assert node("recipe.js") == ""
+
+
+@pytest.mark.parametrize(
+    "word, result, names",
+    [
+        ("isOpen", "open", "open 2"),
+        ("localStorage", "found", "closed 1,open 2"),
+        ('model: "II"', "found", "closed 1,open 2"),
+        ("askMyServer", "found", "closed 1,open 2"),
+    ],
+)
+def test_the_short_recipes_of_the_docs(node, app, word, result, names):
+    """The endpoint is a stand-in here. test_endpoint.py has each option with the real one."""
+    (app / "recipe.js").write_text(
+        f"""import {{ load, nvddServer }} from "nvdd";
+            const [nvdd, position, endpoint] = [await load(), {HERE}, "https://example.org"];
+            const features = [["closed 1", 0], ["open 2", 24]].map(([name, closes], i) => ({{
+              geometry: {{ type: "Point", coordinates: [24.944, 60.172 + i / 1e3] }},
+              properties: {{ name, opens: 0, closes }} }}));
+            globalThis.fetch = async (url) =>
+              Response.json({{ query: url.split("?")[1], features }});
+            const askMyServer = () => features;
+            const localStorage = {{ getItem: () => null, setItem() {{}} }};
+            const finder = nvdd.finder({{ fetch: nvddServer(endpoint) }});
+            {{ {recipe(word)}
+               console.log({result}.map(({{ place }}) => place.properties.name).join()); }}"""
+    )
+    assert node("recipe.js").strip() == names
 
 
 def test_the_recipe_for_a_flatgeobuf_file(node, app, shared, map_server, fresh_name):

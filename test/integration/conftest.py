@@ -46,3 +46,13 @@ def changing(database, own_provider):
             "DROP TABLE nearby; CREATE TABLE nearby (LIKE places)"
         )
         yield database, holder
+
+
+@pytest.fixture(scope="session")
+def pair(sandbox, server, fresh_name):
+    """Connections to a database that has nvdd, and to the provider of its random tables."""
+    provider = sandbox.stock_server("random-provider", enable_seqscan="off")
+    with provider.create_database("provider", "postgis") as holder:
+        with server.create_database(fresh_name(), "nvdd") as trusted:
+            link_provider(trusted, "provider", provider)
+            yield trusted, holder

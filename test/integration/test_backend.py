@@ -118,16 +118,31 @@ def test_memory_stays_flat_over_ten_million_calls(server, database):
     assert growth < 200
 
 
-def test_many_searches_in_one_statement_do_not_pile_up(database):
+@pytest.mark.parametrize(
+    "call",
+    [
+        f"nvdd_near(NULL::places, {HERE}, 50 + i % 2, iota => 50)",
+        f"nvdd_near(NULL::places, {HERE}, k => 1 + i % 2, iota => 50)",
+        f"nvdd_search(NULL::places, {HERE}, 50 + i % 2)",
+        f"nvdd_nearest(NULL::places, {HERE}, 1 + i % 2, 50)",
+        f"nvdd_candidates(NULL::places, nvdd_cell({HERE}, 50 + i % 2))",
+        f"nvdd_candidates_near(NULL::places, nvdd_cell({HERE}, 50), k => 1 + i % 2)",
+        # Each status, and a match that PostgreSQL refuses.
+        """nvdd_serve(NULL::places, 'zone=24.94,60.17,24.941,60.171&'
+               || ('{k=1,k=x,r=900,"k=1&match={"}'::text[])[1 + i % 4], '{name}', 50)""",
+    ],
+    ids=lambda call: call.split("(")[0],
+)
+def test_many_searches_in_one_statement_do_not_pile_up(database, call):
     load_places(database, made_up_places())
     sizes = database.execute(
         f"""
         SELECT (SELECT sum(total_bytes) FROM pg_get_backend_memory_contexts() WHERE found >= 0)
         FROM generate_series(1, 2000) AS i,
-             LATERAL (SELECT count(*) AS found
-                 FROM nvdd_search(NULL::places, {HERE}, 50 + i % 2)) AS s
+             LATERAL (SELECT count(*) AS found FROM {call}) AS s
         WHERE found >= 0"""
     ).fetchall()
+    # A leak of 32 bytes in each call would be 60,800.
     assert sizes[-1][0] - sizes[100][0] < 50000
 
 

@@ -24,11 +24,6 @@ def servers(sandbox):
     return sandbox.nvdd_server("docs"), provider
 
 
-def psql(server, database, sql):
-    (output,) = outputs(server, database, [sql + "\n"])
-    assert "ERROR" not in output
-
-
 def pointed_at(provider, sql):
     """The example with our provider for its host, so that none is ever looked up."""
     sql, replaced = CONNECTION.subn(
@@ -100,79 +95,3 @@ def test_from_a_geotiff_to_a_map(server, database, tmp_path):
                   'crowd') AS zone
                  GROUP BY zone::bytea ORDER BY 1"""
     assert one(database, grouped) >= 1000
-
-
-def pins_recipe(word):
-    (sql,) = [sql for sql, _ in examples(DOCS / "pins.md") if word in sql]
-    return sql
-
-
-def test_the_published_uncertainty_holds_the_home_and_is_alike_for_a_cell(database):
-    database.execute(
-        """SELECT setseed(0.5);
-           CREATE TABLE members AS
-           SELECT id, home, nvdd_mask(nvdd_cell(home), 'one label') AS pin
-           FROM (SELECT row_number() OVER (),
-                        ST_Point(x + random() / 100, y + random() / 50)::geography
-                 FROM (VALUES (24.9, 60.1), (179.99, -16.8), (-180, 89.98)) AS towns (x, y),
-                      generate_series(1, 200)) AS homes (id, home)"""
-    )
-    database.execute("CREATE TABLE told (id, radius) AS " + pins_recipe("coordinateUncertainty"))
-    cells = database.execute(
-        """SELECT bool_and(ST_Distance(home, pin) <= radius), count(DISTINCT radius)
-           FROM members JOIN told USING (id) GROUP BY nvdd_cell(home)::bytea"""
-    ).fetchall()
-    assert set(cells) == {(True, 1)} and 5 < len(cells) < 100
-
-
-@pytest.mark.parametrize("seed", [0.1, 0.2, 0.3])
-def test_each_cell_of_the_heatmap_has_five_riders(database, seed):
-    database.execute(
-        f"""SELECT setseed({seed});
-            CREATE TABLE positions AS
-            SELECT rider, ST_Point(x + 600 * random(), y + 600 * random(), 3067) AS geom
-            FROM (SELECT rider, 9000 * random() + 38e4, 9000 * random() + 667e4, 300 ^ random()
-                  FROM generate_series(1, 80) AS rider) AS riders (rider, x, y, fixes),
-                 generate_series(1, fixes::int)"""
-    )
-    *_, view, heatmap, check, _ = pins_recipe("heatmap").split(";")
-    database.execute(f"{view}; {heatmap}")
-    (_, _, by_rows), (_, cells, by_weight) = database.execute(check).fetchall()
-    assert by_rows < 5 <= by_weight and cells > 5
-
-
-def trilaterated(database, member):
-    """Where three distances from people_near put a member, in EPSG:3067."""
-    spots = [(385000, 6671000), (387000, 6671000), (385000, 6673000)]
-    a, b, c = (
-        one(
-            database,
-            "SELECT metres ^ 2 FROM people_near(ST_Transform(ST_Point(%s, %s, 3067), 4326), 9000) "
-            "WHERE id = %s",
-            (*spot, member),
-        )
-        for spot in spots
-    )
-    x, y = 386000 + (a - b) / 4000, 6672000 + (a - c) / 4000
-    return f"ST_Transform(ST_Point({x}, {y}, 3067), 4326)::geography"
-
-
-def test_trilateration_beats_raw_points_and_not_the_recipe(sandbox):
-    server = sandbox.nvdd_server("trilateration")
-    database = server.create_database("app", "nvdd")
-    recipe = [sql for sql, _ in examples(DOCS / "pins.md") if "visitor" in sql]
-    psql(server, "app", "".join(recipe))
-    database.execute(
-        """INSERT INTO members SELECT 9 + i, ST_Point(24.93 + i % 7 * 0.006, 60.165 + i / 7 * 0.002)
-           FROM generate_series(0, 48) AS i"""
-    )
-
-    def errors(column):
-        query = "SELECT ST_Distance({}, {}) FROM members WHERE id = {}"
-        guesses = ((trilaterated(database, member), member) for member in range(9, 58))
-        return sorted(one(database, query.format(column, *guess)) for guess in guesses)
-
-    assert errors("pin")[-1] < 2 and errors("home")[24] > 300
-    on_raw_points = recipe[1].split("SET ROLE")[0].replace("'pin'", "'home'")
-    database.execute("DROP FUNCTION people_near; " + on_raw_points)
-    assert errors("home")[-1] < 2

@@ -2,10 +2,10 @@
 
 import pytest
 from providers import HERE, made_up_places, notices_of, rows_sent, start_provider, watched
+from rows_read import POLICY, rows_read
 
 from nvdd_tools.places import load_places
 from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
 
 NEAREST = [
     "SELECT id FROM nvdd_nearest(NULL::{table}, " + HERE + ", 3, 200, match => {match})",
@@ -162,20 +162,6 @@ def test_operators_are_sent(shops, client):
     rows, log = watched(shops, client, NEAREST[1].format(table="shops", match=match))
     assert rows == nearest_three(shops, "rating >= 4 AND kind = 'atm'")
     assert log.count("rating >= 4") == log.count("props @>") == log.count("DECLARE")
-
-
-def rows_read(database, query):
-    """The answer, and how many rows of `kept` were read for it."""
-    counter = """SELECT seq_tup_read + coalesce(idx_tup_fetch, 0) FROM pg_stat_xact_user_tables
-                 WHERE relname = 'kept'"""
-    with database.transaction():
-        before = one(database, counter)
-        rows = database.execute(query).fetchall()
-        return rows, one(database, counter) - before
-
-
-POLICY = """ALTER TABLE kept ENABLE ROW LEVEL SECURITY; CREATE POLICY most ON kept USING (id > 0);
-            GRANT SELECT ON ALL TABLES IN SCHEMA public TO PUBLIC; SET ROLE pg_monitor"""
 
 
 @pytest.mark.parametrize(

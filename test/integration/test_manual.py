@@ -35,7 +35,7 @@ def test_every_error_message_is_on_the_troubleshooting_page():
     # A message that is put together from parts is known by its first part. A user cannot cause an
     # internal error, or malformed EWKB.
     first_parts = re.findall(
-        r'(?:(?:Error\(|return \{)\s*k(?!Internal|InvalidBinary)\w+,|\bwarn(?:_once)?\()'
+        r"(?:(?:Error\(|return \{)\s*k(?!Internal|InvalidBinary)\w+,|\bwarn(?:_once)?\()"
         r'\s*"((?:[^"\\]|\\.)*)"',
         sources,
     )
@@ -45,12 +45,15 @@ def test_every_error_message_is_on_the_troubleshooting_page():
 
 
 @each_page
-def test_every_table_of_figures_says_what_is_better(page):
-    for table in re.findall(r"(?:^\|.*\n)+", page.read_text("utf-8"), re.MULTILINE):
+def test_every_table_of_figures_says_once_what_is_better(page):
+    """It is said in the paragraph above the table."""
+    tables = r"((?:^[^|\n].*\n)*)\n(?:<!--.*\n)?((?:^\|.*\n)+)"
+    for above, table in re.findall(tables, page.read_text("utf-8"), re.MULTILINE):
         cells = [cell for row in table.splitlines()[2:] for cell in row.split(" | ")[1:]]
         figures = [cell for cell in cells if re.match(r"\d[\d.,]*%|\d+\.\d", cell)]
+        assert "is better" not in table
         if len(figures) > len(cells) / 2:
-            assert re.search("is better|are best", table), table
+            assert re.search(r"is\s+better", above), table
 
 
 @each_page
@@ -58,9 +61,10 @@ def test_links_lead_somewhere(page):
     assert broken_links(page) == []
 
 
-def test_the_readme_leads_to_every_page():
-    linked = set(re.findall(r"\]\(docs/(\w+\.md)\)", README.read_text("utf-8")))
-    assert linked == {page.name for page in DOCS.glob("*.md")}
+def test_the_readme_leads_to_the_list_of_pages_and_that_to_every_page():
+    assert "](docs/README.md)" in README.read_text("utf-8")
+    linked = set(re.findall(r"\]\((\w+\.md)\)", (DOCS / "README.md").read_text("utf-8")))
+    assert linked | {"README.md"} == {page.name for page in DOCS.glob("*.md")}
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def test_unit(name):
     assert "[  PASSED  ] 1 test." in run([BUILD / "unit_tests", f"--gtest_filter={name}"])
 
 
-@pytest.mark.parametrize("target", ["ewkb", "zone"])
+@pytest.mark.parametrize("target", ["ewkb", "query", "zone"])
 def test_fuzz(target):
     output = run([BUILD / f"fuzz_{target}", "-seed=1", "-runs=150000"], cwd=BUILD)
     assert "Done 150000 runs" in output

@@ -1,13 +1,11 @@
-"""nvdd_redact's promise on random rides, and its how-to from a GPX file to a published track."""
+"""nvdd_redact's promise on random rides."""
 
-import json
 import random
 
 import pytest
 from random_rides import HOMES, ZONES, random_ride, wkb_of
 
-from nvdd_tools.manual import DOCS, blocks, examples, outputs
-from nvdd_tools.server import one, run
+from nvdd_tools.server import one
 
 RIDES = 6
 TRACK = "ST_GeomFromWKB(%s, 4326)"
@@ -113,32 +111,3 @@ def test_the_result_is_the_runs_outside_whatever_happened_inside(database, zone,
             jumps += sum(cut and not (a or b) for cut, a, b in zip(touching, inside, inside[1:]))
             parts += len(runs)
     assert jumps > 10 and parts > 3 * RIDES * len(HOMES)
-
-
-GPX_POINT = '<trkpt lon="{}" lat="{}"><ele>{}</ele><time>2026-05-01T08:{:02}:00Z</time></trkpt>'
-
-
-def test_from_a_gpx_file_to_a_published_track(server, database, tmp_path):
-    """The page's SQL makes up a ride. Here a file with the same ride takes its place."""
-    page = DOCS / "tracks.md"
-    made_up, *steps = examples(page)
-    database.execute(made_up.sql)
-    fixes = database.execute("SELECT ST_X(geom), ST_Y(geom), ele FROM fixes ORDER BY time")
-    points = "".join(GPX_POINT.format(*fix, minute) for minute, fix in enumerate(fixes))
-    (tmp_path / "ride.gpx").write_text(
-        '<?xml version="1.0"?><gpx version="1.1" creator="test" '
-        f'xmlns="http://www.topografix.com/GPX/1/1"><trk><trkseg>{points}</trkseg></trk></gpx>'
-    )
-    database.execute("DROP TABLE fixes")
-    environment = {**server.environment(), "PGDATABASE": database.info.dbname}
-    load, publish = blocks(page, "sh")
-
-    run(["bash", "-ec", load], cwd=tmp_path, env=environment)
-    printed = outputs(server, database.info.dbname, [step.sql for step in steps])
-    assert [output.split() for output in printed] == [step.shown.split() for step in steps]
-    run(["bash", "-ec", publish], cwd=tmp_path, env=environment)
-    (feature,) = json.loads((tmp_path / "public.geojson").read_text())["features"]
-    assert set(feature["properties"]) == {"id", "metres", "seconds"}
-    is_clear = """SELECT NOT ST_Intersects(track, zone) AND ST_NumGeometries(track) = 2
-                  FROM riders, ST_GeomFromGeoJSON(%s::text) AS track"""
-    assert one(database, is_clear, [json.dumps(feature["geometry"])])

@@ -16,7 +16,7 @@ from geojson_bits import any_points, wkb
 from npm_package import install_into
 from random_rides import HOMES, random_ride, wkb_of
 
-from nvdd_tools.server import PROJECT, run
+from nvdd_tools.server import PROJECT, one, run
 
 SOURCES, FRAMEWORKS = PROJECT / "test" / "release" / "apps", PROJECT / "build" / "apps"
 BIN = FRAMEWORKS / "node_modules" / ".bin"
@@ -31,6 +31,7 @@ OFFLINE = {
 PRINTED = {
     "1.1.0": "true near 111 223 60.172 true 22023",
     "1.2.0": "1 road 111,road 111,road 111,road 111 /24.93,60.17,24.97,60.18 2",
+    "1.3.0": "0,100,200 111 true Polygon Polygon",
 }
 
 
@@ -104,7 +105,9 @@ def test_on_hermes_the_answers_and_errors_are_those_of_sql_and_node(project, dat
             (wkb_of([ride]), *home),
         ).fetchone()
         calls += [["redact", {"type": "LineString", "coordinates": ride}, zone]]
-        expected += [track]
+        calls += [["redact", {"type": "LineString", "coordinates": ride}]]
+        ends = "SELECT ST_AsBinary(nvdd_redact(ST_GeomFromWKB(%s, 4326)))"
+        expected += [track, one(database, ends, [wkb_of([ride])])]
     concave = {"type": "Polygon", "coordinates": [[[0, 0], [4, 0], [4, 4], [2, 1], [0, 4], [0, 0]]]}
     mistakes = [["cell", [0, 91]], ["cell", [0, 0], {"iota": 0}], ["anonymityZone", concave]]
     mistakes += [["cover", concave, -1], ["cellIn", [9, 9], []], ["mask", concave, "\ud800"]]
@@ -118,7 +121,7 @@ def test_on_hermes_the_answers_and_errors_are_those_of_sql_and_node(project, dat
     node = json.loads(run(["node", "--input-type=module", "-e", script], cwd=project))
 
     assert [wkb(result) for result in hermes["results"][: len(calls)]] == expected
-    for part in ("results", "searches", "spaces"):
+    for part in ("results", "searches", "served", "spaces"):
         assert hermes[part] == node[part], part
     codes = [result["code"] for result in hermes["results"][len(calls) : -1]]
     assert codes == ["22003", "22023", "22023", "22023", "22003"]
@@ -127,6 +130,12 @@ def test_on_hermes_the_answers_and_errors_are_those_of_sql_and_node(project, dat
         "AbortError",
         "08000",
     )
+    served = hermes["served"]
+    within = hermes["searches"]["found"][0]
+    assert served["nearest"] == served["restarted"] == served["refined"] == within[:10]
+    assert served["even"] == [number for number in within if number % 2 == 0][:10]
+    assert served["concealed"] == within and served["urls"][0] == served["urls"][1]
+    assert "?space=" in served["urls"][-1]
     assert (hermes["withoutEntropy"]["code"], node["withoutEntropy"]) == ("55000", "Polygon")
     times = f"Hermes {hermes['milliseconds']} ms, Node {node['milliseconds']} ms\n"
     (PROJECT / "build" / "search-times.txt").write_text(times)

@@ -56,9 +56,10 @@ def test_the_docs_hold_what_make_figures_gives(tmp_path):
     run([sys.executable, "-m", "nvdd_tools.figures", f"--out={tmp_path}"])
     kept = PROJECT / "docs" / "figures"
     assert {path.name for path in kept.iterdir()} == {path.name for path in tmp_path.iterdir()}
+    # Without the real data, these steps run in a made-up town.
+    needs = {"tracks.csv": "liechtenstein_roads", "people_near.csv": "helsinki_population"}
     for path in kept.glob("*.csv"):
-        # Without the real streets, the attack runs and checks its controls in a made-up town.
-        if path.name == "tracks.csv" and not real_data("liechtenstein_roads"):
+        if path.name in needs and not real_data(needs[path.name]):
             continue
         assert (
             path.read_text() == (tmp_path / path.name).read_text()

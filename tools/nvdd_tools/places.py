@@ -1,6 +1,8 @@
 """Places: from Debian's copy of GeoNames, and into tables."""
 
+import csv
 import os
+import random
 import statistics
 from pathlib import Path
 from typing import NamedTuple, Optional
@@ -57,6 +59,28 @@ def transformed(
         ([place.lon for place in places], [place.lat for place in places], source, target),
     )
     return [place._replace(lon=lon, lat=lat) for place, (lon, lat) in zip(places, moved)]
+
+
+def residents(connection: Connection, count: int, seed: int) -> tuple[str, list[Place]]:
+    """Points spread as the people of the Helsinki region are, or else over a made-up town.
+
+    Returns the name of the region too. Each point is named by its number.
+    """
+    chance = random.Random(seed)
+    path = real_data("helsinki_population")
+    if path:
+        with open(path) as file:
+            squares = [tuple(map(float, row.values())) for row in csv.DictReader(file)]
+    else:
+        town = random.Random(0)
+        squares = [(town.gauss(25497e3, 5e3), town.gauss(6677e3, 5e3), 1) for _ in range(6000)]
+    drawn = chance.choices(squares, [people for _, _, people in squares], k=count)
+    points = [
+        Place(str(number), "", x + chance.uniform(-125, 125), y + chance.uniform(-125, 125))
+        for number, (x, y, _) in enumerate(drawn)
+    ]
+    region = "the Helsinki region" if path else "a made-up town"
+    return region, transformed(connection, points, 3879)
 
 
 def build_crowd(connection: Connection, counts: list[Place], k: float, srid: int = 4326) -> None:

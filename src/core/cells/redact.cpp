@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "core/base/error.hpp"
 #include "core/base/interrupt.hpp"
 #include "core/base/invariant.hpp"
+#include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
@@ -28,11 +30,26 @@ constexpr double kStray = 0.002;
 // millionth keeps PostgreSQL's timestamps whole, as seconds since 1970, until the year 2106.
 constexpr double kPartsOfM = 1e6;
 
-// Tells whether a step touches the zone. Most steps are far from it, and are told by their box.
+// The slack around the cells of a track's ends. It is part of the stored format.
+constexpr double kSlackAtEnds = 250;
+
+// Tells whether a step touches the zone. Most steps are far from most parts of the zone, and are
+// told by their box. So a part is prepared for exact tests only once a step comes near it.
 class StepTest {
  public:
   StepTest(const Surface& surface, const Polygons& zone)
-      : surface_(surface), region_(surface, zone, Region::kManyPoints), parts_(boxes_of(zone)) {}
+      : surface_(surface), parts_(parts_of(zone)), regions_(parts_.size()) {
+    std::vector<Box> boxes;
+    for (const Ring& shell : zone.shells) {
+      const Box box = box_of(shell);
+      boxes.push_back(box);
+      if (!surface_.on_earth()) continue;
+      for (const Point turn : {Point{360, 0}, Point{-360, 0}}) {
+        boxes.push_back({box.low + turn, box.high + turn});
+      }
+    }
+    boxes_ = BoxTree(boxes);
+  }
 
   // The next step need not start where the last one ended.
   void start_run() { side_ = kUnknown; }
@@ -43,37 +60,47 @@ class StepTest {
       step.from.x = longitude_near(step.from.x, 0);
       step.to.x = longitude_near(step.to.x, step.from.x);
     }
-    bool is_near = surface_.on_earth() && std::abs(step.to.x - step.from.x) > kShortStep;
-    parts_.for_each_meeting(step.box(surface_.on_earth() ? kStray : 0),
-                            [&](std::size_t /*part*/) { is_near = true; });
-    if (!is_near) {
+    find_parts_near(step);
+    const auto touches = [&](std::size_t part) { return region_of(part).may_touch_outline(step); };
+    const auto covers = [&](std::size_t part) {
+      return region_of(part).covers(step.from) || region_of(part).covers(step.to);
+    };
+    if (near_parts_.empty()) {
       side_ = kOutside;
-    } else if (region_.may_touch_outline(step)) {
+    } else if (std::any_of(near_parts_.begin(), near_parts_.end(), touches)) {
       side_ = kUnknown;
     } else if (side_ == kUnknown) {
-      side_ = region_.covers(step.from) || region_.covers(step.to) ? kInside : kOutside;
+      side_ = std::any_of(near_parts_.begin(), near_parts_.end(), covers) ? kInside : kOutside;
     }
     return side_ != kOutside;
   }
 
  private:
-  std::vector<Box> boxes_of(const Polygons& zone) const {
-    std::vector<Box> boxes;
-    for (const Ring& shell : zone.shells) {
-      const Box box =
-          surface_.kind == Surface::kSphere ? bounds_of(surface_, shell) : bounding_box(shell);
-      boxes.push_back(box);
-      if (!surface_.on_earth()) continue;
-      for (const Point turn : {Point{360, 0}, Point{-360, 0}}) {
-        boxes.push_back({box.low + turn, box.high + turn});
-      }
-    }
-    return boxes;
+  Box box_of(const Ring& ring) const {
+    return surface_.kind == Surface::kSphere ? bounds_of(surface_, ring) : bounding_box(ring);
+  }
+
+  void find_parts_near(const Segment& step) {
+    // A long step may bend far from the box of its ends, and even pass over a pole.
+    const bool is_long = surface_.on_earth() && std::abs(step.to.x - step.from.x) > kShortStep;
+    const Box box = is_long ? kWholeGlobe : step.box(surface_.on_earth() ? kStray : 0);
+    const std::size_t boxes_of_a_part = surface_.on_earth() ? 3 : 1;
+    near_parts_.clear();
+    boxes_.for_each_meeting(
+        box, [&](std::size_t index) { near_parts_.push_back(index / boxes_of_a_part); });
+  }
+
+  const Region& region_of(std::size_t part) {
+    std::optional<Region>& region = regions_[part];
+    if (!region) region.emplace(surface_, parts_[part], Region::kManyPoints);
+    return *region;
   }
 
   Surface surface_;
-  Region region_;
-  BoxTree parts_;
+  std::vector<Polygons> parts_;
+  std::vector<std::optional<Region>> regions_;
+  BoxTree boxes_;
+  std::vector<std::size_t> near_parts_;  // of the current step
   // Of the last step. A step that is clear of the outline stays on the side where it starts.
   enum { kUnknown, kInside, kOutside } side_ = kUnknown;
 };
@@ -140,6 +167,17 @@ Track redact(const Surface& surface, Track track, const Polygons& zone) {
   NVDD_INVARIANT(!has_fix_in(Region(surface, zone), track),
                  "no fix of a redacted track is in the zone");
   return track;
+}
+
+Track redact_ends(const Surface& surface, Track track) {
+  if (track.fixes.empty()) return {{}, {}, track.has_z, track.has_m};
+  Polygons zone;
+  for (Point end : {track.fixes.front().point, track.fixes.back().point}) {
+    surface.check_vertex(end);
+    if (surface.on_earth() && std::abs(end.x) > 180) end.x = longitude_near(end.x, 0);
+    append(zone, box_zone(surface, public_cell(surface, end, kDefaultIota), kSlackAtEnds));
+  }
+  return redact(surface, std::move(track), zone);
 }
 
 }  // namespace nvdd

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/earth/circle.hpp"
 #include "core/earth/surface.hpp"
 
 namespace nvdd {
@@ -15,6 +16,12 @@ namespace nvdd {
 // to that crossing than the place is, they are nearer to the user too. So only the rim is tried.
 double reach_shown_by(const Surface& surface, const Box& zone, const Points& witnesses,
                       std::size_t k);
+
+// For a search whose places are sorted into kept and dropped ones after they were fetched. Returns
+// the most dropped places that may be nearer to one point of the rim than its k-th kept place is,
+// and also within r of that point. Each place is given as a circle that holds it.
+std::size_t most_rivals(const Surface& surface, const Box& zone, const std::vector<Circle>& kept,
+                        const std::vector<Circle>& dropped, std::size_t k, double r);
 
 // False for each place that is surely beyond r, or surely not among the k nearest.
 std::vector<bool> contenders(const Surface& surface, Point user, const Points& places, double r,

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/earth/antimeridian.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
 
@@ -123,6 +124,28 @@ bool overlap(const Surface& surface, const Box& a, const Box& b) {
   if (a.high.y < b.low.y || b.high.y < a.low.y) return false;
   const double turns = surface.on_earth() ? 360 * std::floor((a.high.x - b.low.x) / 360) : 0;
   return b.low.x + turns <= a.high.x && a.low.x <= b.high.x + turns;
+}
+
+bool is_near(const Surface& surface, const Box& box, Point point, double distance) {
+  const double north_or_south = std::max({0.0, box.low.y - point.y, point.y - box.high.y});
+  if (!surface.on_earth()) {
+    const double aside = std::max({0.0, box.low.x - point.x, point.x - box.high.x});
+    return length({aside, north_or_south}) <= distance;
+  }
+  const double degrees = distance / surface.metres_per_degree();
+  if (north_or_south > degrees) return false;
+  const double middle = (box.low.x + box.high.x) / 2;
+  const double aside = std::abs(longitude_near(point.x, middle) - middle) - (box.high.x - middle);
+  if (aside <= 0) return true;
+  // The nearest point is on the meridian of the nearer side, which is turned to longitude 0 here.
+  const Vector3 from = to_vector({aside, point.y});
+  if (std::abs(from.y) > degrees * kRadiansPerDegree) return false;
+  const auto reaches = [&](double latitude) {
+    const Vector3 to = to_vector({0, latitude});
+    return angle_of({dot(from, to), norm(cross(from, to))}) <= degrees;
+  };
+  return reaches(std::clamp(angle_of({from.x, from.z}), box.low.y, box.high.y)) ||
+         (from.x < 0 && (reaches(box.low.y) || reaches(box.high.y)));
 }
 
 Point middle_of(const Surface& surface, const Box& box) {

@@ -29,6 +29,10 @@ Box grown(const Surface& surface, const Box& box, double distance);
 
 bool overlap(const Surface& surface, const Box& a, const Box& b);
 
+// Whether the point is within `distance` of the box. On the Earth, the distance counts up to 1%
+// more.
+bool is_near(const Surface& surface, const Box& box, Point point, double distance);
+
 inline bool is_same(const Box& a, const Box& b) { return a.low == b.low && a.high == b.high; }
 
 // Whether all of `inner` lies in `outer`, as their coordinates stand.

@@ -191,6 +191,7 @@ DecodedShape decode_shape(std::string_view ewkb) {
   DecodedShape decoded;
   const std::uint32_t outermost = Reader(ewkb).header();
   decoded.is_polygonal = outermost == kPolygon || outermost == kMultiPolygon;
+  decoded.is_collection = outermost > kPolygon && outermost <= kCollection;
   // Members follow their collection's header, so counting them does for recursion.
   for (std::uint64_t left = 1; left > 0 && !decoded.has_curve; --left) {
     const std::uint32_t type = reader.header();

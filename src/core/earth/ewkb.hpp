@@ -33,7 +33,8 @@ struct DecodedTrack {
 struct DecodedShape {
   std::int32_t srid = 0;
   Shape shape;
-  bool is_polygonal = false;  // a POLYGON or MULTIPOLYGON
+  bool is_polygonal = false;   // a POLYGON or MULTIPOLYGON
+  bool is_collection = false;  // of any type that can have several parts
   bool has_empty_part = false;
   bool has_curve = false;  // which is not read: `shape` is then not all of it
 };

@@ -31,6 +31,11 @@ std::optional<double> max_age_argument(Argument max_age) {
   return seconds;
 }
 
+std::size_t max_rows_argument(Argument max_rows) {
+  if (max_rows.int8() < 0) throw Error(kInvalidParameter, "max_rows must not be negative");
+  return static_cast<std::size_t>(max_rows.int8());
+}
+
 std::optional<std::vector<std::string>> columns_argument(Argument columns) {
   if (!columns.is_given()) return std::nullopt;
   Datum* elements = nullptr;

@@ -87,6 +87,9 @@ double largest_of(const Arguments&... arguments) {
 // The interval `max_age`, in seconds. Throws if it is negative.
 std::optional<double> max_age_argument(Argument max_age);
 
+// The bigint `max_rows`, which must be given. Throws if it is negative.
+std::size_t max_rows_argument(Argument max_rows);
+
 // The name[] `columns`. Throws if an element is NULL.
 std::optional<std::vector<std::string>> columns_argument(Argument columns);
 

@@ -50,6 +50,13 @@ bool attempt(ErrorTest is_expected, Work work) {
   return attempt_thunk([](void* closure) { (*static_cast<Work*>(closure))(); }, &work, is_expected);
 }
 
+// Runs `work` in a subtransaction, which is rolled back if it throws. So the caller may catch any
+// error of `work`, and carry on. This must not run in parallel mode.
+template <typename Work>
+void in_subtransaction(Work work) {
+  attempt([](const ErrorData&) { return false; }, work);
+}
+
 void warn(const std::string& message, const std::string& hint);
 // Gives each message only once in a connection.
 void warn_once(const std::string& message, const std::string& hint);

@@ -42,7 +42,10 @@ Datum record_result(FunctionCallInfo fcinfo, std::initializer_list<Field> fields
 
 ResultSet::ResultSet(FunctionCallInfo fcinfo)
     : info_(reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo)) {
-  pg_call([&] { InitMaterializedSRF(fcinfo, 0); });
+  // Working out the result's columns anew would leave memory behind until the statement ends, which
+  // adds up in a lateral join.
+  const bool knows_columns = info_ != nullptr && info_->expectedDesc != nullptr;
+  pg_call([&] { InitMaterializedSRF(fcinfo, knows_columns ? MAT_SRF_USE_EXPECTED_DESC : 0); });
 }
 
 void ResultSet::add(std::initializer_list<Field> fields) {

@@ -1,7 +1,9 @@
-// nvdd_near. It chooses the user's public cell, or checks the zone that the caller gave, and hands
-// that zone to the search engine.
+// nvdd_near and nvdd_candidates_near. The first chooses the user's public cell, or checks the zone
+// that the caller gave, and hands that zone to the search engine. The second is given only the
+// zone.
 #include <algorithm>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/base/error.hpp"
@@ -20,11 +22,19 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-// Emits (place, distance), with NULL for the columns that were not asked for.
+// The engine also fetches columns for its own use, such as the spatial one.
+void clear_unwanted_columns(const Selection& selection, TupleTableSlot* row) {
+  pg_call([&] { slot_getallattrs(row); });
+  for (int i = 0; i < selection.places.columns->natts; ++i) {
+    row->tts_isnull[i] |= !selection.wanted[i];
+  }
+}
+
+// Emits (place, distance).
 Emit rows_with_distance(const Selection& selection, ResultSet& result) {
   return [&](TupleTableSlot* row, double distance) {
     const SpatialTable& places = selection.places;
-    for (int i = 0; i < places.columns->natts; ++i) row->tts_isnull[i] |= !selection.wanted[i];
+    clear_unwanted_columns(selection, row);
     const Datum place = pg_call([&] {
       return HeapTupleGetDatum(heap_form_tuple(places.columns, row->tts_values, row->tts_isnull));
     });
@@ -32,13 +42,13 @@ Emit rows_with_distance(const Selection& selection, ResultSet& result) {
   };
 }
 
-Wanted wanted_arguments(Argument r, Argument k) {
+Wanted wanted_arguments(Argument r, Argument k, const char* example) {
   Wanted wanted{r.optional_float8(), std::nullopt};
   if (k.is_given()) wanted.k = k.int8();
   if (!wanted.r && !wanted.k) {
-    throw Error(kNullNotAllowed, "give r, k or both",
-                "r finds the places within a radius, and k the nearest ones: "
-                "nvdd_near(NULL::places, geom, r => 300, k => 5)");
+    throw Error(
+        kNullNotAllowed, "give r, k or both",
+        std::string("r finds the places within a radius, and k the nearest ones: ") + example);
   }
   if (wanted.r && !(*wanted.r >= 0)) {
     throw Error(kInvalidParameter, "r must not be negative or NaN");
@@ -77,7 +87,8 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
     Argument poi, geom, r, k, iota, zone, match, columns, max_age, geom_column;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const Wanted wanted = wanted_arguments(in.r, in.k);
+  const Wanted wanted =
+      wanted_arguments(in.r, in.k, "nvdd_near(NULL::places, geom, r => 300, k => 5)");
   if (all_given(in.iota, in.zone)) {
     throw Error(kInvalidParameter, "give zone or iota, not both", "iota sizes the default zone.");
   }
@@ -97,7 +108,31 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
          rows_with_distance(selection, result));
 }
 
+void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
+  constexpr PolygonUsage kUsage = takes_zone("nvdd_candidates_near(NULL::places, %, k => 5)");
+  struct Arguments {
+    Argument poi, zone, r, k, match, columns, max_rows, geom_column;
+  };
+  const auto in = read_arguments<Arguments>(fcinfo);
+  const Wanted wanted =
+      wanted_arguments(in.r, in.k, kUsage.call_with(kUsage.made_from_point).c_str());
+  const std::size_t max_rows = in.max_rows.is_given() ? max_rows_argument(in.max_rows) : kAllRows;
+  if (!in.zone.is_given()) return;
+  const PolygonValue zone = polygon_argument(in.zone, kUsage);
+  if (zone.empty()) return;
+  const Selection selection =
+      select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
+                    columns_argument(in.columns));
+  const Area area{search_box(zone.system.surface, zone.polygons), 0};
+  search_zone(selection, {zone.system.as_geography(), area, wanted, max_rows})
+      .consume([&](TupleTableSlot* row, Point /*location*/) {
+        clear_unwanted_columns(selection, row);
+        result.add(row);
+      });
+}
+
 }  // namespace
 }  // namespace nvdd::pg
 
 NVDD_FUNCTION(nvdd_near, nvdd::pg::rows_of_places<nvdd::pg::sql_near>)
+NVDD_FUNCTION(nvdd_candidates_near, nvdd::pg::rows_of_places<nvdd::pg::sql_candidates_near>)

@@ -1,8 +1,10 @@
-// The SQL function nvdd_redact, which removes from a track all that happened inside a zone.
+// The SQL function nvdd_redact, which removes from a track all that happened inside a zone, or
+// near its two ends.
 #include "core/cells/redact.hpp"
 
 #include <utility>
 
+#include "core/cells/public.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/postgis/stored_layout.hpp"
 
@@ -25,7 +27,23 @@ Datum sql_redact(FunctionCallInfo fcinfo) {
   return stored_track(given.system.type, kept, given.system.value_srid());
 }
 
+Datum sql_redact_ends(FunctionCallInfo fcinfo) {
+  struct Arguments {
+    Argument track;
+  };
+  TrackValue given = track_argument(read_arguments<Arguments>(fcinfo).track, {"nvdd_redact(%)"});
+  const System& system = given.system;
+  if (!given.track.fixes.empty()) {
+    const Point start = given.track.fixes[0].point;
+    warn_if_distorted(system, start);
+    if (system.srid == 0) warn_if_degrees(start, kDefaultIota);
+  }
+  return stored_track(system.type, redact_ends(system.surface, std::move(given.track)),
+                      system.value_srid());
+}
+
 }  // namespace
 }  // namespace nvdd::pg
 
 NVDD_FUNCTION(nvdd_redact, nvdd::pg::sql_redact)
+NVDD_FUNCTION(nvdd_redact_ends, nvdd::pg::sql_redact_ends)

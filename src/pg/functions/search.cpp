@@ -115,7 +115,8 @@ void sql_candidates(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   if (!in.poly.is_given()) return;
   PolygonValue space = polygon_argument(in.poly, takes_space("nvdd_candidates(NULL::places, %)"));
   search_space(select_places(table, in.geom_column.optional_name(), in.match.optional_datum()),
-               std::move(space), whole_rows(result));
+               std::move(space))
+      .consume([&](TupleTableSlot* row, Point /*location*/) { result.add(row); });
 }
 
 }  // namespace

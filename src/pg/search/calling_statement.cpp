@@ -54,7 +54,10 @@ std::vector<Oid> searched_relations(const PlannedStmt& statement, Oid own_functi
     if (expressions == NIL) continue;
     for (const Node* node : nodes_in(expressions)) {
       const auto* call = reinterpret_cast<const FuncExpr*>(node);
-      if (IsA(node, FuncExpr) && call->funcretset) calls.push_back(call);
+      // nvdd_serve returns one record, and the other searches return sets.
+      if (IsA(node, FuncExpr) && (call->funcretset || call->funcresulttype == RECORDOID)) {
+        calls.push_back(call);
+      }
     }
   }
   std::vector<Oid> relations;

@@ -3,6 +3,8 @@
 // Provider makes them, gather.cpp checks whether they are enough, and refine.cpp picks the answer.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "core/earth/shape.hpp"
@@ -10,6 +12,9 @@
 #include "pg/tables/rows.hpp"
 
 namespace nvdd::pg {
+
+// As a limit on rows, this means none.
+inline constexpr std::size_t kAllRows = SIZE_MAX;
 
 struct Candidates {
   Rows rows;  // with the columns of the table
@@ -20,6 +25,7 @@ struct Candidates {
   std::vector<Box> windows;
   // For each row, its point in the search system. It is NaN for a place that is not a point.
   Points locations = {};
+  bool is_partial = false;  // reading stopped at a limit, so some rows of the area are missing
 
   // Converts points from the stored system to the search system.
   PointMap conversion(const System& search_system) const;

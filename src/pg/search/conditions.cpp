@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/cells/cover.hpp"
+#include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
 #include "pg/postgis/point_transform.hpp"
@@ -12,6 +13,11 @@ namespace {
 
 // Larger than any coordinate that nvdd accepts, but still within the float4 of an index.
 constexpr double kEndless = 1e31;
+
+// The sphere on which the <-> of geography measures. Its radius is the mean of WGS 84's axes.
+constexpr Surface kSphereOfIndex{Surface::kSphere, 6371008.7714, 6371008.7714};
+
+std::string any_row(Parameters& /*parameters*/) { return "true"; }
 
 std::string call(const char* function, const std::string& arguments) {
   return postgis_name(function) + "(" + arguments + ")";
@@ -178,6 +184,30 @@ std::string Conditions::meeting(const Area& area, const std::vector<Box>& window
   return exact ? sql + " AND " + *exact : sql;
 }
 
+std::vector<Condition> Conditions::alternatives(const Area& area,
+                                                const std::vector<Box>& windows) const {
+  if (uses_geography_index_ || windows.empty() || !places_.lineage.remote.empty()) {
+    return {[this, area, windows](Parameters& parameters) {
+      return meeting(area, windows, parameters);
+    }};
+  }
+  std::vector<Box> copies;
+  for (const Box& window : windows) {
+    for (const Box& copy : copies_of(stored_.surface, window)) copies.insert(copies.begin(), copy);
+  }
+  std::vector<Condition> conditions;
+  for (std::size_t i = 0; i < copies.size(); ++i) {
+    conditions.emplace_back([this, copies, i](Parameters& parameters) {
+      std::string sql = in_plain_box(copies[i], parameters);
+      for (std::size_t before = 0; before < i; ++before) {
+        sql += " AND NOT " + in_plain_box(copies[before], parameters);
+      }
+      return sql;
+    });
+  }
+  return conditions;
+}
+
 std::string Conditions::has_place() const { return "NOT " + call("st_isempty", as_geometry()); }
 
 std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& windows) const {
@@ -220,16 +250,59 @@ std::string Conditions::distance_to(Point centre, Distance distance, Parameters&
          postgis_operator(distance == Distance::kLowerBound || is_points() ? "<#>" : "<->") + point;
 }
 
-std::vector<Circle> Conditions::circles_over(const std::vector<Box>& windows) const {
+std::vector<Sweep> Conditions::sweeps_over(const std::vector<Box>& windows) const {
   const Surface surface = uses_geography_index_ ? stored_.surface : Surface::plane();
-  std::vector<Circle> circles;
+  std::vector<Sweep> sweeps;
   for (const Box& window : windows) {
     for (const Box& box :
          uses_geography_index_ ? std::vector{window} : copies_of(stored_.surface, window)) {
-      circles.push_back({middle_of(surface, box), radius_of(surface, box)});
+      sweeps.push_back({{middle_of(surface, box), radius_of(surface, box)}, any_row});
     }
   }
-  return circles;
+  return sweeps;
+}
+
+std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<Box>& windows,
+                                           const TouchingCircle& needed,
+                                           Geodesics& geodesics) const {
+  const Circle& circle = needed.circle;
+  const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
+  if (windows.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) return {};
+  const Box& window = windows[0];
+  const bool is_in_degrees = stored_.surface.on_earth() && !uses_geography_index_;
+  if (is_in_degrees && goes_round(window)) return {};
+  const auto outline = [&](const std::vector<double>& bearings) {
+    Points rim(bearings.size());
+    for (std::size_t i = 0; i < rim.size(); ++i) {
+      rim[i] = geodesics.destination(circle.centre, bearings[i], circle.radius);
+    }
+    std::optional<Points> images = all_converted(search_system_, stored_, rim);
+    if (!images || !is_in_degrees) return images;
+    for (Point& image : *images) {
+      image.x = longitude_near(image.x, (window.low.x + window.high.x) / 2);
+    }
+    return images;
+  };
+  const std::optional<Circle> in_index = circle_around(
+      uses_geography_index_ ? kSphereOfIndex : Surface::plane(), outline, needed.bearing);
+  if (!in_index) return {};
+
+  std::vector<Sweep> sweeps;
+  if (uses_geography_index_) {
+    sweeps.push_back({*in_index, alternatives(area, windows)[0]});
+  } else {
+    for (const Box& copy : copies_of(stored_.surface, window)) {
+      const auto in_copy = [this, copy](Parameters& parameters) {
+        return in_plain_box(copy, parameters);
+      };
+      sweeps.push_back({{in_index->centre + (copy.low - window.low), in_index->radius}, in_copy});
+    }
+  }
+  // Under a row policy, a window would not stop the scan of the index. It would only hide rows.
+  if (places_.lineage.has_row_policy) {
+    for (Sweep& sweep : sweeps) sweep.condition = any_row;
+  }
+  return sweeps;
 }
 
 }  // namespace nvdd::pg

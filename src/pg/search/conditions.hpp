@@ -7,10 +7,12 @@
 // A *window* is a box in the column's system that covers the area being searched.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/cells/distant.hpp"
 #include "core/earth/circle.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/tables/cursor.hpp"
@@ -30,6 +32,16 @@ enum class Distance {
   kLowerBound,  // to the place's box where an index has that, and so never more than the exact one
 };
 
+// Writes a condition, and adds the values that it needs to the parameters.
+using Condition = std::function<std::string(Parameters&)>;
+
+// One scan of an index in the order of distance: the rows that pass a condition, out to the edge of
+// a circle. The radius is in the units of Conditions::distance_to.
+struct Sweep {
+  Circle circle;
+  Condition condition;
+};
+
 class Conditions {
  public:
   Conditions(const SpatialTable& places, const System& stored, const System& search_system);
@@ -39,6 +51,9 @@ class Conditions {
   // A condition that holds for every place that meets the area. `windows` must be the area's.
   std::string meeting(const Area& area, const std::vector<Box>& windows,
                       Parameters& parameters) const;
+  // `meeting`, as conditions of which each row passes at most one. The likeliest comes first. An
+  // index can serve each of them row by row and in order, which it cannot do for an OR.
+  std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& windows) const;
   std::string has_place() const;
   // For a wrapper that takes only `column && box`: the windows as boxes within the range of the
   // stored system, and the condition for one of them. A place may meet several.
@@ -63,8 +78,12 @@ class Conditions {
   bool order_is_complete() const;
   // The index's own distance from a point of the stored system.
   std::string distance_to(Point centre, Distance distance, Parameters& parameters) const;
-  // Circles that cover the windows, with radii in the units of `distance_to`.
-  std::vector<Circle> circles_over(const std::vector<Box>& windows) const;
+  // Sweeps that cover the windows.
+  std::vector<Sweep> sweeps_over(const std::vector<Box>& windows) const;
+  // Sweeps that cover the part of an area which is in a circle of the search system. There are none
+  // if the column's own system tears that circle apart.
+  std::vector<Sweep> sweeps_over(const Area& area, const std::vector<Box>& windows,
+                                 const TouchingCircle& needed, Geodesics& geodesics) const;
 
  private:
   bool is_points() const { return places_.shapes == SpatialTable::kPoints; }

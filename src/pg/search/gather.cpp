@@ -7,9 +7,12 @@
 #include <vector>
 
 #include "core/base/invariant.hpp"
+#include "core/cells/distant.hpp"
 #include "core/cells/witness.hpp"
 #include "core/earth/box.hpp"
+#include "pg/postgis/geodesics.hpp"
 #include "pg/search/measure.hpp"
+#include "pg/search/trim.hpp"
 
 // Names in this file: the zone lies within `z` of its centre, and some k places lie within `d` of
 // that centre. Every point of the zone then has those k places within d + z. A "reach" is a
@@ -82,66 +85,157 @@ double unless_near_proven(double guess, double proven) {
 // that would follow k = 1, each of which costs a statement.
 std::int64_t larger_sample(std::int64_t count) { return 2 * count + 16; }
 
-Candidates gather_nearest(Provider& provider, const SearchRequest& request) {
-  const Surface& surface = request.system.surface;
-  const Area& zone = request.zone;
-  const auto k = static_cast<std::size_t>(*request.wanted.k);
-  const double r = request.wanted.r.value_or(kInfinity);
-  const PointValue centre{request.system, middle_of(surface, zone.box)};
-  const double z = radius_of(surface, zone.box) + zone.reach;
-  // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.
-  const auto reach_for = [&](double d) { return surface.unevenness() * d + z; };
-
-  // First, a sample of k places gives d, and so a proven reach.
-  const std::optional<Area> limit = r < kInfinity ? std::optional(around(zone, r)) : std::nullopt;
-  double d = kInfinity;
-  bool sampled_nearest = false;
-  for (std::int64_t count = *request.wanted.k; provider.can_sample();
-       count = larger_sample(count)) {
-    Provider::Sample sample = provider.sample(centre.point, count, limit);
-    if (sample.is_all) return std::move(sample.candidates);
-    d = kth_distance(sample.candidates, centre, k);
-    sampled_nearest = sample.kind == Provider::Sample::kNearest;
-    sample.candidates.rows.release();
-    if (d < kInfinity || limit) break;
-  }
-  double proven = std::min(r, reach_for(d));
-
-  // Then smaller reaches are tried. One often turns out to be enough: where places are dense, or
-  // where the sample was of arbitrary rows.
-  const bool is_box = zone.reach == 0;
-  double guess = z;
-  if (sampled_nearest) guess = is_box ? first_guess(k, d, z, proven) : proven;
-  guess = unless_near_proven(guess, proven);
-  Candidates candidates = provider.within(around(zone, guess));
-  while (guess < proven && !candidates.windows.empty()) {
-    if (is_box) {
-      proven = std::min(proven, reach_shown_by(surface, zone.box, candidates.locations, k));
-    }
-    if (proven <= guess) return candidates;
-    proven = std::min(proven, reach_for(kth_distance(candidates, centre, k)));
-    if (proven <= guess) return candidates;
-    const std::size_t found = candidates.rows.size();
-    double next = 2 * guess;
-    const bool proven_is_tight = sampled_nearest || (found >= k && proven < kInfinity);
-    if (provider.is_remote()) next = proven_is_tight ? proven : far_guess(guess, found, d);
-    const double last = std::exchange(guess, unless_near_proven(next, proven));
-    NVDD_INVARIANT(guess > last, "each round of a search reaches farther than the last");
-    candidates = provider.widened(std::move(candidates), around(zone, last), around(zone, guess));
-  }
-  if (proven < r && candidates.rows.size() < k) {
-    throw Error(kWrongSetUp, "the provider returned fewer places than it had just shown",
-                "The places must not change within one statement.");
-  }
-  return candidates;
+// Returns the rows within `reach` of the zone, and maybe others.
+Candidates gather_within(Provider& provider, const SearchRequest& request, double reach) {
+  return gather_area(provider, around(request.zone, reach), request.max_rows,
+                     [&](Candidates& so_far) { return count_surely_needed(so_far, request); });
 }
+
+// A search for the k nearest. It samples k places to learn how far it must look at most, and then
+// reads no more of that area than it has to.
+class NearestSearch {
+ public:
+  NearestSearch(Provider& provider, const SearchRequest& request)
+      : provider_(provider),
+        request_(request),
+        surface_(request.system.surface),
+        zone_(request.zone),
+        centre_{request.system, middle_of(surface_, zone_.box)},
+        k_(static_cast<std::size_t>(request.wanted.k.value())),
+        r_(request.wanted.r.value_or(kInfinity)),
+        z_(radius_of(surface_, zone_.box) + zone_.reach) {}
+
+  Candidates run() {
+    // The centre of a vast zone may be a continent away from any place. From there, a geography
+    // index reads a whole city to find its nearest row. So such a zone is first checked by itself.
+    constexpr double kVast = 2e5;
+    if (request_.max_rows != kAllRows && z_ > kVast) {
+      gather_within(provider_, request_, 0).rows.release();
+    }
+    if (std::optional<Candidates> everything = take_sample()) return std::move(*everything);
+    const bool is_far_from_places = sampled_nearest_ && d_ > 2 * z_ && d_ < kInfinity;
+    return is_far_from_places && !provider_.is_remote() ? read_from_afar() : read_growing_boxes();
+  }
+
+ private:
+  // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.
+  double proven_reach(double d) const { return std::min(r_, surface_.unevenness() * d + z_); }
+
+  // Finds d. Returns the sample if the table has no other rows that could be in the answer.
+  std::optional<Candidates> take_sample() {
+    const std::optional<Area> limit =
+        r_ < kInfinity ? std::optional(around(zone_, r_)) : std::nullopt;
+    for (std::int64_t count = *request_.wanted.k; provider_.can_sample();
+         count = larger_sample(count)) {
+      Provider::Sample sample = provider_.sample(centre_.point, count, limit);
+      if (sample.is_all) return std::move(sample.candidates);
+      d_ = kth_distance(sample.candidates, centre_, k_);
+      sampled_nearest_ = sample.kind == Provider::Sample::kNearest;
+      sampled_points_ = std::move(sample.candidates.locations);
+      sample.candidates.rows.release();
+      if (d_ < kInfinity || limit) break;
+    }
+    return std::nullopt;
+  }
+
+  // Tries reaches that are smaller than the proven one. One of them often turns out to be enough:
+  // where places are dense, or where the sample was of arbitrary rows.
+  Candidates read_growing_boxes() {
+    // nvdd_nearest's zone is a disk, whose outline reach_shown_by cannot follow.
+    const bool zone_is_box = zone_.reach == 0;
+    double proven = proven_reach(d_);
+    double guess = z_;
+    if (sampled_nearest_) guess = zone_is_box ? first_guess(k_, d_, z_, proven) : proven;
+    guess = unless_near_proven(guess, proven);
+    Candidates candidates = gather_within(provider_, request_, guess);
+    while (guess < proven && !candidates.windows.empty()) {
+      if (zone_is_box) {
+        proven = std::min(proven, reach_shown_by(surface_, zone_.box, candidates.locations, k_));
+      }
+      if (proven <= guess) return candidates;
+      proven = std::min(proven, proven_reach(kth_distance(candidates, centre_, k_)));
+      if (proven <= guess) return candidates;
+      const double last = std::exchange(guess, next_guess(guess, proven, candidates.rows.size()));
+      NVDD_INVARIANT(guess > last, "each round of a search reaches farther than the last");
+      candidates = widened(std::move(candidates), last, guess);
+    }
+    if (proven < r_ && candidates.rows.size() < k_) {
+      throw Error(kWrongSetUp, "the provider returned fewer places than it had just shown",
+                  "The places must not change within one statement.");
+    }
+    return candidates;
+  }
+
+  double next_guess(double last, double proven, std::size_t found) const {
+    if (!provider_.is_remote()) return unless_near_proven(2 * last, proven);
+    const bool proven_is_tight = sampled_nearest_ || (found >= k_ && proven < kInfinity);
+    return unless_near_proven(proven_is_tight ? proven : far_guess(last, found, d_), proven);
+  }
+
+  Candidates widened(Candidates known, double known_reach, double reach) {
+    if (provider_.can_widen() && request_.max_rows == kAllRows) {
+      return provider_.widened(std::move(known), around(zone_, known_reach), around(zone_, reach));
+    }
+    known.rows.release();
+    return gather_within(provider_, request_, reach);
+  }
+
+  // The proven box usually holds a few times k rows. If it holds many more, it has run into a town,
+  // and only that town's near edge is read. Each try at that brings nearer witnesses, because an
+  // index on degrees or on a sphere does not measure as the search does.
+  Candidates read_from_afar() {
+    const double proven = proven_reach(d_);
+    const Area area = around(zone_, proven);
+    // Evenly spread places fill the box with under 7k rows.
+    std::size_t most = 8 * k_ + 64;
+    std::optional<Candidates> read = provider_.within(area, most);
+    SystemGeodesics geodesics(request_.system);
+    Points witnesses = std::move(sampled_points_);
+    while (read && read->is_partial) {
+      witnesses = nearer_set(surface_, centre_.point, witnesses, read->locations, k_);
+      read->rows.release();
+      most *= 3;
+      const std::optional<TouchingCircle> circle =
+          witnesses.empty()
+              ? std::nullopt
+              : circle_of_nearest(surface_, zone_.box, zone_.reach, witnesses, geodesics);
+      read = circle ? provider_.within_circle(area, *circle, geodesics, most) : std::nullopt;
+    }
+    return read ? std::move(*read) : gather_within(provider_, request_, proven);
+  }
+
+  Provider& provider_;
+  const SearchRequest& request_;
+  const Surface& surface_;
+  const Area& zone_;
+  PointValue centre_;
+  std::size_t k_;
+  double r_;
+  double z_;
+  double d_ = kInfinity;
+  bool sampled_nearest_ = false;
+  Points sampled_points_;
+};
 
 }  // namespace
 
 Candidates gather(Provider& provider, const SearchRequest& request) {
-  if (request.wanted.k) return gather_nearest(provider, request);
-  const Area& zone = request.zone;
-  return provider.within(zone.space != nullptr ? zone : around(zone, request.wanted.r.value()));
+  if (request.wanted.k) return NearestSearch(provider, request).run();
+  if (request.zone.space != nullptr) return provider.within(request.zone);
+  return gather_within(provider, request, request.wanted.r.value());
+}
+
+Candidates gather_area(Provider& provider, const Area& area, std::size_t max_rows,
+                       const std::function<std::size_t(Candidates&)>& count_needed) {
+  for (std::size_t most = max_rows;;) {
+    Candidates candidates = provider.within(area, most);
+    if (!candidates.is_partial) return candidates;
+    const std::size_t needed = count_needed(candidates);
+    candidates.rows.release();
+    if (needed > max_rows) throw TooManyRows(max_rows);
+    // The next try reads enough to show the excess, if the same share of its rows is needed.
+    most = (most + 1) * std::clamp<std::size_t>(max_rows / (needed + 1) + 1, 2, 8);
+  }
 }
 
 }  // namespace nvdd::pg

@@ -5,26 +5,21 @@
 // places.
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <cstddef>
+#include <functional>
 
 #include "pg/search/provider.hpp"
+#include "pg/search/request.hpp"
 
 namespace nvdd::pg {
 
-// The places within r, the k nearest, or the k nearest within r.
-struct Wanted {
-  std::optional<double> r;
-  std::optional<std::int64_t> k;
-};
-
-// Everything about a search that a provider may learn. The position is not part of it.
-struct SearchRequest {
-  System system;
-  Area zone;  // if it has a concealing space, that already covers r
-  Wanted wanted;
-};
-
+// Throws TooManyRows if the rows that it has read already show that there are too many. It may
+// still return more than max_rows, of which the caller drops some.
 Candidates gather(Provider& provider, const SearchRequest& request);
+
+// Returns the rows that meet the area, and maybe others. Throws TooManyRows, without reading the
+// rest, as soon as `count_needed` finds more than max_rows among those that it has read.
+Candidates gather_area(Provider& provider, const Area& area, std::size_t max_rows,
+                       const std::function<std::size_t(Candidates&)>& count_needed);
 
 }  // namespace nvdd::pg

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cfloat>
+#include <climits>
 #include <utility>
 
 #include "pg/base/internals.hpp"
@@ -12,14 +13,16 @@
 namespace nvdd::pg {
 namespace {
 
-// Adds the cursor's rows to `kept` for as long as their last field is at most `radius`.
-void read_up_to(Cursor& cursor, double radius, Rows& kept) {
+// Adds the cursor's rows to `kept` for as long as their last field is at most `radius`. Returns
+// false if it stopped sooner, because `kept` had more than `most` rows.
+bool read_up_to(Cursor& cursor, double radius, std::size_t most, Rows& kept) {
   // Batches double, so that at most half of what is read lies beyond the radius. The first is about
   // a third of a typical search's candidates, and the cap bounds the waste of the last.
   constexpr long kFirstBatch = 32;
   constexpr long kLargestBatch = 1024;
   bool keeps_going = true;
-  for (long count = kFirstBatch; keeps_going; count = std::min(2 * count, kLargestBatch)) {
+  for (long count = kFirstBatch; keeps_going && kept.size() <= most;
+       count = std::min(2 * count, kLargestBatch)) {
     Rows batch = cursor.fetch(count);
     batch.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
       const std::optional<Datum> distance = field_of(row, row->tts_tupleDescriptor->natts - 1);
@@ -32,6 +35,7 @@ void read_up_to(Cursor& cursor, double radius, Rows& kept) {
     batch.release();
   }
   cursor.close();
+  return !keeps_going;
 }
 
 }  // namespace
@@ -55,6 +59,7 @@ Cursor Provider::open(const Select& select) const {
     last_column = "(true" + std::exchange(filter, "") + ") IS TRUE";
   }
   Planning planning;
+  planning.may_stop_early = select.may_stop_early;
   // Without a filter, the spatial index is the right plan for every user.
   if (places_.is_plain() && filter.empty()) planning.plan = Planning::kGeneric;
   std::string sql = "SELECT " + places_.select_list(selection_.wanted);
@@ -151,58 +156,100 @@ Candidates Provider::candidates_of(Rows rows, std::vector<Box> windows) const {
   return candidates;
 }
 
-// Under a row policy PostgreSQL gives an index no spatial condition, but it does let an index order
-// the rows. So each window is read outward from its middle, until the rows are beyond it. Returns
-// nothing if there is no such index.
-std::optional<Rows> Provider::read_outward(const std::vector<Box>& windows) const {
-  const std::vector<Circle> circles = conditions_.circles_over(windows);
-  return try_in_index_order([&](Rows& kept) {
-    for (std::size_t i = 0; i < circles.size(); ++i) {
+// Reads an index outward from the centre of each sweep, until the rows are beyond its circle.
+// Returns nothing if there is no such index.
+std::optional<Candidates> Provider::read_outward(const std::vector<Sweep>& sweeps,
+                                                 const std::vector<Box>& windows,
+                                                 std::size_t most) const {
+  bool is_complete = true;
+  std::optional<Rows> rows = try_in_index_order([&](Rows& kept) {
+    for (std::size_t i = 0; i < sweeps.size() && is_complete; ++i) {
       Select select = new_select();
-      const auto distance_from = [&](const Circle& circle) {
-        return conditions_.distance_to(circle.centre, Distance::kLowerBound, select.parameters);
+      const auto distance_in = [&](const Sweep& sweep) {
+        return conditions_.distance_to(sweep.circle.centre, Distance::kLowerBound,
+                                       select.parameters);
       };
-      // The rows in earlier circles have been added already.
-      select.condition = "true";
+      select.condition = sweeps[i].condition(select.parameters);
+      // The rows of earlier sweeps have been added already.
       for (std::size_t before = 0; before < i; ++before) {
-        select.condition += " AND (" + distance_from(circles[before]);
+        const Sweep& earlier = sweeps[before];
+        select.condition += " AND NOT (" + earlier.condition(select.parameters);
+        select.condition += " AND (" + distance_in(earlier) + ") OPERATOR(pg_catalog.<=) ";
         select.condition +=
-            ") OPERATOR(pg_catalog.>) " +
-            select.parameters.add(FLOAT8OID, Float8GetDatum(circles[before].radius));
+            select.parameters.add(FLOAT8OID, Float8GetDatum(earlier.circle.radius)) + ")";
       }
-      select.order_by = select.extra_column = distance_from(circles[i]);
+      select.order_by = select.extra_column = distance_in(sweeps[i]);
       Cursor cursor = open(select);
       if (sorts(cursor.plan())) {
         cursor.close();
         return false;
       }
-      read_up_to(cursor, circles[i].radius, kept);
+      is_complete = read_up_to(cursor, sweeps[i].circle.radius, most, kept);
     }
     return true;
   });
+  if (!rows) return std::nullopt;
+  Candidates candidates = candidates_of(std::move(*rows), windows);
+  candidates.is_partial = !is_complete;
+  return candidates;
 }
 
-Candidates Provider::within(const Area& area) {
+Cursor Provider::open_to_stop_early(Select select) const {
+  select.may_stop_early = true;
+  Cursor cursor = open(select);
+  if (is_selective(cursor.plan())) return cursor;
+  // Some kinds of index, such as BRIN, have only bitmap scans.
+  cursor.close();
+  select.may_stop_early = false;
+  return open(select);
+}
+
+Candidates Provider::first_within(const Area& area, std::vector<Box> windows, std::size_t most) {
+  Rows rows(places_.columns);
+  for (const Condition& alternative : conditions_.alternatives(area, windows)) {
+    if (rows.size() > most) break;
+    Select select = new_select();
+    select.condition = alternative(select.parameters);
+    Cursor cursor = open_to_stop_early(std::move(select));
+    check_plan(cursor, Extent::kWindow);
+    const std::size_t left = std::min<std::size_t>(most - rows.size() + 1, LONG_MAX);
+    cursor.fetch_into(rows, static_cast<long>(left));
+    cursor.close();
+  }
+  Candidates candidates = candidates_of(std::move(rows), std::move(windows));
+  candidates.is_partial = candidates.rows.size() > most;
+  return candidates;
+}
+
+Candidates Provider::within(const Area& area, std::size_t most) {
   std::vector<Box> windows = conditions_.windows(area);
   const Lineage& lineage = places_.lineage;
+  // Under a row policy PostgreSQL gives an index no spatial condition, but it does let an index
+  // order the rows.
   if (lineage.has_row_policy && lineage.remote.empty() && !windows.empty()) {
     if (!conditions_.order_is_complete()) {
       warn_of_scan_under_policy(places_, stored_);
-    } else if (std::optional<Rows> rows = read_outward(windows)) {
-      return candidates_of(std::move(*rows), std::move(windows));
+    } else if (auto read = read_outward(conditions_.sweeps_over(windows), windows, most)) {
+      return std::move(*read);
     }
+  }
+  if (most != kAllRows && !lineage.takes_only_boxes) {
+    return first_within(area, std::move(windows), most);
   }
   Rows rows(places_.columns);
   add_meeting(area, windows, /*rows_before=*/0, rows);
   return candidates_of(std::move(rows), std::move(windows));
 }
 
+std::optional<Candidates> Provider::within_circle(const Area& area, const TouchingCircle& circle,
+                                                  Geodesics& geodesics, std::size_t most) {
+  if (!conditions_.order_is_complete()) return std::nullopt;
+  const std::vector<Box> windows = conditions_.windows(area);
+  const std::vector<Sweep> sweeps = conditions_.sweeps_over(area, windows, circle, geodesics);
+  return sweeps.empty() ? std::nullopt : read_outward(sweeps, windows, most);
+}
+
 Candidates Provider::widened(Candidates known, const Area& known_area, const Area& area) {
-  // Only postgres_fdw can send a NOT, and only it shows both statements the same snapshot.
-  if (!is_remote() || places_.lineage.takes_only_boxes) {
-    known.rows.release();
-    return within(area);
-  }
   std::vector<Box> windows = conditions_.windows(area);
   Select select = new_select();
   select.condition = conditions_.meeting(area, windows, select.parameters);
@@ -227,9 +274,7 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   // Under a row policy, a window would not stop the scan of the index. It would only hide rows.
   std::vector<Box> windows;
   if (limit && !places_.lineage.has_row_policy) windows = conditions_.windows(*limit);
-  Select select = new_select();
-  select.condition = windows.empty() ? conditions_.has_place()
-                                     : conditions_.meeting(*limit, windows, select.parameters);
+  const Area area = limit.value_or(Area{});
   const Extent extent = limit ? Extent::kWindow : Extent::kWholeTable;
   const auto sample_of = [&](Rows rows, Sample::Kind kind, std::int64_t asked) {
     const bool is_all = rows.size() < static_cast<std::size_t>(asked);
@@ -238,18 +283,22 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
 
   const std::optional<Point> stored_centre = converted(search_system_, stored_, Points{centre})[0];
   const auto fetch_nearest = [&](Rows& nearest) {
-    Select ordered = select;
-    ordered.order_by =
-        conditions_.distance_to(*stored_centre, Distance::kExact, ordered.parameters);
-    ordered.limit = ordered.parameters.add(INT8OID, Int64GetDatum(k));
-    Cursor cursor = open(ordered);
-    // A sort reads the whole table. That is worth it only if a box would read it all too.
-    if (sorts(cursor.plan()) && has_cheap_windows(centre)) {
-      cursor.close();
-      return false;
+    for (const Condition& alternative : conditions_.alternatives(area, windows)) {
+      if (nearest.size() >= static_cast<std::size_t>(k)) break;
+      Select ordered = new_select();
+      ordered.condition = alternative(ordered.parameters);
+      ordered.order_by =
+          conditions_.distance_to(*stored_centre, Distance::kExact, ordered.parameters);
+      ordered.limit = ordered.parameters.add(INT8OID, Int64GetDatum(k));
+      Cursor cursor = open(ordered);
+      // A sort reads the whole table. That is worth it only if a box would read it all too.
+      if (sorts(cursor.plan()) && has_cheap_windows(centre)) {
+        cursor.close();
+        return false;
+      }
+      check_plan(cursor, extent);
+      cursor.finish_into(nearest);
     }
-    check_plan(cursor, extent);
-    cursor.finish_into(nearest);
     return true;
   };
   if (stored_centre && conditions_.can_order()) {
@@ -261,6 +310,8 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   // that 99 were all. More rows bound the search better, or turn out to be the whole table.
   constexpr std::int64_t kRowsInOneRoundTrip = 99;
   if (is_remote()) k = std::max(k, kRowsInOneRoundTrip);
+  Select select = new_select();
+  select.condition = conditions_.meeting(area, windows, select.parameters);
   select.limit = select.parameters.add(INT8OID, Int64GetDatum(k));
   Rows rows(places_.columns);
   read(select, extent, rows);

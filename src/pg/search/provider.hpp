@@ -48,9 +48,14 @@ class Provider {
   Provider(const Selection& selection, const System& stored, const System& search_system,
            FunctionCallInfo caller_to_check = nullptr);
 
-  // Returns the rows that meet the area, and maybe others.
-  Candidates within(const Area& area);
-  // The same, given the rows of a smaller area. A remote provider is not asked for those again.
+  // Returns the rows that meet the area, and maybe others. If there are more than `most`, it may
+  // stop reading soon after that many, and marks the result as partial.
+  Candidates within(const Area& area, std::size_t most = kAllRows);
+  // The same for the part of the area that is in a circle. Returns nothing unless an index can read
+  // that part without the rest.
+  std::optional<Candidates> within_circle(const Area& area, const TouchingCircle& circle,
+                                          Geodesics& geodesics, std::size_t most);
+  // Like `within`, given the rows of a smaller area, which are not asked for again.
   Candidates widened(Candidates known, const Area& known_area, const Area& area);
   // Adds the rows that meet the area to `rows`, without locating them. `rows_before` is as for
   // CheckedReplies::fetch.
@@ -58,6 +63,9 @@ class Provider {
 
   // Whether the rows are on another server, so that each statement costs a round trip.
   bool is_remote() const { return !places_.lineage.remote.empty(); }
+  // Only postgres_fdw can send the NOT that `widened` needs, and only it shows both statements the
+  // same snapshot.
+  bool can_widen() const { return is_remote() && !places_.lineage.takes_only_boxes; }
   // A wrapper that takes only boxes would have to read the whole layer to give a sample.
   bool can_sample() const { return !places_.lineage.takes_only_boxes; }
 
@@ -73,10 +81,12 @@ class Provider {
     std::string order_by = {};
     std::string limit = {};
     std::string extra_column = {};
+    bool may_stop_early = false;
   };
 
   Select new_select() const { return {selection_.filter.parameters}; }
   Cursor open(const Select& select) const;
+  Cursor open_to_stop_early(Select select) const;
   void check_plan(const Cursor& cursor, Extent extent);
   void read(const Select& select, Extent extent, Rows& rows);
   void add_meeting(const Area& area, const std::vector<Box>& windows, std::size_t rows_before,
@@ -86,7 +96,9 @@ class Provider {
   std::optional<Rows> try_in_index_order(Fill fill) const;
   Candidates candidates_of(Rows rows, std::vector<Box> windows) const;
   bool has_cheap_windows(Point centre) const;
-  std::optional<Rows> read_outward(const std::vector<Box>& windows) const;
+  Candidates first_within(const Area& area, std::vector<Box> windows, std::size_t most);
+  std::optional<Candidates> read_outward(const std::vector<Sweep>& sweeps,
+                                         const std::vector<Box>& windows, std::size_t most) const;
 
   const Selection& selection_;
   const SpatialTable& places_;

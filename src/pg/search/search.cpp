@@ -1,5 +1,8 @@
 #include "pg/search/search.hpp"
 
+#include <algorithm>
+#include <cstdint>
+#include <limits>
 #include <utility>
 
 #include "core/base/invariant.hpp"
@@ -7,6 +10,7 @@
 #include "core/earth/box.hpp"
 #include "pg/search/cache.hpp"
 #include "pg/search/measure.hpp"
+#include "pg/search/trim.hpp"
 #include "pg/tables/grants.hpp"
 
 namespace nvdd::pg {
@@ -37,14 +41,35 @@ bool is_denial(const ErrorData& error) {
   return error.sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE;
 }
 
+// The provider's half of a search. Returns nothing if the table has no place at all.
+std::optional<Candidates> candidates_for(const Selection& selection, const SearchRequest& request,
+                                         FunctionCallInfo caller_to_check = nullptr) {
+  const std::optional<System> stored = selection.places.find_system();
+  if (!stored) return std::nullopt;
+  Provider provider(selection, *stored, request.system, caller_to_check);
+  return gather(provider, request);
+}
+
+std::size_t count_of(const std::vector<bool>& marks) {
+  return static_cast<std::size_t>(std::count(marks.begin(), marks.end(), true));
+}
+
+NeededRows at_most(std::size_t max_rows, Candidates& candidates, std::vector<bool> is_needed) {
+  if (count_of(is_needed) > max_rows) throw TooManyRows(max_rows);
+  return {std::move(candidates), std::move(is_needed)};
+}
+
+std::vector<bool> meeting_space(Candidates& candidates, const PolygonValue& space) {
+  IntersectionTest test(space, candidates);
+  std::vector<bool> meets(candidates.rows.size());
+  candidates.rows.for_each(
+      [&](std::size_t index, TupleTableSlot* row) { meets[index] = test.meets(index, row); });
+  return meets;
+}
+
 void answer(const Selection& selection, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit) {
-  const auto fetch = [&]() -> std::optional<Candidates> {
-    const std::optional<System> stored = selection.places.find_system();
-    if (!stored) return std::nullopt;
-    Provider provider(selection, *stored, request.system, options.caller_to_check);
-    return gather(provider, request);
-  };
+  const auto fetch = [&] { return candidates_for(selection, request, options.caller_to_check); };
   std::optional<Candidates> candidates =
       options.max_age ? cached_or_fetched(fetch, selection, request, *options.max_age) : fetch();
   if (!candidates) return;
@@ -89,17 +114,28 @@ void search(const Selection& selection, const SearchRequest& request, Point user
   if (!attempt(is_denial, work)) answer(selection, request, user, options, emit);
 }
 
-void search_space(const Selection& selection, PolygonValue space, const Emit& emit) {
+NeededRows search_zone(const Selection& selection, SearchRequest request) {
+  Wanted& wanted = request.wanted;
+  if (wanted.k == 0) return {};
+  // With k above max_rows, only a result that has every place within r can be small enough.
+  if (wanted.k && static_cast<std::uint64_t>(*wanted.k) > request.max_rows) {
+    wanted = {wanted.r.value_or(std::numeric_limits<double>::infinity()), std::nullopt};
+  }
+  std::optional<Candidates> candidates = candidates_for(selection, request);
+  if (!candidates) return {};
+  return at_most(request.max_rows, *candidates, needed_among(*candidates, request));
+}
+
+NeededRows search_space(const Selection& selection, PolygonValue space, std::size_t max_rows) {
   const std::optional<System> stored = selection.places.find_system();
-  if (!stored || space.empty()) return;
+  if (!stored || space.empty()) return {};
   const Box box = bounds_of(space.system.surface, space.polygons);
   if (!stored->same_as(space.system)) space = as_geography(space);
-  Candidates candidates = Provider(selection, *stored, space.system).within({box, 0, &space});
-  IntersectionTest test(space, candidates);
-  candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
-    if (test.meets(index, row)) emit(row, 0);
-  });
-  candidates.rows.release();
+  Provider provider(selection, *stored, space.system);
+  Candidates candidates =
+      gather_area(provider, {box, 0, &space}, max_rows,
+                  [&](Candidates& so_far) { return count_of(meeting_space(so_far, space)); });
+  return at_most(max_rows, candidates, meeting_space(candidates, space));
 }
 
 }  // namespace nvdd::pg

@@ -1,10 +1,11 @@
 // The engine behind every search function.
 //
-// A SQL function chooses a zone, calls select_places, and then calls `search`. That fetches the
-// candidates for everyone in the zone (gather.hpp), and picks this user's answer from them
-// (refine.hpp).
+// A SQL function chooses a zone, and calls select_places. Every search then gathers the candidates
+// for everyone in that zone (gather.hpp), which needs no position. `search` goes on to pick one
+// user's answer from them (refine.hpp). `search_zone` leaves that step to the user's device.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <vector>
@@ -27,8 +28,29 @@ struct SearchOptions {
 
 void search(const Selection& selection, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit);
-// Emits the rows that meet the space, in no order and with no distance.
-void search_space(const Selection& selection, PolygonValue space, const Emit& emit);
+
+// The rows that the provider's half of a search hands over, in no order.
+struct NeededRows {
+  std::optional<Candidates> candidates = std::nullopt;
+  std::vector<bool> is_needed = {};
+
+  // Calls visit(row, location) for each, and then releases them. The location is as in Candidates.
+  template <typename Visit>
+  void consume(Visit visit) {
+    if (!candidates) return;
+    candidates->rows.for_each([&](std::size_t index, TupleTableSlot* row) {
+      if (is_needed[index]) visit(row, candidates->locations[index]);
+    });
+    candidates->rows.release();
+  }
+};
+
+// Returns the rows that `search` would emit for some user of the zone, and few others. Throws
+// TooManyRows if there are more than max_rows.
+NeededRows search_zone(const Selection& selection, SearchRequest request);
+// The same for the rows that meet a concealing space.
+NeededRows search_space(const Selection& selection, PolygonValue space,
+                        std::size_t max_rows = kAllRows);
 
 // The body of a SQL function whose first argument names a table, as NULL::places does. `Fill` adds
 // the rows of the result.

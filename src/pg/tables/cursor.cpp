@@ -40,7 +40,8 @@ Statement prepared(const std::string& sql, const Parameters& parameters, Plannin
   std::vector<Oid> types;
   for (const ParamExternData& parameter : parameters.list()) types.push_back(parameter.ptype);
   const auto count = static_cast<int>(types.size());
-  types.insert(types.end(), {GetUserId(), planning.plan, planning.order != Planning::kUnordered});
+  types.insert(types.end(), {GetUserId(), planning.plan, planning.order != Planning::kUnordered,
+                             planning.may_stop_early});
   std::string key = sql + '\0';
   key.append(reinterpret_cast<const char*>(types.data()), types.size() * sizeof(Oid));
 
@@ -106,6 +107,7 @@ Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning pl
       {scope.callers_path(),
        {"jit", jit_enabled ? "off" : nullptr},
        {"enable_sort", planning.order != Planning::kUnordered ? "off" : nullptr},
+       {"enable_bitmapscan", planning.may_stop_early ? "off" : nullptr},
        {"cpu_operator_cost", planning.order == Planning::kByProvider ? "0" : nullptr}});
   const Statement statement = prepared(sql, parameters, planning);
   const auto open = [&] {

@@ -49,6 +49,8 @@ struct Planning {
 
   Plan plan = kCustom;
   Order order = kUnordered;
+  // Bitmap scans are turned off, because they go through the whole index before their first row.
+  bool may_stop_early = false;
 };
 
 class Cursor {
@@ -61,6 +63,7 @@ class Cursor {
   const List* queries() const { return queries_; }
   // Returns the next `count` rows, or fewer at the end.
   Rows fetch(long count);
+  void fetch_into(Rows& rows, long count);
 
   // Each of these closes the cursor, and one of them must be called unless there is an error. The
   // first two read all the rows that are left.
@@ -69,8 +72,6 @@ class Cursor {
   void close();
 
  private:
-  void fetch_into(Rows& rows, long count);
-
   Portal portal_;
   TupleDesc columns_;
   const List* queries_;

@@ -50,6 +50,12 @@ std::vector<Member> members_of(JsonbContainer* container) {
   }
 }
 
+std::vector<Member> conditions_of(Datum match) {
+  Jsonb* json = pg_call([&] { return DatumGetJsonbP(match); });
+  if (!JB_ROOT_IS_OBJECT(json)) throw bad_shape();
+  return members_of(&json->root);
+}
+
 // Returns the values of a list, or a single value as a list of one.
 std::vector<JsonbValue> values_of(const JsonbValue& value) {
   if (!is_array(value)) return {value};
@@ -240,9 +246,7 @@ class ColumnFilter {
 Filter filter_of(const SpatialTable& places, std::optional<Datum> match) {
   Filter filter;
   if (!match) return filter;
-  Jsonb* json = pg_call([&] { return DatumGetJsonbP(*match); });
-  if (!JB_ROOT_IS_OBJECT(json)) throw bad_shape();
-  for (const Member& member : members_of(&json->root)) {
+  for (const Member& member : conditions_of(*match)) {
     const auto column = [&] { return ColumnFilter(places, member.key, filter); };
     if (!is_object(member.value)) {
       column().add_list("=", member.value);
@@ -253,6 +257,12 @@ Filter filter_of(const SpatialTable& places, std::optional<Datum> match) {
     for (const Member& condition : operators) column().add(condition);
   }
   return filter;
+}
+
+std::vector<std::string> columns_named_by(Datum match) {
+  std::vector<std::string> names;
+  for (const Member& member : conditions_of(match)) names.push_back(member.key);
+  return names;
 }
 
 }  // namespace nvdd::pg

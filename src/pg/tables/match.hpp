@@ -21,4 +21,7 @@ struct Filter {
 
 Filter filter_of(const SpatialTable& places, std::optional<Datum> match);
 
+// The keys of `match`, whether or not they are columns. Throws unless it is an object.
+std::vector<std::string> columns_named_by(Datum match);
+
 }  // namespace nvdd::pg

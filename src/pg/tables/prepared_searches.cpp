@@ -21,8 +21,9 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-constexpr std::array<const char*, 4> kSearchFunctions{"nvdd_near", "nvdd_search", "nvdd_nearest",
-                                                      "nvdd_candidates"};
+constexpr std::array<const char*, 6> kSearchFunctions{
+    "nvdd_near",       "nvdd_search",          "nvdd_nearest",
+    "nvdd_candidates", "nvdd_candidates_near", "nvdd_serve"};
 
 struct SearchedTables {
   std::set<Oid> tables;

@@ -1,8 +1,20 @@
 // The object that `load()` returns. Each entry point calls `start` with its own form of the core.
 import { Core, type Entropy } from "./core.js";
 import type { StartEngine } from "./engines/engine.js";
+import { invalid } from "./error.js";
 import { Finder, type FinderOptions } from "./finder.js";
-import type { Feature, Geometry, Place } from "./geojson.js";
+import {
+  coordinatesOf,
+  membersOf,
+  type Feature,
+  type Features,
+  type Geometry,
+  type Place,
+  type Position,
+} from "./geojson.js";
+import { refined, type Found } from "./refine.js";
+import { placedAmong } from "./reply.js";
+import { boundsOf, tested, type RefineOptions } from "./wanted.js";
 import { Zones } from "./zones.js";
 
 export interface LoadOptions {
@@ -23,6 +35,20 @@ class Nvdd extends Zones {
   finder(options: FinderOptions<Place, Promise<unknown>>): Finder<Place>;
   finder<Of>(options: FinderOptions<Of, unknown>): Finder<Of> {
     return new Finder(this.core, this, options);
+  }
+
+  /** Picks the wanted places out of any candidates, nearest first. It makes no request. */
+  refine<Of extends Feature<Geometry | null> = Place>(
+    point: Position,
+    places: Features<Of>,
+    wanted: RefineOptions<Of> = {},
+  ): Found<Of>[] {
+    const bounds = boundsOf(wanted);
+    const here = coordinatesOf(point);
+    const members = membersOf(places);
+    if (!members) throw invalid("places must be a FeatureCollection or an array of features");
+    const placed = tested(placedAmong(members), wanted).kept;
+    return refined(this.core, this.cell(here), { places: placed, reach: bounds.r }, here, bounds);
   }
 }
 

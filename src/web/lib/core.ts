@@ -28,7 +28,10 @@ type Call =
   | "holdLand"
   | "mask"
   | "redact"
-  | "reachShown";
+  | "redactEnds"
+  | "reachShown"
+  | "rivals"
+  | "inOnePiece";
 
 type Input = Shape | Uint8Array;
 

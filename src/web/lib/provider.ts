@@ -18,6 +18,7 @@ import {
   type Signs,
 } from "./reply.js";
 import { throwIfAborted, unlessAborted, withDeadline, type Signal } from "./signal.js";
+import type { Bounds } from "./wanted.js";
 import { partsOf } from "./wkb.js";
 
 /** A box is not halved below this size, in degrees. It is about 20 cm. */
@@ -32,6 +33,19 @@ export interface Request {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its type
   match?: any;
   signal: Signal;
+}
+
+export type ServerRequest = Omit<Request, "bbox">;
+
+/**
+ * A server that finds all the candidates of a search by itself. Its replies are never cut short.
+ */
+export interface ZoneServer {
+  /** The bounds to ask for in place of these. They are at least as large. */
+  rounded(bounds: Bounds): Bounds;
+  /** Across ±180°, the box's west is greater than its east. */
+  forZone(box: Box, bounds: Bounds, request: ServerRequest): Promise<Member[]>;
+  inSpace(ring: number[][], request: ServerRequest): Promise<Member[]>;
 }
 
 export type Reply<Member> = Features<Member> | HttpReply;
@@ -57,6 +71,8 @@ export interface Fetch<Result> {
   (space: Shape, request: Request): Result | PromiseLike<Result>;
   /** Defaults that suit this provider. */
   limits?: Limits;
+  /** Set by nvddServer. The finder then uses this instead of asking for boxes. */
+  server?: ZoneServer;
 }
 
 export function limitsOf(given: Limits, own: Limits = {}): Required<Limits> {
@@ -156,12 +172,33 @@ export class Provider {
     );
   }
 
-  private async ask(boxes: Box[]): Promise<unknown[]> {
+  /** Makes one request to a ZoneServer. */
+  send<Result>(ask: (request: ServerRequest) => Promise<Result>): Promise<Result> {
+    return this.withinLimits(1, (signal) => ask({ match: this.match, signal }));
+  }
+
+  private ask(boxes: Box[]): Promise<unknown[]> {
+    const { fetch, match } = this;
+    return this.withinLimits(boxes.length, (signal) =>
+      Promise.all(
+        boxes.map(async (box) => {
+          const reply = await fetch(polygonOf(box), { bbox: [...box], match, signal });
+          return isHttp(reply) ? bodyOf(reply) : reply;
+        }),
+      ),
+    );
+  }
+
+  /** Runs `work`, which makes `count` requests, until it ends, is aborted, or takes too long. */
+  private async withinLimits<Result>(
+    count: number,
+    work: (signal: Signal) => Promise<Result>,
+  ): Promise<Result> {
     const { maxRequests, timeout } = this.limits;
-    if ((this.requests += boxes.length) > maxRequests) {
+    if ((this.requests += count) > maxRequests) {
       throw new NvddError(
         LIMIT_EXCEEDED,
-        `the provider's replies were still cut after ${this.requests - boxes.length} requests`,
+        `the provider's replies were still cut after ${this.requests - count} requests`,
         "Ask for less with r, match or iota, or raise maxRequests.",
       );
     }
@@ -171,21 +208,13 @@ export class Provider {
       throw failure(`no reply in ${timeout} ms`, "timeout sets how long.");
     };
     try {
-      const replies = Promise.all(boxes.map((box) => this.askOne(box, own.signal)));
+      const replies = work(own.signal).catch((cause: unknown) => {
+        throw cause instanceof NvddError ? cause : failure(reasonOf(cause), "", cause);
+      });
       return await withDeadline(unlessAborted(replies, this.signal), timeout, expire);
     } catch (error) {
       own.abort(error);
       throw error;
-    }
-  }
-
-  private async askOne(box: Box, signal: Signal): Promise<unknown> {
-    const { fetch, match } = this;
-    try {
-      const reply = await fetch(polygonOf(box), { bbox: [...box], match, signal });
-      return isHttp(reply) ? await bodyOf(reply) : reply;
-    } catch (cause) {
-      throw cause instanceof NvddError ? cause : failure(reasonOf(cause), "", cause);
     }
   }
 }

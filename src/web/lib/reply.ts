@@ -39,9 +39,9 @@ export function failure(reason: string, hint = "", cause?: unknown): NvddError {
 export class HttpFailure extends NvddError {
   constructor(
     readonly status: number,
-    text: string,
+    readonly body: string,
   ) {
-    super(FETCH_FAILED, `fetch failed: HTTP ${status}`, text.slice(0, 300));
+    super(FETCH_FAILED, `fetch failed: HTTP ${status}`, body.slice(0, 300));
   }
 }
 
@@ -105,14 +105,7 @@ export function featuresIn(reply: unknown): readonly Member[] {
   throw invalid("fetch must give a FeatureCollection or an array of features");
 }
 
-/** Returns the features that have a geometry. Throws if their axes are plainly swapped. */
-export function placedAmong(members: readonly Member[], [west, south, east, north]: Box): Member[] {
-  const boxes = members.map((member, index) =>
-    member?.geometry === null
-      ? undefined
-      : boxOf(member?.geometry, `feature ${index} of the reply`),
-  );
-  const placed = boxes.filter((box) => box !== undefined);
+function requireAxesInOrder(placed: Box[], [west, south, east, north]: Box): void {
   const meets = (x0: number, y0: number, x1: number, y1: number): boolean =>
     y0 <= north + ROUNDING &&
     y1 >= south - ROUNDING &&
@@ -127,5 +120,19 @@ export function placedAmong(members: readonly Member[], [west, south, east, nort
       "The longitude comes first, in the box that is sent and in the reply. For WFS, name CRS84.",
     );
   }
+}
+
+/**
+ * Returns the features that have a geometry. If they should meet the box `asked`, it throws when
+ * their axes are plainly swapped.
+ */
+export function placedAmong(members: readonly Member[], asked?: Box): Member[] {
+  const boxes = members.map((member, index) =>
+    member?.geometry === null
+      ? undefined
+      : boxOf(member?.geometry, `feature ${index} of the reply`),
+  );
+  const placed = boxes.filter((box) => box !== undefined);
+  if (asked) requireAxesInOrder(placed, asked);
   return members.filter((_, index) => boxes[index]);
 }

@@ -123,11 +123,16 @@ export class Zones {
     return found ? this.core.point() : null;
   }
 
-  /** The parts of a track that lie outside the zone. A fourth coordinate runs on with no gap. */
-  redact(track: Track, zone: Shape): RedactedTrack {
+  /**
+   * The parts of a track that lie outside the zone. With no zone, it hides the cells of the first
+   * and the last fix. A fourth coordinate runs on with no gap.
+   */
+  redact(track: Track, ...zone: [] | [zone: Shape]): RedactedTrack {
     const given = encodeTrack(track);
-    this.core.callOn(zone, "holdZone", 0);
-    this.core.callOn(given, "redact");
+    // A zone that is undefined stays an error. The app meant to hide something that it failed to
+    // load.
+    if (zone.length !== 0) this.core.callOn(zone[0], "holdZone", 0);
+    this.core.callOn(given, zone.length > 0 ? "redact" : "redactEnds");
     return this.core.track();
   }
 

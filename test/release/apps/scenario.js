@@ -1,6 +1,6 @@
 // What the tests ask of the package, in Hermes and in Node alike. `given` has the calls to make,
 // and the places of a stand-in for an OGC API server.
-import { load, ogcFeatures } from "nvdd";
+import { load, nvddServer, ogcFeatures } from "nvdd";
 
 const HERE = [24.944, 60.171];
 
@@ -32,6 +32,29 @@ function serve(places, cap) {
   return cameFrom;
 }
 
+/** The stand-in for nvdd_serve sends every place, which is more than enough. */
+async function throughAnEndpoint(nvdd, places) {
+  const urls = [];
+  globalThis.fetch = async (url) => {
+    urls.push(url);
+    const text = JSON.stringify({ query: url.split("?")[1], features: places });
+    return { ok: true, status: 200, headers: new Map(), text: async () => text };
+  };
+  const finderWith = (options) =>
+    nvdd.finder({ fetch: nvddServer("https://example.org/places"), ...options });
+  const idsOf = (found) => found.map(({ place }) => place.id);
+  const first = finderWith({ slack: 60 });
+  const wanted = { k: 10, match: { name: { "<>": "it's ä" } } };
+  return {
+    nearest: idsOf(await first.near(HERE, wanted)),
+    restarted: idsOf(await finderWith({ previous: first.zone }).near(HERE, wanted)),
+    even: idsOf(await first.near(HERE, { k: 10, where: ({ id }) => id % 2 === 0 })),
+    concealed: idsOf(await finderWith({ model: "II", n: 6 }).near(HERE, { r: 300 })),
+    refined: idsOf(nvdd.refine(HERE, places, { k: 10 })),
+    urls,
+  };
+}
+
 export async function play({ calls, places }) {
   const nvdd = await load();
   const results = [];
@@ -56,6 +79,7 @@ export async function play({ calls, places }) {
   let counter = 0;
   const seeded = await load({ getRandomValues: (bytes) => bytes.fill(++counter) });
   const spaces = ["uniform", "IIα"].map((model) => seeded.conceal(HERE, { r: 300, model }));
+  const served = await throughAnEndpoint(seeded, places);
   const withoutEntropy = await outcomeOf(() => nvdd.conceal(HERE, { r: 300 }).type);
 
   const inMemory = nvdd.finder({ fetch: () => places });
@@ -63,7 +87,6 @@ export async function play({ calls, places }) {
   for (let i = 0; i < 20; ++i) await inMemory.near(HERE, { r: 300 });
   const milliseconds = (Date.now() - start) / 20;
   // JSON would lose the sign of a zero.
-  return JSON.stringify({ results, searches, spaces, withoutEntropy, milliseconds }, (_, value) =>
-    Object.is(value, -0) ? "-0" : value,
-  );
+  const outcome = { results, searches, served, spaces, withoutEntropy, milliseconds };
+  return JSON.stringify(outcome, (_, value) => (Object.is(value, -0) ? "-0" : value));
 }

@@ -40,6 +40,7 @@ def main() -> None:
             "the cost of a space": privacy.cost,
             "other ways to hide a point": peers.compare,
             "how far a pin moves": pins.distances,
+            "people near me": pins.people_near,
             "homes behind tracks": tracks.attack,
             "people in a zone": lambda report: crowds.compare(report, places),
             "rows for nearest places": lambda report: nearest.rows_fetched(report, sandbox, places),

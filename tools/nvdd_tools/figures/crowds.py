@@ -76,10 +76,10 @@ def compare(report: Report, places: list[Place]) -> None:
         "crowds",
         [
             "Zone",
-            "People in the emptiest zone (more is better)",
-            "People in the median resident's zone (more is better)",
-            f"Residents whose zone has under {K:,} people (less is better)",
-            "Mean area asked for, km² (less is better)",
+            "People in the emptiest zone",
+            "People in the median resident's zone",
+            f"Residents whose zone has under {K:,} people",
+            "Mean area asked for, km²",
         ],
         [
             [

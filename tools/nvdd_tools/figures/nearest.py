@@ -53,8 +53,8 @@ def rows_fetched(report: Report, sandbox: Sandbox, places: list[Place]) -> None:
         [
             "Search",
             "`iota`",
-            *(f"Rows fetched for k = {k} (less is better)" for k in KS),
-            "Statements sent (less is better)",
+            *(f"Rows fetched for k = {k}" for k in KS),
+            "Statements sent",
         ],
         [
             [

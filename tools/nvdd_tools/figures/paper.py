@@ -70,12 +70,12 @@ def areas(report: Report) -> None:
                 ]
                 for model in PUBLISHED[:3]
                 for y, what in (
-                    ("cost", "cost Ψ (less is better)"),
-                    ("privacy", "privacy level Γ (more is better)"),
+                    ("cost", "cost Ψ"),
+                    ("privacy", "privacy level Γ"),
                 )
             ),
             [
-                "Model II: draws with Γ under π·iota² (less is better)",
+                "Model II: draws with Γ under π·iota²",
                 *(f"{row['under_iota']:.0%}" for row in where(by_n, model="II")),
             ],
         ],

@@ -186,9 +186,9 @@ def compare(report: Report) -> None:
         "peers",
         [
             "Method",
-            "Area asked for, over the least possible (less is better)",
-            f"Rows fetched, for {rows[0]['wanted']:.1f} in the answer (less is better)",
-            "Results lost (less is better)",
+            "Area asked for, over the least possible",
+            f"Rows fetched, for {rows[0]['wanted']:.1f} in the answer",
+            "Results lost",
             *(heading for _, _, heading in MANY_QUERIES),
         ],
         [

@@ -21,13 +21,13 @@ def percent(share: float) -> str:
 
 # For each table: the attack, the column of nvdd_audit, and the heading.
 MANY_QUERIES = [
-    ("repeat_100", "area_share", "Zone left after 100 queries from home (more is better)"),
-    ("gps_noise", "area_share", "The same with GPS noise (more is better)"),
-    ("pairing", "hit_rate", "User recognised at work among ten (less is better; 10% is chance)"),
+    ("repeat_100", "area_share", "Zone left after 100 queries from home"),
+    ("gps_noise", "area_share", "The same with GPS noise"),
+    ("pairing", "hit_rate", "User recognised at work among ten"),
 ]
-TEN_QUERIES = ("repeat_10", "area_share", "Zone left after 10 queries (more is better)")
+TEN_QUERIES = ("repeat_10", "area_share", "Zone left after 10 queries")
 HEADLINE = [
-    ("cell", 4, "a cell (`nvdd_near`)"),
+    ("cell", 4, "a cell"),
     ("cell_previous", 4, "a cell, with `slack` and `previous`"),
     ("uniform", 5, "a new polygon each time (`nvdd_conceal`)"),
     ("II", 5, "the paper's Model II"),
@@ -74,9 +74,9 @@ def audit(report: Report) -> None:
         [
             "Model",
             "n",
-            "`known_radius`: users found, in what share of the zone (equal numbers are best)",
-            "`likelihood`: the same (equal numbers are best)",
-            "Median error of the best guess, in units of r (more is better)",
+            "`known_radius`: users found, in what share of the zone",
+            "`likelihood`: the same",
+            "Median error of the best guess, in units of r",
         ],
         [[f"`{model}`", str(n), *_one_query(rows, model, n)] for model, n in shown],
     )
@@ -112,7 +112,7 @@ def cost(report: Report) -> None:
     report.table(
         "cost",
         [
-            "Mean area of a space, over the least possible (less is better)",
+            "Mean area of a space, over the least possible",
             *(f"n = {row['n']}" for row in rows),
         ],
         [

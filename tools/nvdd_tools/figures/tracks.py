@@ -143,9 +143,9 @@ def attack(report: Report) -> None:
         "tracks",
         [
             f"What is hidden, in {streets.name}",
-            f"Homes found to within {FOUND_WITHIN} m (less is better)",
-            "The same from the zone alone, with no rides (less is better)",
-            "Share of a ride that is hidden (less is better)",
+            f"Homes found to within {FOUND_WITHIN} m",
+            "The same from the zone alone, with no rides",
+            "Share of a ride that is hidden",
         ],
         [[WAYS[way], *(f"{share:.0%}" for share in shares[way])] for way in WAYS],
     )

@@ -1,0 +1,143 @@
+#include "pg/endpoint/endpoint.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "core/endpoint/geojson.hpp"
+#include "core/endpoint/query.hpp"
+#include "pg/endpoint/features.hpp"
+#include "pg/search/search.hpp"
+
+extern "C" {
+#include <mb/pg_wchar.h>
+#include <utils/fmgrprotos.h>
+}
+
+namespace nvdd::pg {
+namespace {
+
+constexpr int kOk = 200;
+constexpr int kBadRequest = 400;
+constexpr int kUnprocessable = 422;
+
+HttpReply refusal(int status, std::string_view code, std::string_view message,
+                  std::string_view hint) {
+  std::string json = R"({"code":)";
+  append_string(json, code);
+  json += R"(,"message":)";
+  append_string(json, message);
+  json += R"(,"hint":)";
+  append_string(json, hint);
+  return {status, json + '}'};
+}
+
+HttpReply refusal(int status, const Error& error) {
+  return refusal(status, error.state().code, error.what(), error.hint());
+}
+
+HttpReply refusal_of_match(const ErrorData& error, std::string_view reason) {
+  return refusal(kBadRequest, unpack_sql_state(error.sqlerrcode),
+                 "match does not fit the published columns", reason);
+}
+
+// The spatial column is always sent as the geometry, and so is never a property.
+std::vector<int> published_columns(const SpatialTable& places,
+                                   const std::vector<std::string>& names) {
+  std::vector<int> indexes;
+  for (const std::string& name : names) {
+    const int index = places.index_of(name, "columns");
+    const bool is_repeated = std::count(indexes.begin(), indexes.end(), index) > 0;
+    if (index != places.column_index && !is_repeated) indexes.push_back(index);
+  }
+  return indexes;
+}
+
+// A column that is not published gets the same error as one that does not exist.
+void require_published(const SpatialTable& places, const std::vector<int>& published, Datum match) {
+  std::vector<std::string> names(published.size());
+  std::string listed;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    names[i] = NameStr(TupleDescAttr(places.columns, published[i])->attname);
+    listed += (i == 0 ? "" : ", ") + names[i];
+  }
+  for (const std::string& name : columns_named_by(match)) {
+    if (std::count(names.begin(), names.end(), name) > 0) continue;
+    throw Error(kUndefinedColumn, "match names a column that is not published",
+                "The published columns are: " + listed + ".");
+  }
+}
+
+Filter published_filter(const SpatialTable& places, const std::vector<int>& published,
+                        const std::string& utf8) {
+  const Datum match = pg_call([&] {
+    const char* text = pg_any_to_server(utf8.c_str(), static_cast<int>(utf8.size()), PG_UTF8);
+    return DirectFunctionCall1(jsonb_in, CStringGetDatum(text));
+  });
+  require_published(places, published, match);
+  return filter_of(places, match);
+}
+
+// Whether the server is in trouble or was told to stop. Any other error in reading a value of
+// `match` is about that value. An extension's type may give such an error any SQLSTATE.
+bool is_server_trouble(const ErrorData& error) {
+  const int category = ERRCODE_TO_CATEGORY(error.sqlerrcode);
+  return category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_INSUFFICIENT_RESOURCES ||
+         category == ERRCODE_SYSTEM_ERROR || category == ERRCODE_TRANSACTION_ROLLBACK ||
+         category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE;
+}
+
+// Some conditions fail only once they meet a row: a LIKE pattern that ends in a backslash, or a
+// comparison that an array's elements or a collation cannot make.
+bool may_come_from_match(const ErrorData& error) {
+  const int code = error.sqlerrcode;
+  return code == ERRCODE_INVALID_ESCAPE_SEQUENCE || code == ERRCODE_INVALID_TEXT_REPRESENTATION ||
+         code == ERRCODE_UNDEFINED_FUNCTION || code == ERRCODE_FEATURE_NOT_SUPPORTED ||
+         code == ERRCODE_INDETERMINATE_COLLATION;
+}
+
+NeededRows rows_for(const Selection& selection, const EndpointQuery& query, std::size_t max_rows) {
+  const System system = System::of(SpatialType::kGeometry, kWgs84);
+  if (!query.zone) return search_space(selection, convex_value(system, query.space), max_rows);
+  return search_zone(selection,
+                     {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, max_rows});
+}
+
+}  // namespace
+
+HttpReply serve(const Endpoint& endpoint, std::string_view query) {
+  Selection selection =
+      select_places(endpoint.table, endpoint.geom_column, std::nullopt, endpoint.columns);
+  const std::vector<int> published = published_columns(selection.places, endpoint.columns);
+
+  EndpointQuery parsed;
+  try {
+    parsed = parse_query(query);
+    if (parsed.match) {
+      in_subtransaction(
+          [&] { selection.filter = published_filter(selection.places, published, *parsed.match); });
+    }
+  } catch (const Error& error) {
+    return refusal(kBadRequest, error);
+  } catch (const PostgresError& error) {
+    if (is_server_trouble(*error.data)) throw;
+    return refusal_of_match(*error.data, error.data->message);
+  }
+
+  std::string body;
+  try {
+    in_subtransaction([&] {
+      body = feature_collection(selection.places, published,
+                                rows_for(selection, parsed, endpoint.max_rows), query);
+    });
+  } catch (const TooManyRows& error) {
+    return refusal(kUnprocessable, error);
+  } catch (const PostgresError& error) {
+    if (selection.filter.sql.empty() || !may_come_from_match(*error.data)) throw;
+    // The error's own text could quote a row.
+    return refusal_of_match(*error.data, "One of its conditions cannot be applied to its column.");
+  }
+  return {kOk, std::move(body)};
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,106 @@
+#include <cmath>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/earth/box.hpp"
+#include "core/endpoint/geojson.hpp"
+#include "core/endpoint/query.hpp"
+#include "core/endpoint/redraw.hpp"
+#include "support.hpp"
+
+namespace nvdd::test {
+namespace {
+
+std::string refusal_of(std::string_view text) {
+  try {
+    parse_query(text);
+  } catch (const Error& error) {
+    return error.state().code;
+  }
+  return "accepted";
+}
+
+std::string geometry_of(const Shape& shape, bool is_collection = false) {
+  std::string json;
+  append_geometry(json, shape, is_collection);
+  return json;
+}
+
+std::vector<std::optional<Point>> unchanged(const Points& points) {
+  return {points.begin(), points.end()};
+}
+
+TEST(Query, ReadsEachParameter) {
+  const EndpointQuery query = parse_query("?k=10&zone=179.5%2C-1,-179.5,1e0&&r=.5&match=%7B+%7d");
+  EXPECT_TRUE(is_same(query.zone.value(), {{179.5, -1}, {180.5, 1}}));
+  EXPECT_EQ(query.r, 0.5);
+  EXPECT_EQ(query.k, 10);
+  EXPECT_EQ(query.match, "{ }");
+  EXPECT_EQ(parse_query("space=179,0,179,1,181,0,179,0").space.size(), 3U);
+}
+
+TEST(Query, RefusesWhatIsNotPlainlyANumber) {
+  for (const char* r :
+       {"", "nan", "inf", "1e999", "0x10", "1+", "%201", "1,2", "1.2.3", "e", "-"}) {
+    EXPECT_EQ(refusal_of(std::string("zone=0,0,1,1&r=") + r), "22P02") << r;
+  }
+  for (const char* k : {"", "1.0", "1e1", "%2B1", "9223372036854775808"}) {
+    EXPECT_EQ(refusal_of(std::string("zone=0,0,1,1&k=") + k), "22P02") << k;
+  }
+}
+
+TEST(Query, RefusesBadEncodings) {
+  for (const char* match : {"%", "%4", "%zz", "%00", "%-1", "%+1", "\n", "\xc3\xa4"}) {
+    EXPECT_EQ(refusal_of(std::string("zone=0,0,1,1&k=1&match=") + match), "22P02") << match;
+  }
+}
+
+TEST(Query, TakesUpTo4096Bytes) {
+  std::string text = "zone=0,0,1,1&k=1&match=";
+  text.resize(kMaxQueryBytes, ' ');
+  EXPECT_EQ(refusal_of(text), "accepted");
+  EXPECT_EQ(refusal_of(text + ' '), "22023");
+}
+
+TEST(GeoJson, EscapesTextAndKeepsEveryDigit) {
+  std::string json;
+  append_string(json, "a\"\\\n\x1f\xc3\xa4");
+  append_point(json, {0.1 + 0.2, -1e-300});
+  EXPECT_EQ(json,
+            "\"a\\\"\\\\\\u000a\\u001f\xc3\xa4\""
+            R"({"type":"Point","coordinates":[0.30000000000000004,-1e-300]})");
+}
+
+TEST(GeoJson, PicksTheSimplestType) {
+  EXPECT_EQ(geometry_of({}), "null");
+  EXPECT_EQ(geometry_of({{{{1, 2}}}, {}}, true), R"({"type":"MultiPoint","coordinates":[[1,2]]})");
+  EXPECT_EQ(geometry_of({{{{1, 2}, {3, 4}}}, {{{{0, 0}, {1, 0}, {0, 1}}}}}),
+            R"({"type":"GeometryCollection","geometries":[)"
+            R"({"type":"LineString","coordinates":[[1,2],[3,4]]},)"
+            R"({"type":"Polygon","coordinates":[[[0,0],[1,0],[0,1],[0,0]]]}]})");
+}
+
+TEST(Redraw, FollowsAGreatCircleOverTheAntimeridian) {
+  const Point from{170, 60};
+  const Point to{-175, 62};
+  const Path path = redrawn(kSphere, {{{from, to}}, {}}, unchanged).paths.at(0);
+  EXPECT_EQ(path.front(), from);
+  EXPECT_EQ(path.back(), (Point{185, 62}));
+  for (std::size_t i = 1; i < path.size(); ++i) {
+    const Real metres = 6.4e6 * left_of(kSphere, from, to, 0.5 * (path[i - 1] + path[i]));
+    ASSERT_LT(std::abs(metres), 0.011);
+  }
+  EXPECT_EQ(redrawn(kSphere, {{{from, {170.001, 60}}}, {}}, unchanged).paths.at(0).size(), 2U);
+}
+
+TEST(Redraw, ClosesARingOverThePole) {
+  const Ring ring{{0, -89}, {120, -89}, {-120, -89}};
+  const Box box = bounding_box(redrawn(kSphere, {{}, {{ring}}}, unchanged).polygons.shells.at(0));
+  EXPECT_EQ(box.low.y, -90);
+  EXPECT_EQ(box.high.x - box.low.x, 360);
+}
+
+}  // namespace
+}  // namespace nvdd::test
