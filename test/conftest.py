@@ -1,7 +1,9 @@
 import itertools
+import os
 from collections import Counter
 from contextlib import closing
 
+import conda_forge
 import pytest
 from map_server import MapServer
 
@@ -19,7 +21,9 @@ def sandbox():
 
 @pytest.fixture(scope="session")
 def server(sandbox):
-    return sandbox.nvdd_server("trusted")
+    is_current = "NVDD_CURRENT_GDAL" in os.environ
+    found = conda_forge.with_current_gdal(sandbox.root / "gdal") if is_current else {}
+    return sandbox.nvdd_server("trusted", found)
 
 
 @pytest.fixture(scope="session")

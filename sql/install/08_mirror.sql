@@ -34,7 +34,7 @@ CREATE UNLOGGED TABLE nvdd_internal.nvdd_mirror_ledger (
     west float8 NOT NULL, south float8 NOT NULL, east float8 NOT NULL, north float8 NOT NULL,
     x_min float8 NOT NULL, y_min float8 NOT NULL, x_max float8 NOT NULL, y_max float8 NOT NULL,
     srid int NOT NULL, stamp bigint NOT NULL, fetched timestamptz NOT NULL, had_rows bool NOT NULL,
-    content bigint NOT NULL DEFAULT 0, window_box box);
+    content bigint NOT NULL DEFAULT 0, window_box box, sentinels bytea);
 CREATE INDEX nvdd_mirror_ledger_tiles ON nvdd_internal.nvdd_mirror_ledger (target, west, south);
 CREATE INDEX nvdd_mirror_ledger_windows ON nvdd_internal.nvdd_mirror_ledger USING gist (window_box);
 ALTER TABLE nvdd_internal.nvdd_mirror_ledger ENABLE ROW LEVEL SECURITY;
@@ -50,3 +50,6 @@ CREATE EVENT TRIGGER nvdd_before_move ON ddl_command_start WHEN TAG IN ('ALTER E
     EXECUTE FUNCTION _nvdd_carry_ledger();
 CREATE EVENT TRIGGER nvdd_after_move ON ddl_command_end WHEN TAG IN ('ALTER EXTENSION')
     EXECUTE FUNCTION _nvdd_carry_ledger();
+-- Without this, they would not fire while session_replication_role is replica.
+ALTER EVENT TRIGGER nvdd_before_move ENABLE ALWAYS;
+ALTER EVENT TRIGGER nvdd_after_move ENABLE ALWAYS;

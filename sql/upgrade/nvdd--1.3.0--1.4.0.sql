@@ -24,3 +24,9 @@ CREATE FUNCTION nvdd_redact(track @input@) RETURNS @output@
 COMMENT ON FUNCTION nvdd_redact(@input@)
     IS 'Returns a track to publish: its parts outside the cells of its first and last fix. '
        'Example: SELECT nvdd_redact(track)';
+
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger ADD sentinels bytea;
+
+-- Without this, they would not fire while session_replication_role is replica.
+ALTER EVENT TRIGGER nvdd_before_move ENABLE ALWAYS;
+ALTER EVENT TRIGGER nvdd_after_move ENABLE ALWAYS;

@@ -96,6 +96,22 @@ def a_day_after_a_night(client, provider):
     )
 
 
+def a_city_again(client, holder):
+    """The target's statistics are from before the city was fetched."""
+    tile = one(client, "SELECT nvdd_cell(ST_Point(18, 59, 4326), 2000)")
+    holder.execute(
+        f"""INSERT INTO shops SELECT i, ST_Point(5 + 5 * random(), 45 + 5 * random(), 4326)
+                FROM generate_series(100001, 310000) AS i;
+            INSERT INTO shops SELECT 400000 + path[1], geom
+                FROM ST_Dump(ST_GeneratePoints('{tile}', 20000, 1));
+            ANALYZE shops"""
+    )
+    client.execute("SELECT nvdd_mirror('places', 'nearby', ST_MakeEnvelope(5, 45, 10, 50, 4326))")
+    client.execute("ANALYZE nearby")
+    first, *again = seconds(client, *[one_tile(18, 59)] * 4, repeats=1)
+    compare("a refresh of 20,000 rows, over their first fetch", statistics.median(again), first)
+
+
 def through_gdal(sandbox, client):
     path = real_data("helsinki")
     if not path:
@@ -161,4 +177,5 @@ def service_table(sandbox):
     many_callers(trusted)
     large_ledger(client, holder)
     a_day_after_a_night(client, provider)
+    a_city_again(client, holder)
     through_gdal(sandbox, client)

@@ -5,16 +5,18 @@ works.
 """
 
 import csv
+import itertools
 import os
 import re
 from contextlib import closing
 
+import conda_forge
 import psycopg
 import pytest
 import spoiling_proxy as faults
 from data_files import data_file
 from map_server import feature, write_layer
-from providers import made_up_places
+from providers import made_up_places, notices_of
 
 from nvdd_tools.server import one
 
@@ -34,6 +36,7 @@ FAULTS = {
     "no features": faults.no_features,
 }
 FORMS = ["WFS", "OAPIF", "file"]
+FILES = ["file", "S3"]
 
 
 def points(spots, padding=0):
@@ -94,6 +97,14 @@ class Service:
                 f"'/vsicurl/{self.proxy.url}/files/{self.name}.fgb', format 'FlatGeobuf'",
                 "places",
             ),
+            # The proxy is a stand-in for S3, with the bucket `files`.
+            "S3": (
+                f"'/vsis3/files/{self.name}.fgb', format 'FlatGeobuf', config_options "
+                f"'AWS_S3_ENDPOINT={self.proxy.url.removeprefix('http://')} AWS_HTTPS=NO "
+                "AWS_VIRTUAL_HOSTING=FALSE AWS_NO_SIGN_REQUEST=YES "
+                "GDAL_DISABLE_READDIR_ON_OPEN=EMPTY_DIR'",
+                "places",
+            ),
         }[form]
         self.database.execute(
             f"""CREATE EXTENSION ogr_fdw;
@@ -103,7 +114,7 @@ class Service:
         )
 
     def set_up(self, form, features, version="2.0.0", **settings):
-        self.publish(features, "fgb" if form == "file" else "gpkg", **settings)
+        self.publish(features, "fgb" if form in FILES else "gpkg", **settings)
         self.link(form, version)
 
     def numbers(self, query):
@@ -123,8 +134,7 @@ class Service:
         assert self.tile_in("nearby") == self.tile_in("truth")
 
     def gdal_version(self):
-        versions = one(self.database, "SELECT ogr_fdw_version()")
-        return tuple(map(int, re.search(r'GDAL="(\d+)\.(\d+)', versions).groups()))
+        return conda_forge.gdal_loaded_by(self.database)
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.database.info.backend_pid}/fd"))
@@ -154,12 +164,13 @@ def outcome(database, query):
         return None
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "form, fault", [*itertools.product(FORMS, FAULTS), ("S3", "500"), ("S3", "broken off")]
+)
 def test_each_fault_at_each_request(service, form, fault):
     database, proxy = service.database, service.proxy
     # A remote file is read in ranges of 16 kB, so its rows are padded to need several.
-    service.set_up(form, town(150, padding=500 if form == "file" else 0))
+    service.set_up(form, town(150, padding=500 if form in FILES else 0))
     service.assert_exact()
     new, answer = service.tile_in("truth"), [(n,) for n in service.near_in("truth")]
     old = [number + 1000 for number in new[:30]]
@@ -186,6 +197,38 @@ def test_each_fault_at_each_request(service, form, fault):
     service.assert_exact()
     assert service.descriptors() <= open_before
     assert failures > 0 or (form, fault) == ("file", "no features")
+
+
+@pytest.mark.parametrize("form", ["WFS", "OAPIF", *FILES])
+def test_a_failure_that_gdal_tries_again_is_none(service, form):
+    service.set_up(form, town(150, padding=500 if form in FILES else 0))
+    database, proxy = service.database, service.proxy
+    own = "SELECT option_value FROM pg_foreign_server, pg_options_to_table(srvoptions)"
+    (before,) = database.execute(f"{own} WHERE option_name = 'config_options'").fetchone() or [""]
+    database.execute(
+        f"""ALTER SERVER service OPTIONS ({"SET" if before else "ADD"} config_options
+                '{before} GDAL_HTTP_MAX_RETRY=2 GDAL_HTTP_RETRY_DELAY=0.001')"""
+    )
+    proxy.spoil(faults.status(503), lambda number, _: number % 2 == 0)
+    service.assert_exact()
+    proxy.spoil(faults.status(503), lambda number, _: number > 3)
+    assert outcome(database, MIRROR) is None
+    assert service.tile_in("nearby") == service.tile_in("truth")
+
+
+def test_failed_fetches_leak_no_descriptor(service):
+    service.set_up("OAPIF", town(30))
+    service.proxy.spoil(faults.status(500), lambda _, path: "bbox" in path)
+    counts = []
+    for _ in range(5):
+        assert outcome(service.database, MIRROR) is None
+        counts.append(service.descriptors())
+    assert counts[1] == counts[4]
+
+
+def test_the_gdal_is_the_one_that_was_asked_for(service):
+    service.set_up("OAPIF", town(1))
+    assert "NVDD_CURRENT_GDAL" not in os.environ or service.gdal_version() >= (3, 13)
 
 
 @pytest.mark.parametrize("fault", ["error with status 200", "no features"])
@@ -302,3 +345,29 @@ def test_postgis_need_not_be_in_the_search_path(server, service):
         else:
             own.execute(mirror)
             assert service.tile_in("nearby") == service.tile_in("truth")
+
+
+def test_a_function_that_ogr_fdw_could_take_for_postgis_s_is_refused(service, fresh_name):
+    service.set_up("OAPIF", town(50))
+    role = fresh_name()
+    service.database.execute(
+        f"""CREATE ROLE {role}; CREATE SCHEMA own AUTHORIZATION {role}; SET ROLE {role};
+            CREATE FUNCTION own.st_setsrid(geometry, int) RETURNS geometry RETURN $1; RESET ROLE"""
+    )
+    for query in (NEAR, MIRROR):
+        with pytest.raises(psycopg.DatabaseError, match="could mistake own.st_setsrid"):
+            service.database.execute(query)
+
+
+def test_coordinates_in_the_wrong_units_are_reported(service):
+    service.set_up("file", town(50))
+    database, warnings = service.database, notices_of(service.database)
+    database.execute("ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, 3067)")
+    assert service.numbers(NEAR) == [] and "look like degrees" in warnings[0][0]
+    file = service.proxy.map_server.folder / f"{service.name}.fgb"
+    file.unlink()
+    write_layer(file, town(50), 3067)
+    assert service.numbers(NEAR) == service.near_in("truth") != []
+    database.execute("ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, 4326)")
+    with pytest.raises(psycopg.DatabaseError, match="not longitudes and latitudes"):
+        database.execute(MIRROR)

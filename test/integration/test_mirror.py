@@ -155,6 +155,9 @@ def test_a_crash_a_restore_and_a_standby(sandbox, provider, tmp_path):
     assert within(standby, "nearby") == expected
     with pytest.raises(psycopg.errors.ReadOnlySqlTransaction, match="on the primary"):
         standby.execute(mirror())
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="on the primary"):
+        standby.execute("SELECT * FROM nvdd_mirror_tiles('nearby')")
+    assert one(standby, f"SELECT count(*) FROM nvdd_near(NULL::nearby, {HERE}, k => 2)") == 2
     standby.execute("SELECT pg_promote()")
     assert_fetches_and_is_exact(standby)
 

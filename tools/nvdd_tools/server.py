@@ -62,7 +62,9 @@ def one(connection: Connection, query: str, parameters: Any = None) -> Any:
 
 
 class Server:
-    def __init__(self, directory: Path) -> None:
+    def __init__(self, directory: Path, environment: Optional[dict[str, str]] = None) -> None:
+        """`environment` has more variables for the server's own programs."""
+        self._environment = environment or {}
         self.directory = directory
         self.data = directory / "data"
         self.log = directory / "log"
@@ -80,7 +82,8 @@ class Server:
 
     def control(self, program: str, *arguments: Union[str, Path]) -> str:
         command = [postgres_program(program), *arguments]
-        return run(command, cwd=self.directory, env=self.environment(), **self._owner)
+        environment = {**self.environment(), **self._environment}
+        return run(command, cwd=self.directory, env=environment, **self._owner)
 
     def configure(self, settings: dict[str, str]) -> None:
         with open(self.data / "postgresql.conf", "a") as conf:
@@ -163,13 +166,15 @@ class Sandbox:
             )
         return stage
 
-    def _new(self, name: str) -> Server:
-        self._servers.append(Server(self.root / name))
+    def _new(self, name: str, environment: Optional[dict[str, str]] = None) -> Server:
+        self._servers.append(Server(self.root / name, environment))
         return self._servers[-1]
 
-    def stock_server(self, name: str, **settings: str) -> Server:
+    def stock_server(
+        self, name: str, environment: Optional[dict[str, str]] = None, /, **settings: str
+    ) -> Server:
         """A running server that has only what the machine has."""
-        server = self._new(name)
+        server = self._new(name, environment)
         server.control(
             "initdb",
             "--no-sync",
@@ -193,10 +198,12 @@ class Sandbox:
         server.start()
         return server
 
-    def nvdd_server(self, name: str, **settings: str) -> Server:
+    def nvdd_server(
+        self, name: str, environment: Optional[dict[str, str]] = None, /, **settings: str
+    ) -> Server:
         """A running server that can load the extension as it is built."""
         found = settings_to_find(self.staged_build())
-        return self.stock_server(name, **found, **self._nvdd_settings, **settings)
+        return self.stock_server(name, environment, **found, **self._nvdd_settings, **settings)
 
     def standby(self, name: str, primary: Server) -> Server:
         server = self._new(name)

@@ -1,6 +1,6 @@
 #include "pg/base/guard.hpp"
 
-#include <array>
+#include <cstring>
 #include <new>
 #include <set>
 
@@ -19,13 +19,19 @@ namespace {
 struct Failure {
   ErrorData* postgres = nullptr;
   int sqlstate = ERRCODE_INTERNAL_ERROR;
-  std::array<char, 512> message;
-  std::array<char, 512> hint;
+  const char* message = nullptr;
+  const char* hint = nullptr;
 
   void describe(int state, const char* what, const char* advice = "") {
     sqlstate = state;
-    strlcpy(message.data(), what, message.size());
-    strlcpy(hint.data(), advice, hint.size());
+    message = copy_or(what, "out of memory");
+    hint = copy_or(advice, "");
+  }
+
+  static const char* copy_or(const char* text, const char* without_memory) {
+    const std::size_t size = std::strlen(text) + 1;
+    void* copy = palloc_extended(size, MCXT_ALLOC_NO_OOM | MCXT_ALLOC_HUGE);
+    return copy != nullptr ? static_cast<char*>(std::memcpy(copy, text, size)) : without_memory;
   }
 };
 
@@ -37,8 +43,8 @@ int packed(SqlState state) {
 
 [[noreturn]] void raise(const Failure& failure) {
   if (failure.postgres != nullptr) ReThrowError(failure.postgres);
-  ereport(ERROR, errcode(failure.sqlstate), errmsg("%s", failure.message.data()),
-          failure.hint[0] != '\0' ? errhint("%s", failure.hint.data()) : 0);
+  ereport(ERROR, errcode(failure.sqlstate), errmsg("%s", failure.message),
+          failure.hint[0] != '\0' ? errhint("%s", failure.hint) : 0);
   pg_unreachable();
 }
 

@@ -3,6 +3,8 @@
 #include <cstring>
 
 extern "C" {
+#include <access/xlog.h>
+#include <catalog/pg_control.h>
 #include <nodes/pathnodes.h>
 #include <optimizer/clauses.h>
 #include <optimizer/optimizer.h>
@@ -69,6 +71,8 @@ const List* plans_of_client_statement() {
 void reparse_statements_that_call(std::uint32_t function_hash) {
   CallSyscacheCallbacks(PROCOID, function_hash);
 }
+
+std::string_view server_secret() { return {GetMockAuthenticationNonce(), MOCK_AUTH_NONCE_LEN}; }
 
 bool is_index_order_error(const ErrorData& error) {
   return std::strstr(error.message, "index returned tuples in wrong order") != nullptr;

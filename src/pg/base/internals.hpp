@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 #include "pg/base/guard.hpp"
 
@@ -52,6 +53,11 @@ const List* plans_of_client_statement();
 // called directly. This reads no catalog, and so is safe in an invalidation callback.
 // Test: sql/prepared.sql.
 void reparse_statements_that_call(std::uint32_t function_hash);
+
+// Random bytes that all connections of this server share, and that no SQL can read. No API offers
+// such a secret, so this is the one that PostgreSQL keeps for failed logins. Use it only as the key
+// of a hash. Test: test_mirror_operators.py.
+std::string_view server_secret();
 
 // These three errors all have the SQLSTATE XX000, so only their text tells them apart. None of the
 // texts is translated.

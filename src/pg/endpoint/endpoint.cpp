@@ -7,6 +7,7 @@
 #include "core/endpoint/geojson.hpp"
 #include "core/endpoint/query.hpp"
 #include "pg/endpoint/features.hpp"
+#include "pg/mirror/coverage.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -99,6 +100,7 @@ bool may_come_from_match(const ErrorData& error) {
 NeededRows rows_for(const Selection& selection, const EndpointQuery& query, std::size_t max_rows) {
   const System system = System::of(SpatialType::kGeometry, kWgs84);
   if (!query.zone) return search_space(selection, convex_value(system, query.space), max_rows);
+  warn_of_unbounded_search(selection.places, {query.r, query.k});
   return search_zone(selection,
                      {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, max_rows});
 }

@@ -21,16 +21,12 @@
 
 extern "C" {
 #include <access/xact.h>
-#include <catalog/namespace.h>
+#include <access/xlog.h>
 #include <utils/timestamp.h>
 }
 
 namespace nvdd::pg {
 namespace {
-
-Oid ledger_schema() {
-  return pg_call([] { return get_namespace_oid(kLedgerSchema, /*missing_ok=*/true); });
-}
 
 // A tile from nvdd_mirror_tiles stands for itself, without the margin that would bring in its
 // neighbours. A person's cell has the same form. So a cell that is smaller than the tiles which the
@@ -92,7 +88,9 @@ Datum mirror_with_ledger_in(Oid schema, FunctionCallInfo fcinfo) {
   return Int64GetDatum(fetched);
 }
 
-Datum sql_mirror(FunctionCallInfo fcinfo) { return mirror_with_ledger_in(ledger_schema(), fcinfo); }
+Datum sql_mirror(FunctionCallInfo fcinfo) {
+  return mirror_with_ledger_in(find_ledger_schema(), fcinfo);
+}
 
 // A database that is still at version 1.2.0 calls this. Its ledger is beside the function.
 Datum sql_mirror_of_1_2(FunctionCallInfo fcinfo) {
@@ -107,6 +105,10 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
   const auto in = read_arguments<Arguments>(fcinfo);
   ResultSet result(fcinfo);
   if (!in.target.is_given()) PG_RETURN_VOID();
+  if (pg_call(RecoveryInProgress)) {
+    throw Error(kWrongSetUp, "nvdd_mirror_tiles cannot run on a standby",
+                "The list of tiles is not replicated. Call it on the primary.");
+  }
   SpiScope::run([&] {
     const Oid target = relation_argument(in.target);
     require_owner(target);
@@ -116,7 +118,7 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
     // Several roles may each have an entry for a tile. The tile's rows are from the latest.
     using Key = std::tuple<std::int32_t, double, double, double, double>;
     std::map<Key, TimestampTz> tiles;
-    for (const LedgerEntry& entry : Ledger(ledger_schema(), target).all()) {
+    for (const LedgerEntry& entry : Ledger(find_ledger_schema(), target).all()) {
       const Box& box = entry.tile;
       const Key key{entry.srid, box.low.x, box.low.y, box.high.x, box.high.y};
       TimestampTz& latest = tiles.emplace(key, DT_NOBEGIN).first->second;

@@ -12,6 +12,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/mirror/coverage.hpp"
 #include "pg/search/calling_statement.hpp"
 #include "pg/search/search.hpp"
 
@@ -103,6 +104,7 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Selection selection =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
+  warn_of_unbounded_search(selection.places, wanted);
   search(selection, {system, {zone, 0}, wanted}, user->point,
          {/*caller_to_check=*/nullptr, max_age_argument(in.max_age)},
          rows_with_distance(selection, result));
@@ -123,6 +125,7 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
   const Selection selection =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
+  warn_of_unbounded_search(selection.places, wanted);
   const Area area{search_box(zone.system.surface, zone.polygons), 0};
   search_zone(selection, {zone.system.as_geography(), area, wanted, max_rows})
       .consume([&](TupleTableSlot* row, Point /*location*/) {

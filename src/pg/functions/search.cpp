@@ -13,6 +13,7 @@
 #include "pg/base/varlena.hpp"
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/mirror/coverage.hpp"
 #include "pg/search/calling_statement.hpp"
 
 namespace nvdd::pg {
@@ -102,9 +103,11 @@ void sql_nearest(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Circle zone =
       hiding_circle(*user, sides_argument(in.n, kUsage), in.iota.float8(), in.key.optional_datum());
   const Area area{{zone.centre, zone.centre}, zone.radius};
-  search_and_warn(fcinfo,
-                  select_places(table, in.geom_column.optional_name(), in.match.optional_datum()),
-                  {user->system, area, {std::nullopt, k}}, user->point, result);
+  const Wanted wanted{std::nullopt, k};
+  const Selection selection =
+      select_places(table, in.geom_column.optional_name(), in.match.optional_datum());
+  warn_of_unbounded_search(selection.places, wanted);
+  search_and_warn(fcinfo, selection, {user->system, area, wanted}, user->point, result);
 }
 
 void sql_candidates(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "core/earth/box.hpp"
 #include "pg/mirror/staleness.hpp"
 #include "pg/postgis/point_transform.hpp"
 
@@ -38,6 +39,11 @@ std::size_t count_rows(const SpatialTable& target, const System& stored, const A
 }
 
 }  // namespace
+
+Box window_of(const FetchedTile& fetched, const Surface& surface) {
+  return fetched.window.value_or(
+      surface.on_earth() ? kWholeGlobe : Box{{-FLT_MAX, -FLT_MAX}, {FLT_MAX, FLT_MAX}});
+}
 
 Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vector<Tile>& tiles) {
   const SpatialTable& source = pairing.source.places;

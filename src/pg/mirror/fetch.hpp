@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/cells/tiles.hpp"
+#include "pg/mirror/ledger.hpp"
 #include "pg/mirror/pairing.hpp"
 
 namespace nvdd::pg {
@@ -19,7 +20,11 @@ struct FetchedTile {
   // Rows of the source: all that are within rounding of the window, and maybe others.
   Rows rows;
   std::int64_t content = 0;  // as in LedgerEntry
+  std::vector<Sentinel> sentinels = {};
 };
+
+// The window, or a box that holds everything if there is none.
+Box window_of(const FetchedTile& fetched, const Surface& surface);
 
 struct Fetched {
   System stored;  // the system of the rows

@@ -1,7 +1,9 @@
 #include "pg/mirror/keys.hpp"
 
+#include <optional>
+#include <vector>
+
 #include "pg/base/varlena.hpp"
-#include "pg/mirror/statements.hpp"
 #include "pg/tables/match_operators.hpp"
 
 namespace nvdd::pg {
@@ -12,7 +14,12 @@ Oid base_type_of(const Pairing& pairing, const CopiedColumn& column) {
   return pg_call([&] { return getBaseType(type); });
 }
 
-std::string view_hint(const Pairing& pairing, const std::string& condition) {
+// `condition` holds for the rows whose keys are sound. A view of none would only hide the fault.
+std::string key_hint(const Pairing& pairing, const std::string& condition, bool has_sound_rows) {
+  if (!has_sound_rows) {
+    return "Every row that it sent has this fault. Check that the key is a column which the "
+           "provider fills with its ids, and that the source spells the column's name right.";
+  }
   return "To leave such rows out, mirror this view instead: CREATE VIEW mended AS SELECT * FROM " +
          pairing.source.places.table + " WHERE " + condition + ";";
 }
@@ -24,14 +31,19 @@ std::string new_value(const Pairing& pairing, const CopiedColumn& column) {
                   base_type_of(pairing, column));
 }
 
-std::string same_key(const Pairing& pairing) {
+std::string same_key(const Pairing& pairing, Join join) {
   std::string same;
   for (const CopiedColumn& column : pairing.columns) {
     if (!column.is_key) continue;
     const Oid type = base_type_of(pairing, column);
+    std::string value = new_value(pairing, column);
+    // An index can serve `= ANY`, but a hash join or a merge join cannot.
+    if (join == Join::kByIndex && pg_call([&] { return get_array_type(type); }) != InvalidOid) {
+      value.insert(0, "ANY (ARRAY[").append("])");
+    }
     extend(same, " AND ",
            "o." + pairing.target.column_sql(column.target_index) + " " +
-               find_operator("=", type, type).value() + " " + new_value(pairing, column));
+               find_operator("=", type, type).value() + " " + value);
   }
   return same;
 }
@@ -51,37 +63,38 @@ std::string with_distinct_keys(const Pairing& pairing, const std::string& new_ro
     extend(literals, ", ",
            is_place ? "'...'" : "pg_catalog.quote_literal(" + value + "::pg_catalog.text)");
   }
-  TupleDesc columns = pg_call([] {
-    TupleDesc both = CreateTemplateTupleDesc(2);
-    TupleDescInitEntry(both, 1, "has_null", BOOLOID, -1, 0);
-    TupleDescInitEntry(both, 2, "key", TEXTOID, -1, 0);
-    return both;
-  });
   const std::string has_null = "NOT ROW(" + key + ") IS NOT NULL";
-  const auto first_key_where = [&](const std::string& condition, const auto& on_found) {
-    Rows found(columns);
-    execute("SELECT " + has_null + ", pg_catalog.concat_ws(', ', " + literals + ") FROM " +
-                new_rows + " GROUP BY " + key + " HAVING " + has_null + " OR " + condition +
-                " OPERATOR(pg_catalog.>) 1 LIMIT 1",
-            parameters, &found);
-    found.for_each([&](std::size_t /*index*/, TupleTableSlot* row) { on_found(row); });
-    found.release();
+  const std::string by_key = " FROM " + new_rows + " GROUP BY " + key + " HAVING ";
+  const auto keys_having = [&](const std::string& condition, int limit) {
+    Rows rows(columns_of({{"key", TEXTOID}}));
+    execute("SELECT CASE WHEN NOT " + has_null + " THEN pg_catalog.concat_ws(', ', " + literals +
+                ") END" + by_key + condition + " LIMIT " + std::to_string(limit),
+            parameters, &rows);
+    std::vector<std::optional<std::string>> keys;
+    rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+      const std::optional<Datum> text = field_of(row, 0);
+      keys.push_back(text ? std::optional(std::string(bytes_of(*text))) : std::nullopt);
+    });
+    rows.release();
+    return keys;
+  };
+  const auto bad_keys = [&](const std::string& count) {
+    return keys_having(has_null + " OR pg_catalog." + count + " OPERATOR(pg_catalog.>) 1", 1);
   };
   // Comparing whole rows is slow, so it is done only if some key comes twice.
-  bool has_repeats = false;
-  first_key_where("pg_catalog.count(*)", [&](TupleTableSlot* /*row*/) { has_repeats = true; });
-  if (!has_repeats) return new_rows;
-  first_key_where("pg_catalog.count(DISTINCT ROW(n.*)::pg_catalog.text)", [&](TupleTableSlot* row) {
-    if (DatumGetBool(field_of(row, 0).value())) {
-      throw Error(kNotNullViolation, "the provider sent a row with NULL in the key (" + names + ")",
-                  view_hint(pairing, "(" + names + ") IS NOT NULL"));
-    }
-    const std::string value(bytes_of(field_of(row, 1).value()));
-    throw Error(kUniqueViolation,
-                "the provider sent different rows with the key (" + names + ") = (" + value + ")",
-                view_hint(pairing, "(" + names + ") IS DISTINCT FROM (" + value + ")"));
-  });
-  return "(SELECT DISTINCT ON (" + key + ") * FROM " + new_rows + ") AS n";
+  if (bad_keys("count(*)").empty()) return new_rows;
+  const auto bad = bad_keys("count(DISTINCT ROW(n.*)::pg_catalog.text)");
+  if (bad.empty()) return "(SELECT DISTINCT ON (" + key + ") * FROM " + new_rows + ") AS n";
+  const std::size_t keys_without_null = keys_having("NOT " + has_null, 2).size();
+  const std::optional<std::string>& value = bad[0];
+  if (!value) {
+    throw Error(kNotNullViolation, "the provider sent a row with NULL in the key (" + names + ")",
+                key_hint(pairing, "(" + names + ") IS NOT NULL", keys_without_null > 0));
+  }
+  throw Error(kUniqueViolation,
+              "the provider sent different rows with the key (" + names + ") = (" + *value + ")",
+              key_hint(pairing, "(" + names + ") IS DISTINCT FROM (" + *value + ")",
+                       keys_without_null > 1));
 }
 
 }  // namespace nvdd::pg

@@ -4,9 +4,11 @@
 #include <array>
 #include <cfloat>
 #include <initializer_list>
+#include <string_view>
 #include <utility>
 
 #include "core/earth/box.hpp"
+#include "pg/base/varlena.hpp"
 #include "pg/mirror/locks.hpp"
 #include "pg/tables/spi_scope.hpp"
 #include "pg/tables/tree_walk.hpp"
@@ -18,6 +20,7 @@ extern "C" {
 #include <access/table.h>
 #include <access/xact.h>
 #include <catalog/indexing.h>
+#include <catalog/namespace.h>
 #include <utils/fmgroids.h>
 #include <utils/inval.h>
 #include <utils/rel.h>
@@ -27,7 +30,8 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-// The columns, in the order of sql/install/08_mirror.sql. Version 1.2.0 lacks the last two.
+// The columns, in the order of sql/install/08_mirror.sql. Version 1.3.0 lacks the last, and
+// version 1.2.0 the last three.
 enum Field {
   kTarget,
   kTile,
@@ -38,6 +42,7 @@ enum Field {
   kHadRows,
   kContent,
   kWindowAsBox,
+  kSentinels,
   kFields
 };
 using Values = std::array<Datum, kFields>;
@@ -61,6 +66,15 @@ void put_box(Values& values, int first, const Box& box) {
   for (const double side : {box.low.x, box.low.y, box.high.x, box.high.y}) {
     values.at(first++) = Float8GetDatum(side);
   }
+}
+
+// The ledger is never dumped or replicated, so the sentinels are stored as they are in memory.
+std::vector<Sentinel> sentinels_in(Datum value) {
+  const std::string_view bytes = value != 0 ? bytes_of(value) : "";
+  std::vector<Sentinel> sentinels(bytes.size() / sizeof(Sentinel));
+  std::copy_n(bytes.data(), sentinels.size() * sizeof(Sentinel),
+              reinterpret_cast<char*>(sentinels.data()));
+  return sentinels;
 }
 
 struct Condition {
@@ -111,7 +125,7 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
     table_close(table, NoLock);
     return found;
   });
-  if (columns->natts != kFields && columns->natts != kContent) {
+  if (columns->natts != kFields && columns->natts != kSentinels && columns->natts != kContent) {
     throw Error(kWrongSetUp, "nvdd_mirror_ledger has been altered");
   }
   std::vector<Row> rows;
@@ -119,12 +133,12 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
     Values values{};
     std::array<bool, kFields> nulls;
     heap_deform_tuple(tuple, columns, values.data(), nulls.data());
-    rows.push_back(
-        {DatumGetObjectId(values[kTarget]),
-         {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kWindow),
-          DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
-          DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]), tuple->t_self},
-         tuple});
+    rows.push_back({DatumGetObjectId(values[kTarget]),
+                    {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kWindow),
+                     DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
+                     DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]),
+                     sentinels_in(values[kSentinels]), tuple->t_self},
+                    tuple});
   }
   return rows;
 }
@@ -162,6 +176,13 @@ bool exists(Oid relation) {
 }
 
 }  // namespace
+
+Oid find_ledger_schema() {
+  return pg_call([] {
+    const Oid schema = get_namespace_oid(kLedgerSchema, /*missing_ok=*/true);
+    return get_relname_relid(kLedgerTable, schema) != InvalidOid ? schema : InvalidOid;
+  });
+}
 
 Ledger::Ledger(Oid schema, Oid target) : target_(target) {
   const auto relation_named = [&](const char* name) {
@@ -218,6 +239,11 @@ std::vector<LedgerEntry> Ledger::all() const {
   return tiles_among(scan(table_, by_corner_, {target_is(target_)}), target_);
 }
 
+bool Ledger::knows_target() const {
+  return !scan(table_, by_corner_, {target_is(target_)}, GetTransactionSnapshot, Take::kFirst)
+              .empty();
+}
+
 std::optional<LastRefresh> Ledger::last_refresh() const {
   const std::vector<Row> rows = last_refresh_rows(table_, by_corner_, target_);
   if (rows.empty()) return std::nullopt;
@@ -246,6 +272,8 @@ void Ledger::add(const LedgerEntry& entry) {
   values[kWindowAsBox] = PointerGetDatum(&window);
   std::array<bool, kFields> nulls{};
   nulls[kWindowAsBox] = entry.srid == kNoTile;
+  values[kSentinels] = varlena_datum({reinterpret_cast<const char*>(entry.sentinels.data()),
+                                     entry.sentinels.size() * sizeof(Sentinel)});
   change_table(table_, [&](Relation table) {
     CatalogTupleInsert(table,
                        heap_form_tuple(RelationGetDescr(table), values.data(), nulls.data()));

@@ -25,6 +25,16 @@ namespace nvdd::pg {
 inline constexpr const char* kLedgerSchema = "nvdd_internal";
 inline constexpr const char* kLedgerTable = "nvdd_mirror_ledger";
 
+// Returns InvalidOid if the database is older than version 1.3.0.
+Oid find_ledger_schema();
+
+// A row of the target that vouches for its tile; see sentinels.hpp.
+struct Sentinel {
+  Point vertex;  // the first of its place
+  Oid table;     // the target, or the partition that had the row
+  ItemPointerData address;
+};
+
 struct LedgerEntry {
   std::int32_t srid;  // of the tile
   Box tile;
@@ -33,6 +43,7 @@ struct LedgerEntry {
   TimestampTz fetched;       // -infinity for a tile that is known but must be fetched again
   bool had_rows;             // whether the target had any rows afterwards
   std::int64_t content = 0;  // a hash of the tile's rows, or 0 if none was computed
+  std::vector<Sentinel> sentinels = {};
   ItemPointerData row = {};
 };
 
@@ -54,6 +65,8 @@ class Ledger {
   // Every entry of the target. An ordinary refresh must not call this.
   std::vector<LedgerEntry> all() const;
 
+  // Whether the target has been refreshed since the ledger was last emptied.
+  bool knows_target() const;
   // Throws if a refresh has committed that this transaction's snapshot cannot see. Its rows would
   // be added a second time.
   std::optional<LastRefresh> last_refresh() const;

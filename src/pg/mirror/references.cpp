@@ -1,5 +1,6 @@
 #include "pg/mirror/references.hpp"
 
+#include <algorithm>
 #include <array>
 #include <set>
 
@@ -8,12 +9,13 @@
 
 extern "C" {
 #include <access/htup_details.h>
+#include <access/sysattr.h>
 #include <access/table.h>
+#include <catalog/partition.h>
 #include <catalog/pg_constraint.h>
 #include <commands/trigger.h>
 #include <utils/rel.h>
 #include <utils/syscache.h>
-#include <utils/typcache.h>
 }
 
 namespace nvdd::pg {
@@ -54,17 +56,14 @@ ForeignKey key_from(HeapTuple row) {
 
 // The columns of a departed row: its place, its address, and then the columns that keys refer to.
 TupleDesc departed_columns(const SpatialTable& target, const std::set<int>& referenced) {
-  return pg_call([&] {
-    TupleDesc columns = CreateTemplateTupleDesc(3 + static_cast<int>(referenced.size()));
-    TupleDescInitEntry(columns, 1, "nvdd_place", BYTEAOID, -1, 0);
-    TupleDescInitEntry(columns, 2, "nvdd_table", OIDOID, -1, 0);
-    TupleDescInitEntry(columns, 3, "nvdd_row", TIDOID, -1, 0);
-    AttrNumber next = 4;
-    for (const int index : referenced) {
-      TupleDescCopyEntry(columns, next++, target.columns, static_cast<AttrNumber>(index + 1));
-    }
-    return columns;
-  });
+  std::vector<NewColumn> columns{
+      {"nvdd_place", BYTEAOID}, {"nvdd_table", OIDOID}, {"nvdd_row", TIDOID}};
+  for (const int index : referenced) {
+    const FormData_pg_attribute& column = *TupleDescAttr(target.columns, index);
+    columns.push_back(
+        {NameStr(column.attname), column.atttypid, column.atttypmod, column.attcollation});
+  }
+  return columns_of(columns);
 }
 
 // The condition that a row `c` of the referring table refers to the departed row `d`.
@@ -86,26 +85,63 @@ std::string refers_to_departed(const SpatialTable& target, const ForeignKey& key
   return condition;
 }
 
-// A generated column may be computed from the geometry, and a domain may have a NOT NULL of its
-// own.
-bool may_forbid_null(const SpatialTable& target) {
-  for (int i = 0; i < target.columns->natts; ++i) {
-    const FormData_pg_attribute& column = *TupleDescAttr(target.columns, i);
-    if (column.attisdropped || (i != target.column_index && !target.is_generated(i))) continue;
-    if (target.is_not_null(i) || pg_call([&] { return DomainHasConstraints(column.atttypid); })) {
-      return true;
-    }
-  }
-  return false;
+// A row that changes its partition is deleted from the old one, and its references with it.
+bool is_partitioned_by_place(const SpatialTable& target) {
+  const char* column = NameStr(TupleDescAttr(target.columns, target.column_index)->attname);
+  const std::vector<Oid>& parts = target.lineage.relations;
+  return std::any_of(parts.begin(), parts.end(), [&](Oid part) {
+    return pg_call([&] {
+      Relation table = table_open(part, NoLock);
+      const int bit = get_attnum(part, column) - FirstLowInvalidHeapAttributeNumber;
+      const bool uses_place = has_partition_attrs(table, bms_make_singleton(bit), nullptr);
+      table_close(table, NoLock);
+      return uses_place;
+    });
+  });
+}
+
+bool is_refusal_of_null(const ErrorData& error) {
+  return error.sqlerrcode == ERRCODE_NOT_NULL_VIOLATION ||
+         error.sqlerrcode == ERRCODE_CHECK_VIOLATION;
 }
 
 // An empty geometry of the row's own shape, dimensions and SRID, so that it fits the column's type.
 std::string empty_like(const SpatialTable& target) {
-  const std::string flat = postgis_name("geometry") + "(o." + target.column + ")";
+  const std::string flat = target.as_geometry("o");
   const std::string empty = postgis_name("st_geomfromtext") + "(pg_catalog.regexp_replace(" +
                             postgis_name("st_astext") + "(" + flat + "), '[(].*', ' EMPTY'), " +
                             postgis_name("st_srid") + "(" + flat + "))";
   return cast_sql(empty, type_oid(target.type));
+}
+
+// A column, a domain, a CHECK or a generated column may forbid NULL. Only trying tells for sure.
+void take_places_from(const SpatialTable& target, TupleDesc columns, Rows& kept) {
+  if (is_partitioned_by_place(target)) {
+    throw Error(kWrongSetUp,
+                "rows that other tables refer to cannot be kept in " + target.table +
+                    ", which is partitioned by position",
+                "Nothing was changed. Use a target that is not partitioned by its spatial column, "
+                "with the provider's id as its primary key.");
+  }
+  TemporaryTable kept_table("nvdd_kept", columns, kept);
+  const auto set_to = [&](const std::string& place) {
+    execute("UPDATE " + target.table + " AS o SET " + target.column_name(target.column_index) +
+                " = " + place +
+                " FROM nvdd_kept AS k WHERE o.ctid OPERATOR(pg_catalog.=) k.nvdd_row"
+                " AND o.tableoid OPERATOR(pg_catalog.=) k.nvdd_table",
+            {}, nullptr, Join::kByIndex);
+  };
+  if (!attempt(is_refusal_of_null, [&] { set_to("NULL"); })) {
+    set_to(empty_like(target));
+    const std::string cure = target.is_not_null(target.column_index)
+                                 ? "run: ALTER TABLE " + target.table + " ALTER " +
+                                       target.column_name(target.column_index) + " DROP NOT NULL;"
+                                 : "drop the constraint that forbids it.";
+    warn("rows that other tables refer to have left " + target.table +
+             ", and keep an empty geometry because it may not be NULL",
+         "No search finds them. To mark such rows with NULL instead, " + cure);
+  }
+  kept_table.drop();
 }
 
 }  // namespace
@@ -129,7 +165,7 @@ std::vector<ForeignKey> foreign_keys_to(const SpatialTable& target) {
 }
 
 std::string place_as_ewkb(const SpatialTable& target) {
-  return postgis_name("st_asewkb") + "(" + postgis_name("geometry") + "(" + target.column + "))";
+  return postgis_name("st_asewkb") + "(" + target.as_geometry() + ")";
 }
 
 Rows keep_referenced_rows(const SpatialTable& target, const std::vector<ForeignKey>& keys,
@@ -147,7 +183,7 @@ Rows keep_referenced_rows(const SpatialTable& target, const std::vector<ForeignK
   // FOR UPDATE makes a new reference wait, so that none appears between the check and the delete.
   execute(
       "SELECT " + list + " FROM " + target.table + " AS o WHERE " + departed + " FOR UPDATE OF o",
-      parameters, &leaving);
+      parameters, &leaving, Join::kHashed);
   if (leaving.size() == 0) return leaving;
 
   TemporaryTable leaving_table("nvdd_departed", columns, leaving);
@@ -158,26 +194,10 @@ Rows keep_referenced_rows(const SpatialTable& target, const std::vector<ForeignK
                         "SELECT * FROM nvdd_departed AS d WHERE EXISTS (SELECT FROM " +
                             qualified_name(key.table) + " AS c WHERE " +
                             refers_to_departed(target, key) + ")",
-                        kept);
+                        {}, kept);
   }
   leaving_table.drop();
-  if (kept.size() > 0) {
-    const bool keeps_empty = may_forbid_null(target);
-    TemporaryTable kept_table("nvdd_kept", columns, kept);
-    execute("UPDATE " + target.table + " AS o SET " + target.column + " = " +
-                (keeps_empty ? empty_like(target) : "NULL") +
-                " FROM nvdd_kept AS k WHERE o.ctid OPERATOR(pg_catalog.=) k.nvdd_row"
-                " AND o.tableoid OPERATOR(pg_catalog.=) k.nvdd_table",
-            {});
-    kept_table.drop();
-    if (keeps_empty) {
-      warn("rows that other tables refer to have left " + target.table +
-               ", and keep an empty geometry because it may not be NULL",
-           "No search finds them. To mark such rows with NULL instead, run: ALTER TABLE " +
-               target.table + " ALTER " + target.column_name(target.column_index) +
-               " DROP NOT NULL;");
-    }
-  }
+  if (kept.size() > 0) take_places_from(target, columns, kept);
   kept.release();
   return leaving;
 }

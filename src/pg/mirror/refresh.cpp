@@ -1,7 +1,6 @@
 #include "pg/mirror/refresh.hpp"
 
 #include <algorithm>
-#include <cfloat>
 #include <optional>
 
 #include "core/base/invariant.hpp"
@@ -11,6 +10,7 @@
 #include "pg/mirror/locks.hpp"
 #include "pg/mirror/replace.hpp"
 #include "pg/mirror/staleness.hpp"
+#include "pg/mirror/sentinels.hpp"
 
 extern "C" {
 #include <access/xact.h>
@@ -23,11 +23,6 @@ namespace {
 // A fresh tile may be this many levels above the one that is needed. That is 2^32 times its area,
 // and the whole Earth is 2^25 default tiles.
 constexpr int kMaxLevelsUp = 32;
-
-Box window_of(const FetchedTile& fetched, const Surface& surface) {
-  return fetched.window.value_or(
-      surface.on_earth() ? kWholeGlobe : Box{{-FLT_MAX, -FLT_MAX}, {FLT_MAX, FLT_MAX}});
-}
 
 class Refresh {
  public:
@@ -63,7 +58,7 @@ class Refresh {
                        [&](const Box& own) { return holds(own, tile); });
   }
 
-  // A target that has lost all its rows has been emptied, maybe in a way that keeps its storage.
+  // The test for an empty target serves entries from before version 1.4.0, which have no sentinels.
   bool is_void(const LedgerEntry& entry) const {
     return entry.fingerprint != fingerprint_ || (entry.had_rows && target_is_empty_);
   }
@@ -75,7 +70,7 @@ class Refresh {
       return entry.srid == system_.srid && holds(entry.tile, needed) && !is_void(entry) &&
              !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
              static_cast<double>(began_ - entry.fetched) < max_age_ * USECS_PER_SEC &&
-             entry.fetched <= GetCurrentTimestamp();
+             entry.fetched <= GetCurrentTimestamp() && are_present(pairing_.target, entry.sentinels);
     };
     // A tile often shares its corner with the one above it, and one look-up finds both.
     std::optional<Point> tried;
@@ -88,16 +83,30 @@ class Refresh {
     return false;
   }
 
-  // After a new source, or an emptied target, no earlier entry stands. This is the only case in
-  // which a refresh reads the whole ledger.
-  void forget_void_entries(std::int64_t source_fingerprint) {
+  // The tile must be fetched again. It stays known, so that a nightly refresh still visits it.
+  void expire(LedgerEntry entry) {
+    ledger_.remove(entry);
+    TIMESTAMP_NOBEGIN(entry.fetched);
+    entry.fingerprint = fingerprint_;
+    entry.sentinels.clear();
+    ledger_.add(entry);
+  }
+
+  // After a change of the set-up, or an emptied target, no earlier entry stands. This is the only
+  // case in which a refresh reads the whole ledger.
+  void settle_void_entries(std::int64_t source_fingerprint) {
     const std::optional<LastRefresh> last = ledger_.last_refresh();
     target_is_empty_ = is_empty(pairing_.target.lineage);
     if (last && last->fingerprint == source_fingerprint && !(last->had_rows && target_is_empty_)) {
       return;
     }
     for (const LedgerEntry& old : ledger_.all()) {
-      if (last || is_void(old)) ledger_.remove(old);
+      // Emptying the target is how its owner starts over.
+      if (target_is_empty_ && (last ? last->had_rows : old.had_rows)) {
+        ledger_.remove(old);
+      } else if (last || is_void(old)) {
+        expire(old);
+      }
     }
   }
 
@@ -111,32 +120,32 @@ class Refresh {
   }
 
   // A park that has shrunk out of the fetched tiles is deleted, though another tile may still have
-  // it. So the other tiles that it met must be fetched again. They stay known, for a nightly
-  // refresh.
+  // it. So the other tiles that it met must be fetched again.
   void expire_tiles_meeting(const Box& deleted, const Fetched& fetched) {
     const Surface& surface = fetched.stored.surface;
     const auto holds_it = [&](const FetchedTile& tile) {
       return holds(window_of(tile, surface), deleted);
     };
     if (std::any_of(fetched.tiles.begin(), fetched.tiles.end(), holds_it)) return;
-    for (LedgerEntry old : ledger_.meeting(surface, deleted)) {
-      if (TIMESTAMP_IS_NOBEGIN(old.fetched) ||
-          (old.srid == system_.srid && was_fetched(old.tile))) {
-        continue;
-      }
-      ledger_.remove(old);
-      TIMESTAMP_NOBEGIN(old.fetched);
-      ledger_.add(old);
+    for (const LedgerEntry& old : ledger_.meeting(surface, deleted)) {
+      const bool is_own = old.srid == system_.srid && was_fetched(old.tile);
+      if (!is_own && !TIMESTAMP_IS_NOBEGIN(old.fetched)) expire(old);
     }
   }
 
   void write(Fetched& fetched) {
     const Surface& surface = fetched.stored.surface;
     const std::int64_t source_fingerprint = fingerprint_of(pairing_, Scope::kSource);
-    forget_void_entries(source_fingerprint);
+    settle_void_entries(source_fingerprint);
     for (const FetchedTile& tile : fetched.tiles) {
       for (const LedgerEntry& old : ledger_.meeting(surface, window_of(tile, surface))) {
-        if (is_replaced(old, tile)) ledger_.remove(old);
+        const bool is_covered = old.srid == system_.srid && holds(tile.tile, old.tile);
+        if (is_covered && is_replaced(old, tile)) {
+          ledger_.remove(old);
+        } else if (is_replaced(old, tile) || !are_present(pairing_.target, old.sentinels)) {
+          // This write could bring back a sentinel that the two tiles share, so that is checked now.
+          expire(old);
+        }
       }
     }
     replace_rows(pairing_, fetched,
@@ -145,7 +154,7 @@ class Refresh {
     for (const FetchedTile& tile : fetched.tiles) {
       // A provider gives a transaction one snapshot, which may be as old as the transaction.
       ledger_.add({system_.srid, tile.tile, window_of(tile, surface), fingerprint_,
-                   GetCurrentTransactionStartTimestamp(), has_rows, tile.content});
+                   GetCurrentTransactionStartTimestamp(), has_rows, tile.content, tile.sentinels});
     }
     ledger_.set_last_refresh({source_fingerprint, has_rows});
   }
@@ -172,12 +181,17 @@ std::int64_t refresh(const Pairing& pairing, Ledger& ledger, const System& syste
                              }),
                  "a provider is asked only for whole public cells");
   Refresh refresh(pairing, ledger, system, max_age);
-  std::vector<Tile> stale = refresh.stale_among(tiles);
-  if (stale.empty()) return 0;
-  lock_tiles(pairing.target.relation, stale);
+  const std::vector<Tile> locked = refresh.stale_among(tiles);
+  if (locked.empty()) return 0;
+  lock_tiles(pairing.target.relation, locked);
   // Whoever had those locks may have fetched the tiles. And a write may make a neighbour stale.
+  std::vector<Tile> stale;
   while (!(stale = refresh.stale_among(tiles)).empty()) refresh.fetch_and_write(stale);
-  if (refresh.count() > 0) ledger.forget_dropped_targets();
+  if (refresh.count() > 0) {
+    ledger.forget_dropped_targets();
+  } else {
+    unlock_tiles(pairing.target.relation, locked);
+  }
   return refresh.count();
 }
 

@@ -11,6 +11,7 @@
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/keys.hpp"
 #include "pg/mirror/statements.hpp"
+#include "pg/mirror/sentinels.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -32,7 +33,8 @@ class Replacement {
     for (std::size_t i = 0; i < tiles.size(); ++i) {
       tables_.emplace_back("tile_" + std::to_string(i), source_.columns, tiles[i].rows);
       rules.push_back(meets(tiles[i].window));
-      extend(in_tiles_, " OR ", "(" + for_index(tiles[i].window) + rules[i] + ")");
+      in_tile_.push_back("(" + for_index(tiles[i].window) + rules[i] + ")");
+      extend(in_tiles_, " OR ", in_tile_[i]);
       extend(new_rows_, " UNION ALL ",
              "SELECT " + names_ + " FROM " + tables_[i].name() + " WHERE " + rules[i]);
       // A row that meets several tiles is taken from the first.
@@ -53,14 +55,14 @@ class Replacement {
     return departed;
   }
 
- private:
-  static Rows no_places() {
-    return Rows(pg_call([] {
-      TupleDesc columns = CreateTemplateTupleDesc(1);
-      TupleDescInitEntry(columns, 1, "place", BYTEAOID, -1, 0);
-      return columns;
-    }));
+  // Call this after `run`. A tile that was not fetched is covered by the last one that was.
+  std::vector<Sentinel> sentinels_for(std::size_t tile, const Box& window) const {
+    return choose_sentinels(target_, window, in_tile_[std::min(tile, in_tile_.size() - 1)],
+                           parameters_);
   }
+
+ private:
+  static Rows no_places() { return Rows(columns_of({{"place", BYTEAOID}})); }
 
   std::string delete_where(const std::string& condition) const {
     return "DELETE FROM " + target_.table + " AS o WHERE " + condition;
@@ -74,13 +76,13 @@ class Replacement {
   Rows delete_rows(const std::string& condition) const {
     Rows departed = no_places();
     execute(delete_where(condition) + " RETURNING " + place_as_ewkb(target_), parameters_,
-            &departed);
+            &departed, Join::kHashed);
     return departed;
   }
 
   Rows delete_unless_referenced(const std::string& condition) const {
     Rows departed = keep_referenced_rows(target_, pairing_.references, condition, parameters_);
-    if (departed.size() > 0) execute(delete_where(condition), parameters_);
+    if (departed.size() > 0) execute(delete_where(condition), parameters_, nullptr, Join::kHashed);
     return departed;
   }
 
@@ -106,15 +108,16 @@ class Replacement {
 
   Rows merge_by_key() {
     new_rows_ = with_distinct_keys(pairing_, new_rows_, parameters_);
-    const std::string same = same_key(pairing_);
-    const std::string has_left =
-        in_tiles_ + " AND NOT EXISTS (SELECT FROM " + new_rows_ + " WHERE " + same + ")";
+    const std::string has_left = in_tiles_ + " AND NOT EXISTS (SELECT FROM " + new_rows_ +
+                                 " WHERE " + same_key(pairing_, Join::kHashed) + ")";
     Rows departed =
         pairing_.references.empty() ? delete_rows(has_left) : delete_unless_referenced(has_left);
-    execute(update_where(same), parameters_);
-    execute(
-        insert() + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same + ")",
-        parameters_);
+    const std::string same = same_key(pairing_, Join::kByIndex);
+    execute(update_where(same), parameters_, nullptr, Join::kByIndex);
+    // OFFSET keeps the subquery from becoming a join, so each row is looked up by itself.
+    execute(insert() + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same +
+                " OFFSET 0)",
+            parameters_, nullptr, Join::kByIndex);
     return departed;
   }
 
@@ -139,8 +142,8 @@ class Replacement {
     return "(" + in_box + " AND (" + target_.column + postgis_operator("@") + box +
            " OR EXISTS (SELECT FROM " + postgis_name("st_dump") + "(" +
            postgis_name("st_curvetoline") + "(" + target_.column +
-           ", 512)) AS part (nvdd_path, nvdd_part) WHERE " + postgis_name("st_dwithin") +
-           "(nvdd_part, " + box + ", 0::pg_catalog.float8))))";
+           ", 512::pg_catalog.float8, 0, 0)) AS part (nvdd_path, nvdd_part) WHERE " +
+           postgis_name("st_dwithin") + "(nvdd_part, " + box + ", 0::pg_catalog.float8))))";
   }
 
   // For geography, a weaker condition than `meets` that the target's index can use.
@@ -179,15 +182,43 @@ class Replacement {
   Parameters parameters_;
   std::vector<TemporaryTable> tables_;
   std::string names_;
+  std::vector<std::string> in_tile_;
   std::string in_tiles_;
   std::string new_rows_;
 };
+
+// A constraint that the provider's whole table meets may still fail here. Two places in different
+// tiles can swap a unique name, and neither tile can then be written first.
+Rows run_naming_the_cure(Replacement& replacement, const SpatialTable& target) {
+  try {
+    return replacement.run();
+  } catch (const PostgresError& failure) {
+    ErrorData& error = *failure.data;
+    const bool is_about_a_row =
+        ERRCODE_TO_CATEGORY(error.sqlerrcode) == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION;
+    if (!is_about_a_row || error.hint != nullptr) throw;
+    error.hint = pg_call([&] {
+      const char* name = error.constraint_name;
+      return psprintf(
+          "A mirror is written one tile at a time, so %s should have no constraint but its key. "
+          "This tile will fail until you drop %s%s, or mirror a view that leaves such rows out.",
+          target.table.c_str(), name != nullptr ? "the constraint or index " : "the constraint",
+          name != nullptr ? quote_identifier(name) : "");
+    });
+    throw;
+  }
+}
 
 }  // namespace
 
 void replace_rows(const Pairing& pairing, Fetched& fetched,
                   const std::function<void(const Box&)>& on_deleted) {
-  Rows departed = Replacement(pairing, fetched).run();
+  Replacement replacement(pairing, fetched);
+  Rows departed = run_naming_the_cure(replacement, pairing.target);
+  for (std::size_t i = 0; i < fetched.tiles.size(); ++i) {
+    FetchedTile& tile = fetched.tiles[i];
+    tile.sentinels = replacement.sentinels_for(i, window_of(tile, fetched.stored.surface));
+  }
   departed.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
     const Datum place = from_ewkb(SpatialType::kGeometry, bytes_of(field_of(row, 0).value()));
     Shape shape = decoded_in_lines(SpatialType::kGeometry, place).shape;

@@ -16,10 +16,12 @@ extern "C" {
 #include <access/htup_details.h>
 #include <access/relation.h>
 #include <access/transam.h>
+#include <catalog/dependency.h>
 #include <catalog/pg_proc.h>
 #include <rewrite/rewriteHandler.h>
 #include <rewrite/rowsecurity.h>
 #include <utils/catcache.h>
+#include <utils/regproc.h>
 #include <utils/rel.h>
 #include <utils/rls.h>
 #include <utils/syscache.h>
@@ -38,6 +40,30 @@ void refuse_session_word(std::string_view word) {
       kWrongSetUp, "source gives different callers different rows, by " + std::string(word),
       "All callers share the target. Mirror a source that has everyone's rows, and apply the "
       "condition when you read the target. Or give each tenant a source and a target.");
+}
+
+void warn_of_unknown(Oid function) {
+  warn_once("source calls " + std::string(pg_call([&] { return format_procedure(function); })) +
+                ", which nvdd cannot inspect",
+            "All callers share the target, so the function must give each the same result. Write "
+            "it in SQL with RETURN or BEGIN ATOMIC, and nvdd can check that.");
+}
+
+// Strings stay, because they may be run as SQL.
+std::string without_comments(std::string_view code) {
+  std::string kept;
+  bool is_in_string = false;
+  for (std::size_t at = 0; at < code.size(); ++at) {
+    const std::string_view two = code.substr(at, 2);
+    const bool starts_comment = !is_in_string && (two == "--" || two == "/*");
+    if (starts_comment) {
+      at = std::min(code.find(two == "--" ? "\n" : "*/", at + 2), code.size());
+    } else if (code[at] == '\'') {
+      is_in_string = !is_in_string;
+    }
+    kept += starts_comment ? ' ' : code[at];
+  }
+  return kept;
 }
 
 // Copies of a view's query, and of the policies that apply to the caller.
@@ -99,6 +125,7 @@ class Inspection {
       pending_.pop_back();
       inspect(function);
     }
+    for (const Oid function : unknown_) warn_of_unknown(function);
   }
 
  private:
@@ -121,7 +148,11 @@ class Inspection {
     };
     const Datum body = field(Anum_pg_proc_prosqlbody);
     if (!is_null) return add_tree(pg_call([&] { return stringToNode(TextDatumGetCString(body)); }));
-    add_source_code(bytes_of(field(Anum_pg_proc_prosrc)));
+    add_source_code(without_comments(bytes_of(field(Anum_pg_proc_prosrc))));
+    if (pg_call([&] { return getExtensionOfObject(ProcedureRelationId, function); }) ==
+        InvalidOid) {
+      unknown_.push_back(function);
+    }
   }
 
   // A word that is followed by a parenthesis is taken for a call of any function of that name.
@@ -143,6 +174,7 @@ class Inspection {
 
   std::set<Oid> seen_;
   std::vector<Oid> pending_;
+  std::vector<Oid> unknown_;
 };
 
 }  // namespace

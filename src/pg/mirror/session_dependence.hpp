@@ -8,8 +8,9 @@
 
 namespace nvdd::pg {
 
-// Looks through the source's views and row policies, and through the functions that they call. A
-// function in a procedural language is judged by the words in its source code.
+// Looks through the source's views and row policies, and through the functions that they call. This
+// is a best effort. A function that PostgreSQL stores only as text is judged by the words in that
+// text, and gets a warning even if they look harmless.
 void require_same_rows_for_everyone(const SpatialTable& source);
 
 }  // namespace nvdd::pg

@@ -14,12 +14,22 @@ inline void extend(std::string& list, const char* separator, const std::string& 
   list += (list.empty() ? "" : separator) + item;
 }
 
+// How a statement joins the fetched rows with the target. A target's statistics know nothing of a
+// new tile, and the planner would then compare every row with every other. So it has no choice.
+enum class Join {
+  kNone,
+  kHashed,   // reads both sides once
+  kByIndex,  // looks each fetched row up in the target
+};
+
 // Runs a statement with the caller's rights and search_path. Its result is added to `result`.
-void execute(const std::string& sql, const Parameters& parameters, Rows* result = nullptr);
+void execute(const std::string& sql, const Parameters& parameters, Rows* result = nullptr,
+             Join join = Join::kNone);
 
 // Runs a query as PostgreSQL runs the check of a foreign key: as the owner of `table`, who sees all
 // of its rows. The query must read nothing but that table and temporary ones.
-void execute_as_owner_of(Oid table, const std::string& query, Rows& result);
+void execute_as_owner_of(Oid table, const std::string& query, const Parameters& parameters,
+                         Rows& result);
 
 class TemporaryTable {
  public:

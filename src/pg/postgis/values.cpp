@@ -24,6 +24,16 @@ DecodedShape decoded_in_lines(SpatialType type, Datum value) {
   return decoded;
 }
 
+Points vertices_of(SpatialType type, Datum value) {
+  if (const std::optional<Point> point = summary_of(type, value).point) return {*point};
+  const Shape shape = decoded_in_lines(type, value).shape;
+  Points vertices;
+  for (const auto* parts : {&shape.paths, &shape.polygons.shells}) {
+    for (const Points& part : *parts) vertices.insert(vertices.end(), part.begin(), part.end());
+  }
+  return vertices;
+}
+
 void require_same_srid(const System& a, const System& b) {
   if (a.srid == b.srid) return;
   throw Error(kInvalidParameter,

@@ -34,6 +34,8 @@ struct TrackValue {
 
 // Decodes a value of any shape, and replaces its curves with short lines.
 DecodedShape decoded_in_lines(SpatialType type, Datum value);
+// The vertices of a value of any shape, apart from those of its holes.
+Points vertices_of(SpatialType type, Datum value);
 
 void require_same_srid(const System& a, const System& b);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <utility>
@@ -9,7 +10,6 @@
 #include "core/base/error.hpp"
 #include "core/earth/box.hpp"
 #include "pg/base/varlena.hpp"
-#include "pg/postgis/stored_layout.hpp"
 #include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
@@ -23,13 +23,15 @@ constexpr int kMaxStatements = 1000;
 // More than a server rounds a coordinate by: four decimals of a degree, or a whole metre.
 double rounding_on(const Surface& surface) { return surface.on_earth() ? 1e-4 : 2; }
 
-std::optional<Point> vertex_of(SpatialType type, Datum place) {
-  if (const std::optional<Point> point = summary_of(type, place).point) return point;
-  const Shape shape = decoded_in_lines(type, place).shape;
-  if (!shape.paths.empty()) return shape.paths[0][0];
-  if (!shape.polygons.shells.empty()) return shape.polygons.shells[0][0];
-  return std::nullopt;
+bool could_be_degrees(Point vertex) {
+  return std::abs(vertex.x) <= 360 && std::abs(vertex.y) <= 180;
 }
+
+// ogr_fdw converts no coordinates. It labels them with the SRID of the foreign table's column.
+constexpr const char* kDeclareSrid =
+    "Declare the column of the foreign table with the SRID that `ogrinfo -so` shows for the layer. "
+    "Since GDAL 3.7, that is the storageCrs of an OGC API collection. A mirror's target needs the "
+    "same SRID.";
 
 // The cut goes through the median of the rows. So neither half has all of them, unless they lie at
 // one spot, and a cap that cut the whole cannot cut a half without showing new rows.
@@ -94,7 +96,8 @@ CheckedReplies::Reply CheckedReplies::reply_of(const Box& box, Rows rows) const 
       ++count.values;
       has_value[i] = true;
     }
-    if (const auto vertex = vertex_of(stored_.type, place)) reply.vertices.push_back(*vertex);
+    const Points vertices = vertices_of(stored_.type, place);
+    if (!vertices.empty()) reply.vertices.push_back(vertices[0]);
   });
   // GDAL learns a layer's properties from its first page. If that page came empty, every row has
   // only its place and GDAL's own id.
@@ -184,6 +187,17 @@ void CheckedReplies::require_working_boxes(std::size_t rows_before) {
     throw Error(
         kProviderFailed, "the provider suddenly has no places at all",
         "The mirror keeps its rows. If the layer really is empty now, TRUNCATE the target.");
+  }
+  // In the wrong units, the control would pass while every real box found nothing.
+  if (stored_.surface.on_earth() && !could_be_degrees(any.vertices[0])) {
+    throw Error(kWrongSetUp, "the provider's coordinates are not longitudes and latitudes",
+                kDeclareSrid);
+  }
+  // A place can really be this near the origin of a projection, so this is only a warning.
+  if (!stored_.surface.on_earth() && stored_.srid != 0 && could_be_degrees(any.vertices[0])) {
+    warn_once(
+        "the coordinates of " + places_.table + " look like degrees, but its SRID is projected",
+        kDeclareSrid);
   }
   const Point margin{rounding_on(stored_.surface), rounding_on(stored_.surface)};
   Reply control = ask({any.vertices[0] - margin, any.vertices[0] + margin});

@@ -61,17 +61,13 @@ Conditions::Conditions(const SpatialTable& places, const System& stored,
   places.require_comparable(stored, search_system);
 }
 
-std::string Conditions::as_geometry() const {
-  return stored_.type == SpatialType::kGeometry ? places_.column : call("geometry", places_.column);
-}
-
 std::string Conditions::as_geography() const {
   return stored_.type == SpatialType::kGeometry ? call("geography", places_.column)
                                                 : places_.column;
 }
 
 std::string Conditions::has_edges() const {
-  return call("st_npoints", as_geometry()) + " OPERATOR(pg_catalog.>) 1";
+  return call("st_npoints", places_.as_geometry()) + " OPERATOR(pg_catalog.>) 1";
 }
 
 std::vector<Box> Conditions::windows(const Area& area) const {
@@ -88,7 +84,7 @@ std::string Conditions::in_boxes(const std::vector<Box>& windows, Parameters& pa
   std::string sql;
   for (const Box& window : windows) {
     for (const Box& box : forms_of(stored_.surface, window)) {
-      sql += (sql.empty() ? "(" : " OR ") + as_geometry() + postgis_operator("&&") +
+      sql += (sql.empty() ? "(" : " OR ") + places_.as_geometry() + postgis_operator("&&") +
              value_of(flat, polygons_datum(flat, {{corners_of(box)}}), parameters);
     }
   }
@@ -144,8 +140,8 @@ std::string Conditions::in_space(const Area& area, Parameters& parameters) const
       places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
   if (!is_remote) return sql;
   // PostGIS can lose a curve, or a collection that has an empty member.
-  return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", as_geometry()) + " OR " +
-         meets(places_.column, *area.space, parameters) + ")";
+  return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", places_.as_geometry()) +
+         " OR " + meets(places_.column, *area.space, parameters) + ")";
 }
 
 // An exact condition, if the area is a concealing space or a disk and the provider can test it
@@ -163,8 +159,8 @@ std::optional<std::string> Conditions::exactly(const Area& area, Parameters& par
   } else if (stored_.srid == search_system_.srid) {
     column = as_geography();
   } else {
-    column = call("geography",
-                  call("st_transform", as_geometry() + ", " + std::to_string(search_system_.srid)));
+    column = call("geography", call("st_transform", places_.as_geometry() + ", " +
+                                                        std::to_string(search_system_.srid)));
   }
   if (area.space != nullptr) return meets(column, *area.space, parameters);
   const std::string centre =
@@ -208,7 +204,9 @@ std::vector<Condition> Conditions::alternatives(const Area& area,
   return conditions;
 }
 
-std::string Conditions::has_place() const { return "NOT " + call("st_isempty", as_geometry()); }
+std::string Conditions::has_place() const {
+  return "NOT " + call("st_isempty", places_.as_geometry());
+}
 
 std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& windows) const {
   if (windows.empty() && stored_.surface.on_earth()) return {kWholeGlobe};

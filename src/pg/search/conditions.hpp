@@ -66,7 +66,6 @@ class Conditions {
   std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
                               Parameters& parameters) const;
   std::string has_edges() const;
-  std::string as_geometry() const;
 
   // Whether an index can be trusted to order rows by `distance_to`.
   bool can_order() const;

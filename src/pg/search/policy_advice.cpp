@@ -16,7 +16,7 @@ std::set<Oid> advised_tables;
 // If all rows are points, or all lines, or all polygons, returns that shape as a column's type
 // would name it.
 std::optional<std::string> only_shape(const SpatialTable& places) {
-  const std::string flat = "(" + postgis_name("geometry") + "(" + places.column + "))";
+  const std::string flat = "(" + places.as_geometry() + ")";
   Rows shapes = Cursor("SELECT DISTINCT " + postgis_name("st_geometrytype") + flat + ", " +
                            postgis_name("st_zmflag") + flat + " FROM " + places.table + " WHERE " +
                            places.column + " IS NOT NULL",

@@ -12,7 +12,13 @@
 #include "pg/tables/foreign_tables.hpp"
 
 extern "C" {
+#include <access/htup_details.h>
+#include <catalog/dependency.h>
+#include <catalog/pg_proc.h>
 #include <foreign/fdwapi.h>
+#include <utils/catcache.h>
+#include <utils/regproc.h>
+#include <utils/syscache.h>
 #include <utils/timeout.h>
 #include <utils/timestamp.h>
 }
@@ -55,19 +61,12 @@ bool reports_failed_range(std::string_view text) {
   return status != 416 && (was_broken_off || status == 0 || status >= 400);
 }
 
-// GDAL takes any JSON object for a page of OGC API Features, and one without features for an empty
-// page. Some servers send their errors in that form, with the status 200.
-bool is_error_in_place_of_features(std::string_view url, const HttpResult& result) {
-  constexpr std::string_view kItems = "/items";
-  const std::string_view path = url.substr(0, url.find('?'));
-  if (result.body == nullptr || path.size() < kItems.size() ||
-      path.substr(path.size() - kItems.size()) != kItems) {
-    return false;
+// GDAL closes a kept connection with a call that looks like a request, and sends nothing.
+bool only_closes_a_connection(const char* const* options) {
+  for (; options != nullptr && *options != nullptr; ++options) {
+    if (std::string_view(*options).rfind("CLOSE_PERSISTENT=", 0) == 0) return true;
   }
-  const std::string_view body(result.body, result.size);
-  const std::size_t start = body.find_first_not_of(" \t\r\n");
-  return start != std::string_view::npos && body[start] == '{' &&
-         body.find("\"features\"") == std::string_view::npos;
+  return false;
 }
 
 // GDAL's messages quote the request, and so the box around the user. Only whole numbers of up to
@@ -85,6 +84,25 @@ std::string without_coordinates(std::string_view text) {
     text.remove_prefix(std::max<std::size_t>(size, 1));
   }
   return kept;
+}
+
+// ogr_fdw finds two functions of PostGIS by their names alone, in any schema. Returns one of those
+// names that an ordinary role has created, or null. ogr_fdw could run it with the caller's rights.
+const char* find_impostor() {
+  Oid impostor = InvalidOid;
+  for (const char* name : {"st_setsrid", "postgis_typmod_srid"}) {
+    CatCList* overloads = SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(name));
+    for (int i = 0; i < overloads->n_members; ++i) {
+      HeapTuple row = &overloads->members[i]->tuple;
+      const auto& function = *reinterpret_cast<Form_pg_proc>(GETSTRUCT(row));
+      if (!superuser_arg(function.proowner) &&
+          getExtensionOfObject(ProcedureRelationId, function.oid) == InvalidOid) {
+        impostor = function.oid;
+      }
+    }
+    ReleaseSysCacheList(overloads);
+  }
+  return impostor == InvalidOid ? nullptr : format_procedure_qualified(impostor);
 }
 
 }  // namespace
@@ -124,6 +142,7 @@ struct GdalGuard::Library {
 std::unique_ptr<GdalGuard> GdalGuard::for_tables(const std::vector<Oid>& foreign_tables) {
   std::string names;
   std::vector<std::string> sources;
+  OgcRequests ogc_requests;
   for (const Oid table : foreign_tables) {
     const Oid server = server_of(table);
     const char* source = option_of_server(server, "datasource");
@@ -131,25 +150,36 @@ std::unique_ptr<GdalGuard> GdalGuard::for_tables(const std::vector<Oid>& foreign
     // This loads the wrapper's library, and GDAL with it. It contacts nobody.
     pg_call([&] { GetFdwRoutineByServerId(server); });
     sources.emplace_back(source);
+    if (const char* options = option_of_server(server, "open_options")) {
+      ogc_requests.note_options(options);
+    }
     names.append(names.empty() ? "\"" : " or \"").append(name_of_server(server)).append("\"");
   }
   auto gdal = std::make_unique<Library>();
   if (sources.empty() || !gdal->load()) return nullptr;
-  return std::unique_ptr<GdalGuard>(new GdalGuard(std::move(gdal), names, std::move(sources)));
+  if (const char* impostor = pg_call(find_impostor)) {
+    throw Error(kWrongSetUp,
+                std::string("ogr_fdw could mistake ") + impostor + " for PostGIS's own",
+                "It would run that function with your rights. Drop or rename the function.");
+  }
+  return std::unique_ptr<GdalGuard>(
+      new GdalGuard(std::move(gdal), names, std::move(sources), std::move(ogc_requests)));
 }
 
 GdalGuard::GdalGuard(std::unique_ptr<Library> gdal, std::string server,
-                     std::vector<std::string> sources)
+                     std::vector<std::string> sources, OgcRequests ogc_requests)
     : gdal_(std::move(gdal)),
       server_(std::move(server)),
       sources_(std::move(sources)),
+      ogc_requests_(std::move(ogc_requests)),
       earlier_datasets_(open_datasets()),
       earlier_exceptions_(std::uncaught_exceptions()) {
   // GDAL streams a WFS reply in a second thread, whose errors would reach ogr_fdw's handler. The
   // stream also keeps the start of each reply for the life of the process, and takes a broken
   // connection for the end.
   set_option("OGR_WFS_USE_STREAMING", "NO");
-  set_option("CPL_DEBUG", "VSICURL");
+  // Each kind of remote file has a debug key of its own, such as VSICURL, S3 or AZURE.
+  set_option("CPL_DEBUG", "ON");
   set_option(kTimeoutOption, nullptr);
   innermost_gdal_guard = this;
   gdal_->push_handler(on_message);
@@ -213,6 +243,7 @@ void GdalGuard::raise_failure() {
   if (warning_) {
     warn_once("GDAL gave a warning for foreign server " + server_, *std::exchange(warning_, {}));
   }
+  if (!failure_) failure_ = std::exchange(failed_range_, {});
   if (!failure_) return;
   throw Error(kProviderFailed, "could not read from foreign server " + server_ + ": " + *failure_,
               "Nothing was changed. Try again later.");
@@ -220,9 +251,18 @@ void GdalGuard::raise_failure() {
 
 void GdalGuard::on_message(int kind, int /*number*/, const char* text) noexcept {
   GdalGuard& guard = *innermost_gdal_guard;
-  if (kind == kWarning) guard.warning_ = without_coordinates(text);
-  if (!guard.failure_ && (kind >= kFailure || (kind == kDebug && reports_failed_range(text)))) {
+  if (guard.failure_) return;
+  if (kind >= kFailure) {
     guard.failure_ = without_coordinates(text);
+  } else if (std::strstr(text, "Retrying ") != nullptr) {
+    // GDAL says this right after the failure that it will try again.
+    guard.failed_range_.reset();
+  } else if (kind == kWarning) {
+    guard.warning_ = without_coordinates(text);
+  } else if (reports_failed_range(text)) {
+    guard.failed_range_ = without_coordinates(text);
+  } else {
+    guard.failure_ = std::exchange(guard.failed_range_, {});
   }
 }
 
@@ -232,7 +272,7 @@ void* GdalGuard::on_http_request(const char* url, const char* const* options, vo
                                  void* progress_data, void* write, void* write_data,
                                  void* guard) noexcept {
   auto& self = *static_cast<GdalGuard*>(guard);
-  if (self.is_requesting_) return nullptr;
+  if (self.is_requesting_ || only_closes_a_connection(options)) return nullptr;
   if (!self.failure_ && (QueryCancelPending != 0 || ProcDiePending != 0)) {
     self.failure_ = "the request was canceled";
   }
@@ -246,13 +286,15 @@ void* GdalGuard::on_http_request(const char* url, const char* const* options, vo
   }
   self.before_request();
   self.is_requesting_ = true;
+  const std::string mended = self.ogc_requests_.mended(url);
   HttpResult* result =
-      self.gdal_->request(url, options, progress, progress_data, write, write_data);
+      self.gdal_->request(mended.c_str(), options, progress, progress_data, write, write_data);
   self.is_requesting_ = false;
-  if (!self.failure_ && result != nullptr && result->error == nullptr &&
-      is_error_in_place_of_features(url, *result)) {
-    self.failure_ = "the reply has no features: " +
-                    without_coordinates({result->body, static_cast<std::size_t>(result->size)});
+  if (result == nullptr || result->error != nullptr || result->body == nullptr) return result;
+  const std::string_view body(result->body, result->size);
+  self.ogc_requests_.note_reply(mended, body);
+  if (!self.failure_ && is_error_in_place_of_features(url, body)) {
+    self.failure_ = "the reply has no features: " + without_coordinates(body);
   }
   return result;
 }

@@ -11,8 +11,8 @@
 //   ... PostgreSQL calls ogr_fdw, which calls GDAL ...
 //   guard.raise_failure();
 //
-// GDAL is found with dlsym, so nvdd does not depend on it. Checked on GDAL 3.6, 3.10 and 3.13, with
-// ogr_fdw 1.1.3, 1.1.6 and 1.1.9. test_failing_providers.py would notice a change.
+// GDAL is found with dlsym, so nvdd does not depend on it. test_failing_providers.py would
+// notice a change in GDAL. `make test-release` runs it on the current GDAL too.
 #pragma once
 
 #include <memory>
@@ -22,6 +22,7 @@
 #include <vector>
 
 #include "pg/base/guard.hpp"
+#include "pg/tables/ogc_requests.hpp"
 
 namespace nvdd::pg {
 
@@ -46,7 +47,8 @@ class GdalGuard {
  private:
   struct Library;
 
-  GdalGuard(std::unique_ptr<Library> gdal, std::string server, std::vector<std::string> sources);
+  GdalGuard(std::unique_ptr<Library> gdal, std::string server, std::vector<std::string> sources,
+            OgcRequests ogc_requests);
   static void on_message(int kind, int number, const char* text) noexcept;
   static void* on_http_request(const char* url, const char* const* options, void* progress,
                                void* progress_data, void* write, void* write_data,
@@ -59,11 +61,14 @@ class GdalGuard {
   std::unique_ptr<Library> gdal_;
   std::string server_;                // the name of the foreign server, for messages
   std::vector<std::string> sources_;  // the `datasource` options
+  OgcRequests ogc_requests_;
   std::vector<void*> earlier_datasets_;
   std::vector<std::pair<const char*, std::optional<std::string>>> earlier_options_;
   int earlier_exceptions_;
   bool is_requesting_ = false;
   std::optional<std::string> failure_;
+  // A failed request for part of a file. It becomes the failure unless GDAL tries it again.
+  std::optional<std::string> failed_range_;
   std::optional<std::string> warning_;
 };
 

@@ -8,6 +8,18 @@ extern "C" {
 
 namespace nvdd::pg {
 
+TupleDesc columns_of(const std::vector<NewColumn>& columns) {
+  return pg_call([&] {
+    TupleDesc made = CreateTemplateTupleDesc(static_cast<int>(columns.size()));
+    AttrNumber number = 0;
+    for (const NewColumn& column : columns) {
+      TupleDescInitEntry(made, ++number, column.name, column.type, column.typmod, 0);
+      if (column.collation) TupleDescInitEntryCollation(made, number, *column.collation);
+    }
+    return made;
+  });
+}
+
 Rows::Rows(TupleDesc columns, int kilobytes)
     : store_(pg_call([&] {
         return tuplestore_begin_heap(/*randomAccess=*/false, /*interXact=*/false, kilobytes);

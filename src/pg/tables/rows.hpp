@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "pg/base/memory.hpp"
 
@@ -21,6 +22,15 @@ extern "C" {
 }
 
 namespace nvdd::pg {
+
+struct NewColumn {
+  const char* name;
+  Oid type;
+  int32 typmod = -1;
+  std::optional<Oid> collation = std::nullopt;  // the type's own, unless it is given
+};
+
+TupleDesc columns_of(const std::vector<NewColumn>& columns);
 
 class Rows {
  public:

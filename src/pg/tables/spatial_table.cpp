@@ -184,6 +184,11 @@ std::string SpatialTable::column_sql(int index) const {
   return base == type ? column_name(index) : cast_sql(column_name(index), base);
 }
 
+std::string SpatialTable::as_geometry(const std::string& alias) const {
+  const std::string own = alias.empty() ? column : alias + "." + column;
+  return type == SpatialType::kGeometry ? own : postgis_name("geometry") + "(" + own + ")";
+}
+
 std::string SpatialTable::select_list(const std::vector<bool>& wanted) const {
   std::string list;
   for (int i = 0; i < columns->natts; ++i) {

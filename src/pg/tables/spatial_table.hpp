@@ -53,6 +53,9 @@ struct SpatialTable {
   bool is_not_null(int index) const;
   // A column as SQL text, cast to its base type if it is of a domain.
   std::string column_sql(int index) const;
+  // The spatial column as geometry. PostGIS has no function geometry(geometry), so another role
+  // could create one. Every call in generated SQL must match a function of PostGIS exactly.
+  std::string as_geometry(const std::string& alias = "") const;
   // Lists the columns in the row type's order. A column that is neither wanted nor the spatial one
   // is written as NULL.
   std::string select_list(const std::vector<bool>& wanted) const;

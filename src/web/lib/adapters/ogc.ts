@@ -27,10 +27,21 @@ const RESERVED = [
 const MISREAD = /['"\\*;]|^$/;
 /** In degrees. Beyond this, the margin of `withRoomToBend` could no longer be trusted. */
 const LARGEST_BOX = 30;
+/** The tangent of 15 degrees. A national grid is within that angle of true north in its country. */
+const TURN = 0.268;
 
 export interface OgcOptions extends AdapterOptions {
   /** The most features that the server returns at once. Giving it can save requests. */
   limit?: number;
+}
+
+function grown([west, south, east, north]: Box, x: number, y: number): Box {
+  return [
+    Math.max(west - x, -180),
+    Math.max(south - y, -90),
+    Math.min(east + x, 180),
+    Math.min(north + y, 90),
+  ];
 }
 
 /**
@@ -42,12 +53,19 @@ function withRoomToBend([west, south, east, north]: Box): Box {
   const radians = Math.PI / 180;
   const widest = Math.cos(Math.max(0, south, -north) * radians);
   const [x, y] = [(north - south) ** 2, (east - west) ** 2 * widest].map((a) => (a * radians) / 4);
-  return [
-    Math.max(west - x, -180),
-    Math.max(south - y, -90),
-    Math.min(east + x, 180),
-    Math.min(north + y, 90),
-  ];
+  return grown([west, south, east, north], x, y);
+}
+
+/**
+ * pygeoapi converts only two corners of a box to the projection in which it stores its rows. The
+ * box that it searches is then turned by the angle between true north and the grid's north. This
+ * grows a box so that the turned one still covers it.
+ */
+function withRoomToTurn([west, south, east, north]: Box): Box {
+  const shrinkage = Math.max(Math.cos(((south + north) * Math.PI) / 360), 1e-6);
+  const [width, height] = [(east - west) * shrinkage, north - south];
+  const room = (own: number, other: number) => (TURN * (TURN * own + other)) / (1 - TURN ** 2);
+  return grown([west, south, east, north], room(width, height) / shrinkage, room(height, width));
 }
 
 /** If the server has refused the limit, returns a lower one: the maximum that it names, if any. */
@@ -63,6 +81,7 @@ function lowerLimitAfter(error: unknown, limit: number): number | undefined {
 class Items {
   page: number;
   private format: string | undefined;
+  private turnsBoxes: Promise<boolean> | undefined;
 
   constructor(
     private readonly collection: Address,
@@ -73,13 +92,33 @@ class Items {
     this.format = /[?&]f=/.test(urlOf(collection, "")) ? undefined : "json";
   }
 
+  private ask(url: string, accept: string, signal: Signal): Promise<Body> {
+    return ask(url, { accept, ...this.options.headers }, signal);
+  }
+
+  /** Whether the rows may be stored in a projection. The collection is asked once. */
+  mayTurnBoxes(signal: Signal): Promise<boolean> {
+    const url = urlOf(this.collection, "/items", this.format ? [["f", "json"]] : []);
+    this.turnsBoxes ??= this.ask(
+      url.replace(/\/items(?=\?|$)/, ""),
+      "application/json",
+      signal,
+    ).then(
+      ({ storageCrs }) => typeof storageCrs === "string" && !/CRS84|\/4326$/.test(storageCrs),
+      (error: unknown) => {
+        // A service without a description names no projection. After any other failure, a larger
+        // box is the safe choice.
+        if (signal.aborted) this.turnsBoxes = undefined;
+        return !(error instanceof HttpFailure && error.status === 404);
+      },
+    );
+    return this.turnsBoxes;
+  }
+
   async get(query: Query, signal: Signal): Promise<Body> {
     const { format } = this;
-    const reply = await ask(
-      urlOf(this.collection, "/items", format ? [["f", format], ...query] : query),
-      { accept: "application/geo+json, application/json", ...this.options.headers },
-      signal,
-    );
+    const url = urlOf(this.collection, "/items", format ? [["f", format], ...query] : query);
+    const reply = await this.ask(url, "application/geo+json, application/json", signal);
     // For tipg, f=json means a plain list of rows.
     if (format !== "json" || !reply.isList) return reply;
     this.format = "geojson";
@@ -119,10 +158,11 @@ export function ogcFeatures(collection: Address, options: OgcOptions = {}): Adap
   return adapterOf({ maxDegrees: LARGEST_BOX }, async ({ bbox, match, signal }) => {
     // The conditions that are not sent are still applied to the reply.
     const sent: Query = conditionsOf(match)
-      .filter(([name, value]) => value !== null && !RESERVED.some((word) => word.test(name)))
-      .map(([name, value]): [string, string] => [name, String(value)])
-      .filter(([, text]) => !MISREAD.test(text));
-    const [reply, limit] = await items.getPage(withRoomToBend(bbox), sent, signal);
+      // A server may compare a boolean or a number as text, and spell it True or 5.0.
+      .filter((pair): pair is [string, string] => typeof pair[1] === "string")
+      .filter(([name, text]) => !RESERVED.some((word) => word.test(name)) && !MISREAD.test(text));
+    const box = withRoomToBend((await items.mayTurnBoxes(signal)) ? withRoomToTurn(bbox) : bbox);
+    const [reply, limit] = await items.getPage(box, sent, signal);
     const count = featuresIn(reply).length;
     if (count === 0 || matchedIn(reply) >= 0 || saysCut(reply, count)) {
       return filtered(reply, match);

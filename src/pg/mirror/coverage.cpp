@@ -1,0 +1,29 @@
+#include "pg/mirror/coverage.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "pg/mirror/ledger.hpp"
+
+extern "C" {
+#include <access/xlog.h>
+}
+
+namespace nvdd::pg {
+
+void warn_of_unbounded_search(const SpatialTable& places, const Wanted& wanted) {
+  // A standby cannot read the ledger, which is unlogged.
+  if ((wanted.r && std::isfinite(*wanted.r)) || pg_call(RecoveryInProgress)) return;
+  const Oid schema = find_ledger_schema();
+  if (schema == InvalidOid) return;
+  for (const Oid relation : places.lineage.relations) {
+    if (!Ledger(schema, relation).knows_target()) continue;
+    return warn_once(
+        qualified_name(relation) +
+            " is a mirror, so a search without r may miss the nearest places",
+        "A mirror has only the tiles that were fetched. Give the search the r that nvdd_mirror was "
+        "given.");
+  }
+}
+
+}  // namespace nvdd::pg
