@@ -5,7 +5,7 @@
 // change. All were checked on PostgreSQL 15 with PostGIS 3.3, 17 with 3.5, and 18 with 3.6.
 //
 // Two modules lean on other libraries. postgis/stored_layout.hpp reads PostGIS's storage format,
-// and checks itself at run time. tables/gdal_guard.hpp calls GDAL.
+// and checks itself at run time. ogr/gdal_guard.hpp calls GDAL.
 #pragma once
 
 #include <cstdint>

@@ -8,8 +8,8 @@
 #include "core/cells/choice.hpp"
 #include "core/earth/box.hpp"
 #include "pg/postgis/point_transform.hpp"
-#include "pg/tables/cursor.hpp"
-#include "pg/tables/plan_checks.hpp"
+#include "pg/sources/plan_checks.hpp"
+#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 namespace {

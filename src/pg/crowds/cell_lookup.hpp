@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "pg/postgis/values.hpp"
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
 
 namespace nvdd::pg {
 

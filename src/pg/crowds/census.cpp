@@ -12,7 +12,7 @@
 #include "pg/postgis/overlay.hpp"
 #include "pg/postgis/stored_layout.hpp"
 #include "pg/postgis/values.hpp"
-#include "pg/tables/cursor.hpp"
+#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "core/crowds/lattice.hpp"
 #include "core/earth/space.hpp"
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
 
 namespace nvdd::pg {
 

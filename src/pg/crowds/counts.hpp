@@ -6,7 +6,7 @@
 
 #include <string>
 
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
 
 namespace nvdd::pg {
 

@@ -16,8 +16,8 @@
 #include "pg/crowds/census.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/postgis/zone_transform.hpp"
-#include "pg/tables/cursor.hpp"
-#include "pg/tables/naming.hpp"
+#include "pg/relations/locking.hpp"
+#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 namespace {

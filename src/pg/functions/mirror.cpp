@@ -16,8 +16,8 @@
 #include "pg/mirror/refresh.hpp"
 #include "pg/mirror/staleness.hpp"
 #include "pg/mirror/transaction_watch.hpp"
-#include "pg/tables/grants.hpp"
-#include "pg/tables/naming.hpp"
+#include "pg/relations/grants.hpp"
+#include "pg/relations/locking.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -6,7 +6,7 @@
 #include "pg/base/arguments.hpp"
 #include "pg/base/results.hpp"
 #include "pg/base/varlena.hpp"
-#include "pg/search/cache.hpp"
+#include "pg/cache/cache.hpp"
 
 extern "C" {
 #include <utils/guc.h>

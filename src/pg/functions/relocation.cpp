@@ -8,7 +8,7 @@
 
 #include "core/base/error.hpp"
 #include "pg/mirror/ledger.hpp"
-#include "pg/mirror/statements.hpp"
+#include "pg/statements/execute.hpp"
 
 extern "C" {
 #include <commands/event_trigger.h>

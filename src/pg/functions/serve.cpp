@@ -7,8 +7,8 @@
 #include "pg/base/results.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/endpoint/endpoint.hpp"
-#include "pg/tables/naming.hpp"
-#include "pg/tables/spi_scope.hpp"
+#include "pg/relations/locking.hpp"
+#include "pg/statements/spi_scope.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -4,8 +4,8 @@
 // so a search for the k nearest is right only within a radius that was fetched.
 #pragma once
 
+#include "pg/relations/spatial_table.hpp"
 #include "pg/search/request.hpp"
-#include "pg/tables/spatial_table.hpp"
 
 namespace nvdd::pg {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "pg/base/varlena.hpp"
-#include "pg/tables/match_operators.hpp"
+#include "pg/match/operators.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "pg/mirror/pairing.hpp"
-#include "pg/mirror/statements.hpp"
+#include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
 

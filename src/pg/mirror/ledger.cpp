@@ -10,8 +10,8 @@
 #include "core/earth/box.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/locks.hpp"
-#include "pg/tables/spi_scope.hpp"
-#include "pg/tables/tree_walk.hpp"
+#include "pg/statements/spi_scope.hpp"
+#include "pg/statements/tree_walk.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -273,7 +273,7 @@ void Ledger::add(const LedgerEntry& entry) {
   std::array<bool, kFields> nulls{};
   nulls[kWindowAsBox] = entry.srid == kNoTile;
   values[kSentinels] = varlena_datum({reinterpret_cast<const char*>(entry.sentinels.data()),
-                                     entry.sentinels.size() * sizeof(Sentinel)});
+                                      entry.sentinels.size() * sizeof(Sentinel)});
   change_table(table_, [&](Relation table) {
     CatalogTupleInsert(table,
                        heap_form_tuple(RelationGetDescr(table), values.data(), nulls.data()));

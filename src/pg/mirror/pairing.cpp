@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "pg/mirror/session_dependence.hpp"
-#include "pg/tables/grants.hpp"
-#include "pg/tables/tree_walk.hpp"
+#include "pg/relations/grants.hpp"
+#include "pg/statements/tree_walk.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

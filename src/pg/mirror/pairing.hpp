@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "pg/mirror/references.hpp"
-#include "pg/search/provider.hpp"
+#include "pg/sources/reader.hpp"
 
 namespace nvdd::pg {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <set>
 
-#include "pg/mirror/statements.hpp"
-#include "pg/tables/tree_walk.hpp"
+#include "pg/statements/execute.hpp"
+#include "pg/statements/tree_walk.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

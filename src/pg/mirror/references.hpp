@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "pg/tables/cursor.hpp"
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
+#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 

@@ -9,8 +9,8 @@
 #include "pg/mirror/fetch.hpp"
 #include "pg/mirror/locks.hpp"
 #include "pg/mirror/replace.hpp"
-#include "pg/mirror/staleness.hpp"
 #include "pg/mirror/sentinels.hpp"
+#include "pg/mirror/staleness.hpp"
 
 extern "C" {
 #include <access/xact.h>
@@ -70,7 +70,8 @@ class Refresh {
       return entry.srid == system_.srid && holds(entry.tile, needed) && !is_void(entry) &&
              !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
              static_cast<double>(began_ - entry.fetched) < max_age_ * USECS_PER_SEC &&
-             entry.fetched <= GetCurrentTimestamp() && are_present(pairing_.target, entry.sentinels);
+             entry.fetched <= GetCurrentTimestamp() &&
+             are_present(pairing_.target, entry.sentinels);
     };
     // A tile often shares its corner with the one above it, and one look-up finds both.
     std::optional<Point> tried;
@@ -143,7 +144,8 @@ class Refresh {
         if (is_covered && is_replaced(old, tile)) {
           ledger_.remove(old);
         } else if (is_replaced(old, tile) || !are_present(pairing_.target, old.sentinels)) {
-          // This write could bring back a sentinel that the two tiles share, so that is checked now.
+          // This write could bring back a sentinel that the two tiles share, so that is checked
+          // now.
           expire(old);
         }
       }

@@ -10,8 +10,8 @@
 #include "core/earth/ewkb.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/keys.hpp"
-#include "pg/mirror/statements.hpp"
 #include "pg/mirror/sentinels.hpp"
+#include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -58,7 +58,7 @@ class Replacement {
   // Call this after `run`. A tile that was not fetched is covered by the last one that was.
   std::vector<Sentinel> sentinels_for(std::size_t tile, const Box& window) const {
     return choose_sentinels(target_, window, in_tile_[std::min(tile, in_tile_.size() - 1)],
-                           parameters_);
+                            parameters_);
   }
 
  private:

@@ -7,8 +7,8 @@
 
 #include "core/earth/box.hpp"
 #include "pg/mirror/fetch.hpp"
-#include "pg/mirror/statements.hpp"
 #include "pg/postgis/values.hpp"
+#include "pg/statements/execute.hpp"
 
 extern "C" {
 #include <access/table.h>
@@ -107,7 +107,7 @@ bool is_at_any_address(const SpatialTable& target, const Sentinel& sentinel) {
 }  // namespace
 
 std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& window,
-                                     const std::string& in_tile, const Parameters& parameters) {
+                                       const std::string& in_tile, const Parameters& parameters) {
   // The fetch of another tile can bring back a row that the two share. So if the best row reaches
   // beyond the window, the best of those that do not is a second sentinel.
   std::optional<RankedRow> best;
@@ -130,7 +130,8 @@ std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& wi
     }
   });
   if (!best) return {};
-  if (!best_inside || best_inside->sentinel.vertex == best->sentinel.vertex) return {best->sentinel};
+  if (!best_inside || best_inside->sentinel.vertex == best->sentinel.vertex)
+    return {best->sentinel};
   return {best->sentinel, best_inside->sentinel};
 }
 

@@ -9,15 +9,15 @@
 #include <vector>
 
 #include "pg/mirror/ledger.hpp"
-#include "pg/tables/cursor.hpp"
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
+#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 
 // Chooses among the rows that the target has in the window now. A tile without rows has none.
 // `in_tile` is the condition for those rows.
 std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& window,
-                                     const std::string& in_tile, const Parameters& parameters);
+                                       const std::string& in_tile, const Parameters& parameters);
 
 // Whether the target still has the place of each sentinel. The rows may have been updated or moved.
 bool are_present(const SpatialTable& target, const std::vector<Sentinel>& sentinels);

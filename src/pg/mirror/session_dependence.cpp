@@ -10,7 +10,7 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/varlena.hpp"
-#include "pg/tables/tree_walk.hpp"
+#include "pg/statements/tree_walk.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

@@ -4,7 +4,7 @@
 // one target, so the first tenant's rows would be served to the next.
 #pragma once
 
-#include "pg/tables/spatial_table.hpp"
+#include "pg/relations/spatial_table.hpp"
 
 namespace nvdd::pg {
 

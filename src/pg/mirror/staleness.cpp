@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "pg/tables/foreign_tables.hpp"
+#include "pg/wrappers/foreign_tables.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

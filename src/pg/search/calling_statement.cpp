@@ -8,12 +8,12 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/internals.hpp"
-#include "pg/tables/foreign_tables.hpp"
-#include "pg/tables/lineage.hpp"
-#include "pg/tables/naming.hpp"
-#include "pg/tables/plan_checks.hpp"
-#include "pg/tables/prepared_searches.hpp"
-#include "pg/tables/tree_walk.hpp"
+#include "pg/relations/lineage.hpp"
+#include "pg/relations/locking.hpp"
+#include "pg/relations/prepared_searches.hpp"
+#include "pg/sources/plan_checks.hpp"
+#include "pg/statements/tree_walk.hpp"
+#include "pg/wrappers/foreign_tables.hpp"
 
 extern "C" {
 #include <access/xact.h>

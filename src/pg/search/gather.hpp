@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <functional>
 
-#include "pg/search/provider.hpp"
 #include "pg/search/request.hpp"
+#include "pg/sources/reader.hpp"
 
 namespace nvdd::pg {
 

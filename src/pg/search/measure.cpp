@@ -8,7 +8,7 @@
 #include "core/earth/region.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/postgis/stored_layout.hpp"
-#include "pg/search/conditions.hpp"
+#include "pg/sources/conditions.hpp"
 
 namespace nvdd::pg {
 namespace {

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "pg/postgis/values.hpp"
-#include "pg/search/candidates.hpp"
+#include "pg/sources/candidates.hpp"
 
 namespace nvdd::pg {
 

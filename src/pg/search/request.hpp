@@ -8,8 +8,8 @@
 #include <string>
 
 #include "core/base/error.hpp"
-#include "pg/search/candidates.hpp"
-#include "pg/search/conditions.hpp"
+#include "pg/sources/candidates.hpp"
+#include "pg/sources/conditions.hpp"
 
 namespace nvdd::pg {
 

@@ -8,10 +8,10 @@
 #include "core/base/invariant.hpp"
 #include "core/cells/cover.hpp"
 #include "core/earth/box.hpp"
-#include "pg/search/cache.hpp"
+#include "pg/cache/cache.hpp"
+#include "pg/relations/grants.hpp"
 #include "pg/search/measure.hpp"
 #include "pg/search/trim.hpp"
-#include "pg/tables/grants.hpp"
 
 namespace nvdd::pg {
 

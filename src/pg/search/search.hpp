@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "pg/base/results.hpp"
+#include "pg/relations/locking.hpp"
 #include "pg/search/refine.hpp"
-#include "pg/tables/naming.hpp"
 
 namespace nvdd::pg {
 

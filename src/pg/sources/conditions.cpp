@@ -1,0 +1,306 @@
+#include "pg/sources/conditions.hpp"
+
+#include <cmath>
+
+#include "core/cells/cover.hpp"
+#include "core/earth/antimeridian.hpp"
+#include "core/earth/box.hpp"
+#include "core/earth/ewkb.hpp"
+#include "pg/postgis/point_transform.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+// Larger than any coordinate that nvdd accepts, but still within the float4 of an index.
+constexpr double kEndless = 1e31;
+
+// The sphere on which the <-> of geography measures. Its radius is the mean of WGS 84's axes.
+constexpr Surface kSphereOfIndex{Surface::kSphere, 6371008.7714, 6371008.7714};
+
+std::string any_row(Parameters& /*parameters*/) { return "true"; }
+
+std::string call(const char* function, const std::string& arguments) {
+  return postgis_name(function) + "(" + arguments + ")";
+}
+
+std::string value_of(const System& system, Datum value, Parameters& parameters) {
+  return parameters.add(type_oid(system.type), value);
+}
+
+// Writes ST_Intersects, or a substitute where that would lose places that ST_DWithin finds.
+std::string meets(const std::string& column, const PolygonValue& space, Parameters& parameters) {
+  const std::string polygon = value_of(space.system, space.datum, parameters);
+  // On geometry, ST_Intersects uses GEOS, which misses invalid places or fails on them.
+  if (space.system.type == SpatialType::kGeometry) {
+    return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
+  }
+  if (!is_polar(space)) return call("st_intersects", column + ", " + polygon);
+  return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
+         polygon + ") OPERATOR(pg_catalog.=) 0::pg_catalog.float8";
+}
+
+}  // namespace
+
+bool is_polar(const PolygonValue& space) {
+  Points vertices;
+  for (const Ring& shell : space.polygons.shells) {
+    vertices.insert(vertices.end(), shell.begin(), shell.end());
+  }
+  const std::optional<Circle> bound = enclosing_circle(space.system.surface, vertices);
+  return bound && std::abs(bound->centre.y) >= 89.99;
+}
+
+Conditions::Conditions(const SpatialTable& places, const System& stored,
+                       const System& search_system)
+    : places_(places),
+      stored_(stored),
+      search_system_(search_system),
+      uses_geography_index_(stored.type == SpatialType::kGeography ||
+                            (stored.surface.on_earth() && stored.casts_to_geography &&
+                             is_indexed_as_geography(places.spatial_column()))) {
+  places.require_comparable(stored, search_system);
+}
+
+std::string Conditions::as_geography() const {
+  return stored_.type == SpatialType::kGeometry ? call("geography", places_.column)
+                                                : places_.column;
+}
+
+std::string Conditions::has_edges() const {
+  return call("st_npoints", places_.as_geometry()) + " OPERATOR(pg_catalog.>) 1";
+}
+
+std::vector<Box> Conditions::windows(const Area& area) const {
+  if (area.reach >= kEndless) return {};
+  const Surface& surface = search_system_.surface;
+  const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
+  if (surface.on_earth() && goes_round(box) && box.high.y - box.low.y >= 180) return {};
+  return covering_boxes(search_system_, stored_, box);
+}
+
+std::string Conditions::in_boxes(const std::vector<Box>& windows, Parameters& parameters) const {
+  const System flat{SpatialType::kGeometry, stored_.srid, stored_.surface};
+  const auto forms_of = stored_.type == SpatialType::kGeometry ? copies_of : split_at_antimeridian;
+  std::string sql;
+  for (const Box& window : windows) {
+    for (const Box& box : forms_of(stored_.surface, window)) {
+      sql += (sql.empty() ? "(" : " OR ") + places_.as_geometry() + postgis_operator("&&") +
+             value_of(flat, polygons_datum(flat, {{corners_of(box)}}), parameters);
+    }
+  }
+  return sql + ")";
+}
+
+// An edge that is straight in degrees may take another way round the globe once it is cast to
+// geography. Its box is sure to keep only its latitudes. So a geometry column with edges is asked
+// for a whole band of latitude.
+std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+                                        Parameters& parameters) const {
+  const bool needs_band = stored_.type == SpatialType::kGeometry && !is_points();
+  Points extremes;
+  if (search_system_.srid == stored_.srid && !needs_band) {
+    extremes = axis_extremes(stored_.surface, area.box,
+                             with_margin(stored_.surface, area.box, area.reach));
+  } else {
+    for (const Box& window : windows) {
+      const Box band{{-180, window.low.y}, {180, window.high.y}};
+      const Points more = axis_extremes(stored_.surface, needs_band ? band : window, 0);
+      extremes.insert(extremes.end(), more.begin(), more.end());
+    }
+  }
+  const System round = stored_.as_geography();
+  return as_geography() + postgis_operator("&&") +
+         value_of(round, from_ewkb(round.type, Encoder().multipoint(extremes, round.srid)),
+                  parameters);
+}
+
+std::string Conditions::in_windows(const Area& area, const std::vector<Box>& windows,
+                                   Parameters& parameters) const {
+  // A provider's indexes cannot be seen from here, so it gets conditions for both kinds of index.
+  const bool may_have_cast_index = !places_.lineage.remote.empty() && is_points() &&
+                                   stored_.surface.on_earth() && stored_.casts_to_geography;
+  if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(windows, parameters);
+  std::string geodetic = in_geodetic_box(area, windows, parameters);
+  if (stored_.type == SpatialType::kGeometry) {
+    return in_boxes(windows, parameters) + " AND " + geodetic;
+  }
+  if (places_.lineage.remote.empty()) return geodetic;
+  if (is_points()) return geodetic + " AND " + in_boxes(windows, parameters);
+  // A great-circle edge leaves the box of its ends.
+  return geodetic + " AND (" + has_edges() + " OR " + in_boxes(windows, parameters) + ")";
+}
+
+// The condition for a column that is in the same system as the concealing space.
+std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
+  const bool is_remote = !places_.lineage.remote.empty();
+  if (is_remote && places_.shapes != SpatialTable::kAnything) {
+    return meets(places_.column, *area.space, parameters);
+  }
+  std::string sql =
+      places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
+  if (!is_remote) return sql;
+  // PostGIS can lose a curve, or a collection that has an empty member.
+  return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", places_.as_geometry()) +
+         " OR " + meets(places_.column, *area.space, parameters) + ")";
+}
+
+// An exact condition, if the area is a concealing space or a disk and the provider can test it
+// safely.
+std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
+  const bool is_disk = area.box.low == area.box.high;
+  if (places_.lineage.remote.empty() || !is_points() || (area.space == nullptr && !is_disk)) {
+    return std::nullopt;
+  }
+  std::string column = places_.column;
+  if (search_system_.type == SpatialType::kGeometry) {
+    if (!is_native()) return std::nullopt;
+  } else if (!search_system_.suits_geography_index()) {
+    return std::nullopt;
+  } else if (stored_.srid == search_system_.srid) {
+    column = as_geography();
+  } else {
+    column = call("geography", call("st_transform", places_.as_geometry() + ", " +
+                                                        std::to_string(search_system_.srid)));
+  }
+  if (area.space != nullptr) return meets(column, *area.space, parameters);
+  const std::string centre =
+      value_of(search_system_, point_datum(search_system_, area.box.low), parameters);
+  const std::string radius = parameters.add(
+      FLOAT8OID, Float8GetDatum(with_margin(search_system_.surface, area.box, area.reach)));
+  const char* on_spheroid = search_system_.type == SpatialType::kGeography ? ", true" : "";
+  return call("st_dwithin", column + ", " + centre + ", " + radius + on_spheroid);
+}
+
+std::string Conditions::meeting(const Area& area, const std::vector<Box>& windows,
+                                Parameters& parameters) const {
+  if (area.space != nullptr && is_native()) return in_space(area, parameters);
+  if (windows.empty()) return has_place();
+  const std::string sql = in_windows(area, windows, parameters);
+  const std::optional<std::string> exact = exactly(area, parameters);
+  return exact ? sql + " AND " + *exact : sql;
+}
+
+std::vector<Condition> Conditions::alternatives(const Area& area,
+                                                const std::vector<Box>& windows) const {
+  if (uses_geography_index_ || windows.empty() || !places_.lineage.remote.empty()) {
+    return {[this, area, windows](Parameters& parameters) {
+      return meeting(area, windows, parameters);
+    }};
+  }
+  std::vector<Box> copies;
+  for (const Box& window : windows) {
+    for (const Box& copy : copies_of(stored_.surface, window)) copies.insert(copies.begin(), copy);
+  }
+  std::vector<Condition> conditions;
+  for (std::size_t i = 0; i < copies.size(); ++i) {
+    conditions.emplace_back([this, copies, i](Parameters& parameters) {
+      std::string sql = in_plain_box(copies[i], parameters);
+      for (std::size_t before = 0; before < i; ++before) {
+        sql += " AND NOT " + in_plain_box(copies[before], parameters);
+      }
+      return sql;
+    });
+  }
+  return conditions;
+}
+
+std::string Conditions::has_place() const {
+  return "NOT " + call("st_isempty", places_.as_geometry());
+}
+
+std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& windows) const {
+  if (windows.empty() && stored_.surface.on_earth()) return {kWholeGlobe};
+  std::vector<Box> boxes;
+  for (const Box& window : windows) {
+    const std::vector<Box> parts = split_at_antimeridian(stored_.surface, window);
+    boxes.insert(boxes.end(), parts.begin(), parts.end());
+  }
+  return boxes;
+}
+
+std::string Conditions::in_plain_box(const Box& box, Parameters& parameters) const {
+  const Datum value =
+      stored_.type == SpatialType::kGeometry
+          ? polygons_datum(stored_, {{corners_of(box)}})
+          : from_ewkb(stored_.type,
+                      Encoder().multipoint(axis_extremes(stored_.surface, box, 0), stored_.srid));
+  return places_.column + postgis_operator("&&") + value_of(stored_, value, parameters);
+}
+
+bool Conditions::can_order() const {
+  return !uses_geography_index_ || stored_.suits_geography_index();
+}
+
+bool Conditions::order_is_complete() const {
+  if (!uses_geography_index_) return true;
+  // A geography with an empty member has no distance, and comes last.
+  return can_order() && (is_points() || (stored_.type == SpatialType::kGeography &&
+                                         places_.shapes == SpatialTable::kOnePart));
+}
+
+std::string Conditions::distance_to(Point centre, Distance distance, Parameters& parameters) const {
+  const System system = uses_geography_index_ ? stored_.as_geography() : stored_;
+  const std::string point = value_of(system, point_datum(system, centre), parameters);
+  if (uses_geography_index_) return as_geography() + postgis_operator("<->") + point;
+  // <#> is the distance between boxes. For points it is exact, and spares the index a recheck of
+  // each row.
+  return places_.column +
+         postgis_operator(distance == Distance::kLowerBound || is_points() ? "<#>" : "<->") + point;
+}
+
+std::vector<Sweep> Conditions::sweeps_over(const std::vector<Box>& windows) const {
+  const Surface surface = uses_geography_index_ ? stored_.surface : Surface::plane();
+  std::vector<Sweep> sweeps;
+  for (const Box& window : windows) {
+    for (const Box& box :
+         uses_geography_index_ ? std::vector{window} : copies_of(stored_.surface, window)) {
+      sweeps.push_back({{middle_of(surface, box), radius_of(surface, box)}, any_row});
+    }
+  }
+  return sweeps;
+}
+
+std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<Box>& windows,
+                                           const TouchingCircle& needed,
+                                           Geodesics& geodesics) const {
+  const Circle& circle = needed.circle;
+  const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
+  if (windows.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) return {};
+  const Box& window = windows[0];
+  const bool is_in_degrees = stored_.surface.on_earth() && !uses_geography_index_;
+  if (is_in_degrees && goes_round(window)) return {};
+  const auto outline = [&](const std::vector<double>& bearings) {
+    Points rim(bearings.size());
+    for (std::size_t i = 0; i < rim.size(); ++i) {
+      rim[i] = geodesics.destination(circle.centre, bearings[i], circle.radius);
+    }
+    std::optional<Points> images = all_converted(search_system_, stored_, rim);
+    if (!images || !is_in_degrees) return images;
+    for (Point& image : *images) {
+      image.x = longitude_near(image.x, (window.low.x + window.high.x) / 2);
+    }
+    return images;
+  };
+  const std::optional<Circle> in_index = circle_around(
+      uses_geography_index_ ? kSphereOfIndex : Surface::plane(), outline, needed.bearing);
+  if (!in_index) return {};
+
+  std::vector<Sweep> sweeps;
+  if (uses_geography_index_) {
+    sweeps.push_back({*in_index, alternatives(area, windows)[0]});
+  } else {
+    for (const Box& copy : copies_of(stored_.surface, window)) {
+      const auto in_copy = [this, copy](Parameters& parameters) {
+        return in_plain_box(copy, parameters);
+      };
+      sweeps.push_back({{in_index->centre + (copy.low - window.low), in_index->radius}, in_copy});
+    }
+  }
+  // Under a row policy, a window would not stop the scan of the index. It would only hide rows.
+  if (places_.lineage.has_row_policy) {
+    for (Sweep& sweep : sweeps) sweep.condition = any_row;
+  }
+  return sweeps;
+}
+
+}  // namespace nvdd::pg

@@ -1,0 +1,110 @@
+// Writes the spatial conditions of a fetch as SQL. Provider puts them into its statements.
+//
+// The conditions compare boxes, in the column's own system. No shape can make that comparison fail,
+// and no cast can make it wrong. An exact condition is added only where it is just as safe, to save
+// traffic from a provider.
+//
+// A *window* is a box in the column's system that covers the area being searched.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/cells/distant.hpp"
+#include "core/earth/circle.hpp"
+#include "pg/postgis/values.hpp"
+#include "pg/relations/spatial_table.hpp"
+#include "pg/statements/cursor.hpp"
+
+namespace nvdd::pg {
+
+// Everything within `reach` of a box, in the search system.
+struct Area {
+  Box box;
+  double reach;
+  const PolygonValue* space = nullptr;  // if given, only the part of the box within it is needed
+};
+
+enum class Distance {
+  kExact,       // to the place itself
+  kLowerBound,  // to the place's box where an index has that, and so never more than the exact one
+};
+
+// Writes a condition, and adds the values that it needs to the parameters.
+using Condition = std::function<std::string(Parameters&)>;
+
+// One scan of an index in the order of distance: the rows that pass a condition, out to the edge of
+// a circle. The radius is in the units of Conditions::distance_to.
+struct Sweep {
+  Circle circle;
+  Condition condition;
+};
+
+class Conditions {
+ public:
+  Conditions(const SpatialTable& places, const System& stored, const System& search_system);
+
+  // Returns the windows for an area. No windows means everywhere.
+  std::vector<Box> windows(const Area& area) const;
+  // A condition that holds for every place that meets the area. `windows` must be the area's.
+  std::string meeting(const Area& area, const std::vector<Box>& windows,
+                      Parameters& parameters) const;
+  // `meeting`, as conditions of which each row passes at most one. The likeliest comes first. An
+  // index can serve each of them row by row and in order, which it cannot do for an OR.
+  std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& windows) const;
+  std::string has_place() const;
+  // For a wrapper that takes only `column && box`: the windows as boxes within the range of the
+  // stored system, and the condition for one of them. A place may meet several.
+  std::vector<Box> plain_boxes(const std::vector<Box>& windows) const;
+  std::string in_plain_box(const Box& box, Parameters& parameters) const;
+
+  // The parts of `meeting`. in_boxes compares the column's own coordinates. in_geodetic_box
+  // compares boxes in three dimensions, as a geography index does.
+  std::string in_boxes(const std::vector<Box>& windows, Parameters& parameters) const;
+  std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+                              Parameters& parameters) const;
+  std::string has_edges() const;
+
+  // Whether an index can be trusted to order rows by `distance_to`.
+  bool can_order() const;
+  // Whether ordering can still end in an error. A geography's box and its distance do not always
+  // agree.
+  bool order_can_fail() const { return uses_geography_index_ && !is_points(); }
+  // Whether Distance::kLowerBound really is a lower bound for every place, so that reading outward
+  // misses none.
+  bool order_is_complete() const;
+  // The index's own distance from a point of the stored system.
+  std::string distance_to(Point centre, Distance distance, Parameters& parameters) const;
+  // Sweeps that cover the windows.
+  std::vector<Sweep> sweeps_over(const std::vector<Box>& windows) const;
+  // Sweeps that cover the part of an area which is in a circle of the search system. There are none
+  // if the column's own system tears that circle apart.
+  std::vector<Sweep> sweeps_over(const Area& area, const std::vector<Box>& windows,
+                                 const TouchingCircle& needed, Geodesics& geodesics) const;
+
+ private:
+  bool is_points() const { return places_.shapes == SpatialTable::kPoints; }
+  // Whether PostGIS can compare the search's shapes with the column's without a conversion. That is
+  // never so in degrees, where longitudes may be a whole turn apart.
+  bool is_native() const {
+    return stored_.same_as(search_system_) && stored_.surface.kind != Surface::kDegrees;
+  }
+  std::string as_geography() const;
+  std::string in_windows(const Area& area, const std::vector<Box>& windows,
+                         Parameters& parameters) const;
+  std::string in_space(const Area& area, Parameters& parameters) const;
+  std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
+
+  const SpatialTable& places_;
+  System stored_;
+  System search_system_;
+  bool uses_geography_index_;
+};
+
+// Whether ST_Intersects would miss points inside this geography, as it does within metres of a pole
+// if the edges are short. The distance operator takes a slower path that does not.
+bool is_polar(const PolygonValue& space);
+
+}  // namespace nvdd::pg

@@ -1,0 +1,83 @@
+// Runs one SELECT with the caller's rights, inside a SpiScope.
+//
+//   Parameters parameters;
+//   const std::string condition = "id = " + parameters.add(INT4OID, Int32GetDatum(7));
+//   Rows rows = Cursor("SELECT ... WHERE " + condition, parameters).finish();
+//
+// Opening a cursor plans the statement but asks for no row. So the plan can be checked before a
+// provider is sent anything. Prepared statements are kept, and used again for the same text.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/base/error.hpp"
+#include "pg/statements/rows.hpp"
+#include "pg/statements/spi_scope.hpp"
+
+namespace nvdd::pg {
+
+// Values reach a statement only as parameters, so none is ever read as SQL.
+class Parameters {
+ public:
+  // Returns the placeholder to write in the SQL, such as $3.
+  std::string add(Oid type, Datum value);
+  const std::vector<ParamExternData>& list() const { return list_; }
+  // The values in the form that the executor takes. This may raise a PostgreSQL error.
+  ParamListInfo bound() const;
+
+ private:
+  std::vector<ParamExternData> list_;
+};
+
+struct Planning {
+  enum Plan {
+    // Planned for each call, with the values as constants. postgres_fdw can send those, and the
+    // planner can estimate from them.
+    kCustom,
+    // Planned once for all values. No value appears in the plan.
+    kGeneric,
+  };
+  enum Order {
+    kUnordered,
+    // Sorting is turned off. Left to its estimates, the planner may read a whole table to sort it.
+    kByIndex,
+    // Operators are also made free. The estimated cost of a distance would otherwise keep
+    // postgres_fdw from sending the LIMIT that follows the ORDER BY.
+    kByProvider,
+  };
+
+  Plan plan = kCustom;
+  Order order = kUnordered;
+  // Bitmap scans are turned off, because they go through the whole index before their first row.
+  bool may_stop_early = false;
+};
+
+class Cursor {
+ public:
+  Cursor(const std::string& sql, const Parameters& parameters, Planning planning = {});
+  Cursor(Cursor&&) = default;
+
+  const PlannedStmt& plan() const;
+  // The statement with its views and policies written out. It lasts until another cursor is opened.
+  const List* queries() const { return queries_; }
+  // Returns the next `count` rows, or fewer at the end.
+  Rows fetch(long count);
+  void fetch_into(Rows& rows, long count);
+
+  // Each of these closes the cursor, and one of them must be called unless there is an error. The
+  // first two read all the rows that are left.
+  Rows finish();
+  void finish_into(Rows& rows);
+  void close();
+
+ private:
+  Portal portal_;
+  TupleDesc columns_;
+  const List* queries_;
+};
+
+// The error for a column whose rows are not all of one SRID.
+Error mixed_column();
+
+}  // namespace nvdd::pg
