@@ -33,7 +33,7 @@ CREATE UNLOGGED TABLE nvdd_internal.nvdd_mirror_ledger (
     target oid NOT NULL,
     west float8 NOT NULL, south float8 NOT NULL, east float8 NOT NULL, north float8 NOT NULL,
     x_min float8 NOT NULL, y_min float8 NOT NULL, x_max float8 NOT NULL, y_max float8 NOT NULL,
-    srid int NOT NULL, stamp bigint NOT NULL, fetched timestamptz NOT NULL, had_rows bool NOT NULL,
+    srid int NOT NULL, fingerprint bigint NOT NULL, fetched timestamptz NOT NULL, had_rows bool NOT NULL,
     content bigint NOT NULL DEFAULT 0, window_box box, sentinels bytea);
 CREATE INDEX nvdd_mirror_ledger_tiles ON nvdd_internal.nvdd_mirror_ledger (target, west, south);
 CREATE INDEX nvdd_mirror_ledger_windows ON nvdd_internal.nvdd_mirror_ledger USING gist (window_box);

@@ -25,6 +25,7 @@ COMMENT ON FUNCTION nvdd_redact(@input@)
     IS 'Returns a track to publish: its parts outside the cells of its first and last fix. '
        'Example: SELECT nvdd_redact(track)';
 
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger RENAME stamp TO fingerprint;
 ALTER TABLE nvdd_internal.nvdd_mirror_ledger ADD sentinels bytea;
 
 -- Without this, they would not fire while session_replication_role is replica.

@@ -19,7 +19,7 @@
 #include "core/cells/mask.hpp"
 #include "core/cells/public.hpp"
 #include "core/cells/redact.hpp"
-#include "core/cells/witness.hpp"
+#include "core/cells/distance_bounds.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
@@ -36,11 +36,11 @@ const Surface kEarth = Surface::wgs84(Surface::kDegrees);
 std::string input;
 std::string output;
 std::optional<CellChoice> choice;
-Box held_box{};
-Box held_window{};
-Ring held_ring;
-Polygons held_zone;
-std::optional<Polygons> held_land;
+Box zone_box{};
+Box zone_box_with_reach{};
+Ring current_convex;
+Polygons current_zone;
+std::optional<Polygons> current_land;
 
 Polygons input_polygons() {
   Polygons polygons = decode_polygons(input).polygons;
@@ -67,12 +67,12 @@ double answer_point(Point point) {
   return 1;
 }
 
-// As nvdd_near finds it for longitude/latitude geometry. 0 if no part is in the held window.
+// As nvdd_near finds it for longitude/latitude geometry. 0 if no part is within the current zone's reach.
 double answer_nearest(Point target) {
   const Shape shape = decode_shape(input).shape;
   if (Region(kEarth, shape.polygons).covers(target)) return answer_point(target);
   const std::optional<Point> nearest =
-      nearest_point(kEarth.as_sphere(), outline_within(kEarth, shape, {held_window}), target);
+      nearest_point(kEarth.as_sphere(), outline_within(kEarth, shape, {zone_box_with_reach}), target);
   return nearest ? answer_point(*nearest) : 0;
 }
 
@@ -151,34 +151,34 @@ NVDD_EXPORT("anonymityZone") double web_anonymity_zone(double r) {
   });
 }
 
-// Keeps a convex polygon for `overlapHeld`.
-NVDD_EXPORT("holdConvex") double web_hold_convex() {
+// Keeps a convex polygon for `overlapWithConvex`.
+NVDD_EXPORT("setConvex") double web_set_convex() {
   return guarded([] {
     const Polygons zone = input_polygons();
-    held_ring = zone.shells.empty() ? Ring() : convex_corners(kEarth, single_ring(kEarth, zone));
+    current_convex = zone.shells.empty() ? Ring() : convex_corners(kEarth, single_ring(kEarth, zone));
     return 0;
   });
 }
 
-NVDD_EXPORT("overlapHeld") double web_overlap_held() {
+NVDD_EXPORT("overlapWithConvex") double web_overlap_with_convex() {
   return guarded([] {
     const Polygons zone = input_polygons();
-    if (zone.shells.empty() || held_ring.empty()) return answer({});
+    if (zone.shells.empty() || current_convex.empty()) return answer({});
     const Ring other = convex_corners(kEarth, single_ring(kEarth, zone));
-    const Ring near = unwrapped_near(held_ring, vertex_mean(other).x);
+    const Ring near = unwrapped_near(current_convex, vertex_mean(other).x);
     return answer_convex(clipped(near, edge_bounds(other)));
   });
 }
 
 // Keeps a zone for the calls below, which look no farther than `reach` from it. Returns its radius.
-NVDD_EXPORT("holdZone") double web_hold_zone(double reach) {
+NVDD_EXPORT("setZone") double web_set_zone(double reach) {
   return guarded([&] {
-    held_zone = input_polygons();
-    held_land.reset();
-    if (held_zone.shells.empty()) return 0.0;
-    held_box = bounds_of(kEarth, held_zone);
-    held_window = grown(kEarth, held_box, with_margin(kEarth, held_box, reach));
-    return radius_of(kEarth, held_box);
+    current_zone = input_polygons();
+    current_land.reset();
+    if (current_zone.shells.empty()) return 0.0;
+    zone_box = bounds_of(kEarth, current_zone);
+    zone_box_with_reach = grown(kEarth, zone_box, with_margin(kEarth, zone_box, reach));
+    return radius_of(kEarth, zone_box);
   });
 }
 
@@ -187,12 +187,12 @@ NVDD_EXPORT("nearest") double web_nearest(double x, double y) {
 }
 
 NVDD_EXPORT("nearestToZone") double web_nearest_to_zone() {
-  return guarded([] { return answer_nearest(middle_of(kEarth, held_box)); });
+  return guarded([] { return answer_nearest(middle_of(kEarth, zone_box)); });
 }
 
-NVDD_EXPORT("holdLand") double web_hold_land() {
+NVDD_EXPORT("setLand") double web_set_land() {
   return guarded([] {
-    held_land = decode_shape(input).shape.polygons;
+    current_land = decode_shape(input).shape.polygons;
     return 0;
   });
 }
@@ -200,15 +200,15 @@ NVDD_EXPORT("holdLand") double web_hold_land() {
 // 0 for an empty zone.
 NVDD_EXPORT("mask") double web_mask() {
   return guarded([] {
-    if (held_zone.shells.empty()) return 0.0;
-    return answer_point(held_land ? mask_within(kEarth, held_zone, input, kEarth, *held_land)
-                                  : mask(kEarth, held_zone, input));
+    if (current_zone.shells.empty()) return 0.0;
+    return answer_point(current_land ? mask_within(kEarth, current_zone, input, kEarth, *current_land)
+                                  : mask(kEarth, current_zone, input));
   });
 }
 
 NVDD_EXPORT("redact") double web_redact() {
   return guarded([] {
-    output = Encoder().track(redact(kEarth, decode_track(input).track, held_zone), 0);
+    output = Encoder().track(redact(kEarth, decode_track(input).track, current_zone), 0);
     return 0;
   });
 }
@@ -221,7 +221,7 @@ NVDD_EXPORT("redactEnds") double web_redact_ends() {
 }
 
 NVDD_EXPORT("reachShown") double web_reach_shown(std::size_t k) {
-  return guarded([&] { return reach_shown_by(kEarth, held_box, input_list<Point>(), k); });
+  return guarded([&] { return reach_shown_by(kEarth, zone_box, input_list<Point>(), k); });
 }
 
 // The input has the boxes of the kept places, and then those of the dropped ones.
@@ -234,7 +234,7 @@ NVDD_EXPORT("rivals") double web_rivals(std::size_t kept, double k, double r) {
     }
     const auto first_dropped = places.begin() + static_cast<std::ptrdiff_t>(kept);
     const auto count = static_cast<std::size_t>(std::min(k, static_cast<double>(kept + 1)));
-    return static_cast<double>(most_rivals(kEarth, held_box, {places.begin(), first_dropped},
+    return static_cast<double>(most_rivals(kEarth, zone_box, {places.begin(), first_dropped},
                                            {first_dropped, places.end()}, count, r));
   });
 }

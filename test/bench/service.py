@@ -62,7 +62,7 @@ def large_ledger(client, holder):
     small = refresh_times()
     client.execute(
         f"""INSERT INTO {LEDGER}
-            SELECT target, x0, y0, x1, y1, x0, y0, x1, y1, srid, stamp, fetched, had_rows, 0,
+            SELECT target, x0, y0, x1, y1, x0, y0, x1, y1, srid, fingerprint, fetched, had_rows, 0,
                    box(point(x0, y0), point(x1, y1))
             FROM (SELECT * FROM {LEDGER} WHERE srid > 0 LIMIT 1) AS known,
                  generate_series(0, {KNOWN_TILES - 1}) AS i,

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/cells/witness.hpp"
+#include "core/cells/distance_bounds.hpp"
 #include "core/earth/region.hpp"
 #include "core/earth/shape.hpp"
 #include "support.hpp"
@@ -105,7 +105,7 @@ TEST(Shape, AMappedPathStopsAtATearAndAtTheEndOfTheMap) {
   EXPECT_NEAR(paths[1].back().x, 1800, 1e-3);
 }
 
-TEST(Witness, NoPlaceBeyondTheReachIsAmongTheNearest) {
+TEST(DistanceBounds, NoPlaceBeyondTheReachIsAmongTheNearest) {
   Random random(3);
   const Box zone{{0, 0}, {10, 5}};
   for (int trial = 0; trial < 300; ++trial) {
@@ -117,7 +117,7 @@ TEST(Witness, NoPlaceBeyondTheReachIsAmongTheNearest) {
       const Point user{random.between(0, 10), i % 2 == 0 ? 0 : random.between(0, 5)};
       std::sort(places.begin(), places.end(),
                 [&](Point a, Point b) { return length(a - user) < length(b - user); });
-      const std::vector<bool> kept = contenders(kPlane, user, places, INFINITY, k);
+      const std::vector<bool> kept = possible_answers(kPlane, user, places, INFINITY, k);
       EXPECT_EQ(std::size_t(std::count(kept.begin(), kept.end(), true)), k);
       for (std::size_t j = 0; j < k; ++j) {
         const Point inside{std::clamp(places[j].x, 0.0, 10.0), std::clamp(places[j].y, 0.0, 5.0)};

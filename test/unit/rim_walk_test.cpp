@@ -152,10 +152,10 @@ TEST(Distant, TheCircleHoldsAllThatAreNeededAndLittleOfTheTown) {
     for (const double distance : {1e4, 3e4, 6e5}) {
       const Scene scene = any_scene(random, surface, {179.999, 60}, distance);
       KnownGeodesics geodesics(surface);
-      const Points witnesses =
+      const Points known_places =
           nearer_set(surface, middle_of(surface, scene.zone), {}, scene.places, 5);
       const Circle circle =
-          circle_of_nearest(surface, scene.zone, 0, witnesses, geodesics).value().circle;
+          circle_of_nearest(surface, scene.zone, 0, known_places, geodesics).value().circle;
       const std::vector<bool> needed = brute_force(scene, 5);
       std::vector<bool> is_inside(needed.size());
       for (std::size_t i = 0; i < needed.size(); ++i) {

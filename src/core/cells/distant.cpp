@@ -116,10 +116,10 @@ Points nearer_set(const Surface& surface, Point from, const Points& some, const 
   return best;
 }
 
-// A user at p needs no place that is farther than the farthest witness, w. Seen from any centre c,
+// A user at p needs no place that is farther than the farthest known place, w. Seen from any centre c,
 // such a place is within |c p| + |p w|. That sum is convex in p, so it is greatest at a corner.
 std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Box& zone,
-                                                double reach, const Points& witnesses,
+                                                double reach, const Points& known_places,
                                                 Geodesics& geodesics) {
   const Point middle = middle_of(surface, zone);
   const double z = radius_of(surface, zone);
@@ -127,14 +127,14 @@ std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Bo
   // With the centre at the zone's middle, the circle would reach 2z into the city. Setting it back
   // by 5z leaves about z / 10. Setting it back farther takes in more of what lies behind the zone.
   const Point centre =
-      geodesics.destination(middle, bearing_of(surface, middle, witnesses[0]) + 180, 5 * z);
+      geodesics.destination(middle, bearing_of(surface, middle, known_places[0]) + 180, 5 * z);
   double radius = 0;
   for (Point corner : corners_of(zone)) {
     if (surface.on_earth()) corner.x = longitude_near(corner.x, 0);
     const double to_corner = geodesics.distance(centre, corner);
-    for (const Point witness : witnesses) {
+    for (const Point known_place : known_places) {
       poll_interrupt();
-      radius = std::max(radius, to_corner + geodesics.distance(corner, witness));
+      radius = std::max(radius, to_corner + geodesics.distance(corner, known_place));
     }
   }
   radius += 2 * reach + 1e-9 * radius;
@@ -145,7 +145,7 @@ std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Bo
     radius += 2 * z * z / to_pole + 1e-3;
     if (!(radius < (90 - std::abs(centre.y)) * surface.metres_per_degree())) return std::nullopt;
   }
-  return TouchingCircle{{centre, radius}, bearing_of(surface, centre, witnesses[0])};
+  return TouchingCircle{{centre, radius}, bearing_of(surface, centre, known_places[0])};
 }
 
 std::optional<Circle> circle_around(const Surface& surface, const Outline& outline,

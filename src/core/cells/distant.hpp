@@ -4,8 +4,8 @@
 // places that matter are put in a circle that just touches that edge. An index can then be read
 // outward from the circle's centre, until the rows are beyond the circle.
 //
-//   const Points witnesses = nearer_set(surface, middle_of(surface, zone), sample, more, k);
-//   const TouchingCircle needed = circle_of_nearest(surface, zone, 0, witnesses, geodesics);
+//   const Points known_places = nearer_set(surface, middle_of(surface, zone), sample, more, k);
+//   const TouchingCircle needed = circle_of_nearest(surface, zone, 0, known_places, geodesics);
 //   const auto in_index = circle_around(index_surface, outline_in_index, needed.bearing);
 #pragma once
 
@@ -30,11 +30,11 @@ struct TouchingCircle {
   double bearing;  // from the centre to where the circle must be tight, in degrees
 };
 
-// A circle that holds the k nearest places of every point within `reach` of the zone. `witnesses`
+// A circle that holds the k nearest places of every point within `reach` of the zone. `known_places`
 // are any k places, of which the first should be the nearest. Returns nothing if the circle would
 // reach a pole or take in a hemisphere.
 std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Box& zone,
-                                                double reach, const Points& witnesses,
+                                                double reach, const Points& known_places,
                                                 Geodesics& geodesics);
 
 // Gives the points of a smooth, closed curve at some bearings, or nothing if one is missing.

@@ -8,8 +8,8 @@
 #include "core/earth/box.hpp"
 
 // The walk takes a piece of the rim, and finds the k nearest places at its middle. These are the
-// piece's witnesses. Another place is out of the question for one half of the piece, if it is
-// farther than every witness at both ends of that half. That is because the points which are nearer
+// piece's nearest places. Another place is out of the question for one half of the piece, if it is
+// farther than each of those at both ends of that half. That is because the points which are nearer
 // to one place than to another form a half-plane. A half in which some place is still in doubt is
 // halved in turn.
 
@@ -162,7 +162,7 @@ class Walk {
     std::vector<Entry> entries;
   };
 
-  // How far the witnesses of a piece reach from three of its points.
+  // How far the nearest places of a piece reach from three of its points.
   struct Reach {
     double at_start;
     double at_middle;
@@ -203,16 +203,16 @@ class Walk {
            level_.entries.size() <= std::max(kMaxEntries, places_.size());
   }
 
-  Reach reach_of_witnesses(Span entries) {
+  Reach reach_of_nearest(Span entries) {
     scratch_.resize(entries.size());
     std::transform(entries.begin(), entries.end(), scratch_.begin(),
                    [](const Entry& entry) { return entry.at_middle + entry.radius; });
     Reach reach{0, kth_least(scratch_, k_), 0};
     for (const Entry& entry : entries) {
-      const auto is_witness =
+      const auto is_among_nearest =
           static_cast<double>(entry.at_middle + entry.radius <= reach.at_middle);
-      reach.at_start = std::max(reach.at_start, is_witness * (entry.at_start + entry.radius));
-      reach.at_end = std::max(reach.at_end, is_witness * (entry.at_end + entry.radius));
+      reach.at_start = std::max(reach.at_start, is_among_nearest * (entry.at_start + entry.radius));
+      reach.at_end = std::max(reach.at_end, is_among_nearest * (entry.at_end + entry.radius));
     }
     return reach;
   }
@@ -222,7 +222,7 @@ class Walk {
     const Point middle = 0.5 * (piece.start + piece.end);
     ruler_.stand_at(middle);
     for (Entry& entry : entries) entry.at_middle = ruler_.distance_to(entry.place);
-    const Reach reach = reach_of_witnesses(entries);
+    const Reach reach = reach_of_nearest(entries);
     farthest_ = std::max(farthest_, reach.at_middle);
     const double tie =
         rounding_ + ruler_.uncertainty(std::max({reach.at_start, reach.at_middle, reach.at_end}));

@@ -75,7 +75,7 @@ void Tracts::add_area(const Polygons& polygons, double weight) {
     Ring& shell = part.shells[0];
     Patch patch{bounding_box(shell), {}, is_plainly_convex(part), tracts_.size() - 1};
     make_counter_clockwise(shell);
-    if (!patch.is_convex || !is_box(shell)) patch.shape = std::move(part);
+    if (!patch.is_convex || !is_upright_rectangle(shell)) patch.shape = std::move(part);
     patches_.push_back(std::move(patch));
   }
 }

@@ -18,7 +18,7 @@ double tolerance_of(const Surface& surface, const Points& coordinates, const Rin
 
 bool is_band(const Ring& ring) {
   const Box box = bounding_box(ring);
-  return box.low.x == -180 && box.high.x == 180 && is_box(ring);
+  return box.low.x == -180 && box.high.x == 180 && is_upright_rectangle(ring);
 }
 
 Ring zone_of_band(Box band, double degrees) {

@@ -30,7 +30,7 @@ struct Surface {
   double curvature() const { return kind == kSphere ? 1 / least_radius : 0; }
   double metres_per_degree() const;
   // How many times longer than another a path that spans the same angle can be.
-  double unevenness() const { return on_earth() ? greatest_radius / least_radius : 1; }
+  double ratio_of_radii() const { return on_earth() ? greatest_radius / least_radius : 1; }
 
   // The share of a size that is kept between the user and any boundary, so that rounding cannot
   // carry one across the other. A constant: a margin fitted to the coordinates would reveal them.

@@ -73,7 +73,7 @@ Ring corners_of(const Box& box) {
   return {box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}};
 }
 
-bool is_box(const Ring& ring) {
+bool is_upright_rectangle(const Ring& ring) {
   if (ring.size() != 4) return false;
   const Ring corners = corners_of(bounding_box(ring));
   return std::is_permutation(ring.begin(), ring.end(), corners.begin());

@@ -51,7 +51,7 @@ double reach(const Ring& ring, Point from = {0, 0});
 Box bounding_box(const Ring& ring);
 Ring corners_of(const Box& box);
 // Whether the vertices are the four corners of their box.
-bool is_box(const Ring& ring);
+bool is_upright_rectangle(const Ring& ring);
 
 void make_counter_clockwise(Ring& ring);
 // The index of the least (x, y), which depends on the shape alone. The ring must not be empty.

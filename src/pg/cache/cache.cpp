@@ -33,7 +33,7 @@ struct Entry {
   std::vector<Oid> relations;
   std::vector<char> tuples;  // minimal tuples, each aligned
   System stored;
-  std::vector<Box> windows;
+  std::vector<Box> column_boxes;
   Points locations;
   TimestampTz transaction;
   TimestampTz fetched;
@@ -41,7 +41,7 @@ struct Entry {
   std::size_t bytes() const {
     constexpr std::size_t kNodesAndHeaders = 256;
     return sizeof(Entry) + kNodesAndHeaders + key.capacity() + tuples.capacity() +
-           sizeof(Oid) * relations.capacity() + sizeof(Box) * windows.capacity() +
+           sizeof(Oid) * relations.capacity() + sizeof(Box) * column_boxes.capacity() +
            sizeof(Point) * locations.capacity();
   }
 
@@ -198,7 +198,7 @@ void keep(std::string key, std::vector<Oid> relations, Candidates& candidates,
   tuples.shrink_to_fit();
   candidate_cache.insert(std::make_shared<Entry>(
       Entry{std::move(key), std::move(relations), std::move(tuples), candidates.stored,
-            candidates.windows, candidates.locations, transaction, fetched}));
+            candidates.column_boxes, candidates.locations, transaction, fetched}));
 }
 
 Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
@@ -217,7 +217,7 @@ Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
     }
     ExecDropSingleTupleTableSlot(slot);
   });
-  return {std::move(rows), places.column_index, entry.stored, entry.windows, entry.locations};
+  return {std::move(rows), places.column_index, entry.stored, entry.column_boxes, entry.locations};
 }
 
 }  // namespace

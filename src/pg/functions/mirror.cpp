@@ -35,7 +35,7 @@ std::optional<Tile> as_one_tile(const PolygonValue& zone, int least_level, const
   const Surface& surface = zone.system.surface;
   const Polygons& polygons = zone.polygons;
   if (surface.kind == Surface::kSphere || polygons.shells.size() != 1 ||
-      !is_box(polygons.shells[0])) {
+      !is_upright_rectangle(polygons.shells[0])) {
     return std::nullopt;
   }
   const std::optional<Tile> tile = tile_with_box(surface, bounding_box(polygons.shells[0]));

@@ -26,7 +26,7 @@ System system_of_rows(const Pairing& pairing, const System& system) {
 std::size_t count_rows(const SpatialTable& target, const System& stored, const Area& area) {
   const Conditions conditions(target, stored, stored.as_geography());
   Parameters parameters;
-  const std::string condition = conditions.meeting(area, conditions.windows(area), parameters);
+  const std::string condition = conditions.meeting(area, conditions.column_boxes(area), parameters);
   Rows result =
       Cursor("SELECT pg_catalog.count(*) FROM " + target.table + " WHERE " + condition, parameters)
           .finish();
@@ -40,8 +40,8 @@ std::size_t count_rows(const SpatialTable& target, const System& stored, const A
 
 }  // namespace
 
-Box window_of(const FetchedTile& fetched, const Surface& surface) {
-  return fetched.window.value_or(
+Box column_box_of(const FetchedTile& fetched, const Surface& surface) {
+  return fetched.column_box.value_or(
       surface.on_earth() ? kWholeGlobe : Box{{-FLT_MAX, -FLT_MAX}, {FLT_MAX, FLT_MAX}});
 }
 
@@ -55,19 +55,19 @@ Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vec
   const bool needs_content = roles_may_see_different_rows(source);
   bool has_whole_source = false;
   for (const Tile& tile : tiles) {
-    // A tile is on one side of the antimeridian, so it has one window or none.
-    const std::vector<Box> windows = covering_boxes(system, stored, tile.box);
-    FetchedTile reply{tile.box, windows.empty() ? std::nullopt : std::optional(windows[0]),
+    // A tile is on one side of the antimeridian, so it has one column box or none.
+    const std::vector<Box> column_boxes = covering_boxes(system, stored, tile.box);
+    FetchedTile reply{tile.box, column_boxes.empty() ? std::nullopt : std::optional(column_boxes[0]),
                       Rows(source.columns, kilobytes)};
     if (!has_whole_source) {
-      const Area area = reply.window
-                            ? Area{*reply.window, rounding_of(stored.surface, *reply.window)}
+      const Area area = reply.column_box
+                            ? Area{*reply.column_box, rounding_of(stored.surface, *reply.column_box)}
                             : Area{{}, DBL_MAX};
       const std::size_t rows_before =
-          source.lineage.takes_only_boxes ? count_rows(pairing.target, stored, area) : 0;
+          source.lineage.has_wrapper_besides_postgres_fdw ? count_rows(pairing.target, stored, area) : 0;
       provider.add_within(area, rows_before, reply.rows);
       if (needs_content) reply.content = content_of(reply.rows);
-      has_whole_source = !reply.window;
+      has_whole_source = !reply.column_box;
     }
     fetched.tiles.push_back(std::move(reply));
   }

@@ -16,15 +16,15 @@ struct FetchedTile {
   Box tile;
   // A box around the tile, in the system of the rows. There is none if that system cannot map the
   // tile, and then the whole source has been fetched.
-  std::optional<Box> window;
-  // Rows of the source: all that are within rounding of the window, and maybe others.
+  std::optional<Box> column_box;
+  // Rows of the source: all that are within rounding of the column box, and maybe others.
   Rows rows;
   std::int64_t content = 0;  // as in LedgerEntry
   std::vector<Sentinel> sentinels = {};
 };
 
-// The window, or a box that holds everything if there is none.
-Box window_of(const FetchedTile& fetched, const Surface& surface);
+// The column box, or a box that holds everything if there is none.
+Box column_box_of(const FetchedTile& fetched, const Surface& surface);
 
 struct Fetched {
   System stored;  // the system of the rows

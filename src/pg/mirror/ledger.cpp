@@ -35,13 +35,13 @@ namespace {
 enum Field {
   kTarget,
   kTile,
-  kWindow = kTile + 4,
-  kSrid = kWindow + 4,
+  kColumnBox = kTile + 4,
+  kSrid = kColumnBox + 4,
   kFingerprint,
   kFetched,
   kHadRows,
   kContent,
-  kWindowAsBox,
+  kIndexedBox,
   kSentinels,
   kFields
 };
@@ -134,7 +134,7 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
     std::array<bool, kFields> nulls;
     heap_deform_tuple(tuple, columns, values.data(), nulls.data());
     rows.push_back({DatumGetObjectId(values[kTarget]),
-                    {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kWindow),
+                    {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kColumnBox),
                      DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
                      DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]),
                      sentinels_in(values[kSentinels]), tuple->t_self},
@@ -194,10 +194,10 @@ Ledger::Ledger(Oid schema, Oid target) : target_(target) {
     throw Error(kWrongSetUp, "nvdd_mirror_ledger or its index has been renamed");
   }
   // In version 1.2.0, others may be able to create a relation of this name in the schema.
-  by_window_ = relation_named("nvdd_mirror_ledger_windows");
-  if (by_window_ != InvalidOid &&
+  by_column_box_ = relation_named("nvdd_mirror_ledger_windows");
+  if (by_column_box_ != InvalidOid &&
       pg_call([&] { return get_attnum(table_, "window_box"); }) == InvalidAttrNumber) {
-    by_window_ = InvalidOid;
+    by_column_box_ = InvalidOid;
   }
 }
 
@@ -216,21 +216,21 @@ std::vector<LedgerEntry> Ledger::meeting(const Surface& surface, const Box& box)
       const auto is_same_row = [&](LedgerEntry& other) {
         return ItemPointerEquals(&other.row, &entry.row);
       };
-      if (overlap(surface, entry.window, box) &&
+      if (overlap(surface, entry.column_box, box) &&
           std::none_of(entries.begin(), entries.begin() + earlier, is_same_row)) {
         entries.push_back(entry);
       }
     }
   };
-  if (by_window_ == InvalidOid) {
+  if (by_column_box_ == InvalidOid) {
     add_if_new(all());
     return entries;
   }
   for (const Box& copy : copies_of(surface, box)) {
     const SqlBox probe{copy.high, copy.low};
-    const Condition meets{kWindowAsBox, RTOverlapStrategyNumber, F_BOX_OVERLAP,
+    const Condition meets{kIndexedBox, RTOverlapStrategyNumber, F_BOX_OVERLAP,
                           PointerGetDatum(&probe)};
-    add_if_new(tiles_among(scan(table_, by_window_, {meets}), target_));
+    add_if_new(tiles_among(scan(table_, by_column_box_, {meets}), target_));
   }
   return entries;
 }
@@ -260,18 +260,18 @@ void Ledger::set_last_refresh(const LastRefresh& refresh) {
 }
 
 void Ledger::add(const LedgerEntry& entry) {
-  const SqlBox window{entry.window.high, entry.window.low};
+  const SqlBox column_box{entry.column_box.high, entry.column_box.low};
   Values values{ObjectIdGetDatum(target_)};
   put_box(values, kTile, entry.tile);
-  put_box(values, kWindow, entry.window);
+  put_box(values, kColumnBox, entry.column_box);
   values[kSrid] = Int32GetDatum(entry.srid);
   values[kFingerprint] = Int64GetDatum(entry.fingerprint);
   values[kFetched] = Int64GetDatum(entry.fetched);
   values[kHadRows] = BoolGetDatum(entry.had_rows);
   values[kContent] = Int64GetDatum(entry.content);
-  values[kWindowAsBox] = PointerGetDatum(&window);
+  values[kIndexedBox] = PointerGetDatum(&column_box);
   std::array<bool, kFields> nulls{};
-  nulls[kWindowAsBox] = entry.srid == kNoTile;
+  nulls[kIndexedBox] = entry.srid == kNoTile;
   values[kSentinels] = varlena_datum({reinterpret_cast<const char*>(entry.sentinels.data()),
                                       entry.sentinels.size() * sizeof(Sentinel)});
   change_table(table_, [&](Relation table) {

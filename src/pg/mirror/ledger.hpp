@@ -38,7 +38,7 @@ struct Sentinel {
 struct LedgerEntry {
   std::int32_t srid;  // of the tile
   Box tile;
-  Box window;                // a box around the tile, in the system of the rows
+  Box column_box;                // a box around the tile, in the system of the rows
   std::int64_t fingerprint;  // of the source, and of the role that read it; see staleness.hpp
   TimestampTz fetched;       // -infinity for a tile that is known but must be fetched again
   bool had_rows;             // whether the target had any rows afterwards
@@ -60,7 +60,7 @@ class Ledger {
 
   // The entries whose tile has this south-west corner.
   std::vector<LedgerEntry> at(Point corner) const;
-  // The entries whose window meets a box of the rows' system.
+  // The entries whose column box meets a box of the rows' system.
   std::vector<LedgerEntry> meeting(const Surface& surface, const Box& box) const;
   // Every entry of the target. An ordinary refresh must not call this.
   std::vector<LedgerEntry> all() const;
@@ -79,7 +79,7 @@ class Ledger {
  private:
   Oid table_;
   Oid by_corner_;
-  Oid by_window_;  // InvalidOid in version 1.2.0
+  Oid by_column_box_;  // InvalidOid in version 1.2.0
   Oid target_;
 };
 

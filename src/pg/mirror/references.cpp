@@ -123,7 +123,7 @@ void take_places_from(const SpatialTable& target, TupleDesc columns, Rows& kept)
                 "Nothing was changed. Use a target that is not partitioned by its spatial column, "
                 "with the provider's id as its primary key.");
   }
-  TemporaryTable kept_table("nvdd_kept", columns, kept);
+  EphemeralRelation kept_table("nvdd_kept", columns, kept);
   const auto set_to = [&](const std::string& place) {
     execute("UPDATE " + target.table + " AS o SET " + target.column_name(target.column_index) +
                 " = " + place +
@@ -186,7 +186,7 @@ Rows keep_referenced_rows(const SpatialTable& target, const std::vector<ForeignK
       parameters, &leaving, Join::kHashed);
   if (leaving.size() == 0) return leaving;
 
-  TemporaryTable leaving_table("nvdd_departed", columns, leaving);
+  EphemeralRelation leaving_table("nvdd_departed", columns, leaving);
   Rows kept(columns);
   for (const ForeignKey& key : keys) {
     SpiScope::current().lock(key.table);

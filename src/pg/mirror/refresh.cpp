@@ -125,7 +125,7 @@ class Refresh {
   void expire_tiles_meeting(const Box& deleted, const Fetched& fetched) {
     const Surface& surface = fetched.stored.surface;
     const auto holds_it = [&](const FetchedTile& tile) {
-      return holds(window_of(tile, surface), deleted);
+      return holds(column_box_of(tile, surface), deleted);
     };
     if (std::any_of(fetched.tiles.begin(), fetched.tiles.end(), holds_it)) return;
     for (const LedgerEntry& old : ledger_.meeting(surface, deleted)) {
@@ -139,7 +139,7 @@ class Refresh {
     const std::int64_t source_fingerprint = fingerprint_of(pairing_, Scope::kSource);
     settle_void_entries(source_fingerprint);
     for (const FetchedTile& tile : fetched.tiles) {
-      for (const LedgerEntry& old : ledger_.meeting(surface, window_of(tile, surface))) {
+      for (const LedgerEntry& old : ledger_.meeting(surface, column_box_of(tile, surface))) {
         const bool is_covered = old.srid == system_.srid && holds(tile.tile, old.tile);
         if (is_covered && is_replaced(old, tile)) {
           ledger_.remove(old);
@@ -155,7 +155,7 @@ class Refresh {
     const bool has_rows = !is_empty(pairing_.target.lineage);
     for (const FetchedTile& tile : fetched.tiles) {
       // A provider gives a transaction one snapshot, which may be as old as the transaction.
-      ledger_.add({system_.srid, tile.tile, window_of(tile, surface), fingerprint_,
+      ledger_.add({system_.srid, tile.tile, column_box_of(tile, surface), fingerprint_,
                    GetCurrentTransactionStartTimestamp(), has_rows, tile.content, tile.sentinels});
     }
     ledger_.set_last_refresh({source_fingerprint, has_rows});

@@ -32,8 +32,8 @@ class Replacement {
     std::vector<std::string> rules;
     for (std::size_t i = 0; i < tiles.size(); ++i) {
       tables_.emplace_back("tile_" + std::to_string(i), source_.columns, tiles[i].rows);
-      rules.push_back(meets(tiles[i].window));
-      in_tile_.push_back("(" + for_index(tiles[i].window) + rules[i] + ")");
+      rules.push_back(meets(tiles[i].column_box));
+      in_tile_.push_back("(" + for_index(tiles[i].column_box) + rules[i] + ")");
       extend(in_tiles_, " OR ", in_tile_[i]);
       extend(new_rows_, " UNION ALL ",
              "SELECT " + names_ + " FROM " + tables_[i].name() + " WHERE " + rules[i]);
@@ -42,7 +42,7 @@ class Replacement {
         if (may_share_rows(tiles[before], tiles[i])) new_rows_ += " AND NOT " + rules[before];
       }
       // The tiles after one that has the whole source were not fetched.
-      if (!tiles[i].window) break;
+      if (!tiles[i].column_box) break;
     }
     in_tiles_ = "(" + in_tiles_ + ")";
     new_rows_ = "(" + new_rows_ + ") AS n";
@@ -51,13 +51,13 @@ class Replacement {
   // Returns the places of the rows that have left, as EWKB in the first field.
   Rows run() {
     Rows departed = pairing_.has_key ? merge_by_key() : delete_and_insert();
-    for (TemporaryTable& table : tables_) table.drop();
+    for (EphemeralRelation& table : tables_) table.drop();
     return departed;
   }
 
   // Call this after `run`. A tile that was not fetched is covered by the last one that was.
-  std::vector<Sentinel> sentinels_for(std::size_t tile, const Box& window) const {
-    return choose_sentinels(target_, window, in_tile_[std::min(tile, in_tile_.size() - 1)],
+  std::vector<Sentinel> sentinels_for(std::size_t tile, const Box& column_box) const {
+    return choose_sentinels(target_, column_box, in_tile_[std::min(tile, in_tile_.size() - 1)],
                             parameters_);
   }
 
@@ -122,23 +122,23 @@ class Replacement {
   }
 
   // The condition that a row is in a tile, for old rows and new rows alike. It must hold for every
-  // place that truly meets the window, and for none that the provider may leave out of a slightly
+  // place that truly meets the column box, and for none that the provider may leave out of a slightly
   // larger one.
-  std::string meets(const std::optional<Box>& window) {
+  std::string meets(const std::optional<Box>& column_box) {
     const Conditions conditions(target_, stored_, stored_.as_geography());
-    if (!window) return "(" + conditions.has_place() + ")";
-    std::string in_box = conditions.in_boxes({*window}, parameters_);
+    if (!column_box) return "(" + conditions.has_place() + ")";
+    std::string in_box = conditions.in_boxes({*column_box}, parameters_);
     if (source_.shapes == SpatialTable::kPoints) return in_box;
     if (stored_.type == SpatialType::kGeography) {
-      return "(" + conditions.in_geodetic_box({*window, 0}, {*window}, parameters_) + " AND (" +
+      return "(" + conditions.in_geodetic_box({*column_box, 0}, {*column_box}, parameters_) + " AND (" +
              in_box + " OR " + conditions.has_edges() + "))";
     }
-    if (!source_.lineage.takes_only_boxes) return in_box;
-    // A web service leaves out a road whose box meets the window, while the road does not. The
+    if (!source_.lineage.has_wrapper_besides_postgres_fdw) return in_box;
+    // A web service leaves out a road whose box meets the column box, while the road does not. The
     // parts are tested one by one, because PostGIS can lose a curve, or a collection with an empty
     // part.
     const std::string box = parameters_.add(
-        type_oid(stored_.type), polygons_datum(stored_, box_zone(stored_.surface, *window)));
+        type_oid(stored_.type), polygons_datum(stored_, box_zone(stored_.surface, *column_box)));
     return "(" + in_box + " AND (" + target_.column + postgis_operator("@") + box +
            " OR EXISTS (SELECT FROM " + postgis_name("st_dump") + "(" +
            postgis_name("st_curvetoline") + "(" + target_.column +
@@ -147,16 +147,16 @@ class Replacement {
   }
 
   // For geography, a weaker condition than `meets` that the target's index can use.
-  std::string for_index(const std::optional<Box>& window) {
-    if (!window || stored_.type != SpatialType::kGeography) return "";
-    const Area area{*window, rounding_of(stored_.surface, *window)};
+  std::string for_index(const std::optional<Box>& column_box) {
+    if (!column_box || stored_.type != SpatialType::kGeography) return "";
+    const Area area{*column_box, rounding_of(stored_.surface, *column_box)};
     return Conditions(target_, stored_, stored_).in_geodetic_box(area, {}, parameters_) + " AND ";
   }
 
   bool may_share_rows(const FetchedTile& a, const FetchedTile& b) const {
-    if (source_.shapes != SpatialTable::kPoints || !a.window || !b.window) return true;
+    if (source_.shapes != SpatialTable::kPoints || !a.column_box || !b.column_box) return true;
     const Surface& surface = stored_.surface;
-    return overlap(surface, grown(surface, *a.window, rounding_of(surface, *a.window)), *b.window);
+    return overlap(surface, grown(surface, *a.column_box, rounding_of(surface, *a.column_box)), *b.column_box);
   }
 
   // Rows that have not changed are left alone.
@@ -180,7 +180,7 @@ class Replacement {
   const SpatialTable& target_;
   System stored_;
   Parameters parameters_;
-  std::vector<TemporaryTable> tables_;
+  std::vector<EphemeralRelation> tables_;
   std::string names_;
   std::vector<std::string> in_tile_;
   std::string in_tiles_;
@@ -217,7 +217,7 @@ void replace_rows(const Pairing& pairing, Fetched& fetched,
   Rows departed = run_naming_the_cure(replacement, pairing.target);
   for (std::size_t i = 0; i < fetched.tiles.size(); ++i) {
     FetchedTile& tile = fetched.tiles[i];
-    tile.sentinels = replacement.sentinels_for(i, window_of(tile, fetched.stored.surface));
+    tile.sentinels = replacement.sentinels_for(i, column_box_of(tile, fetched.stored.surface));
   }
   departed.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
     const Datum place = from_ewkb(SpatialType::kGeometry, bytes_of(field_of(row, 0).value()));

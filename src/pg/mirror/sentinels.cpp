@@ -27,7 +27,7 @@ struct RankedRow {
   Sentinel sentinel;
   TransactionId transaction;  // that wrote the row
   CommandId command;
-  double off_centre;  // how far the row reaches from the middle of the window
+  double off_centre;  // how far the row reaches from the middle of the column box
 
   // A DELETE that saw any row of the tile saw the oldest. Among rows of one age, the most central
   // is the least likely to belong to another tile too.
@@ -96,7 +96,7 @@ bool is_at_any_address(const SpatialTable& target, const Sentinel& sentinel) {
   const Area area{spot, rounding_of(stored->surface, spot)};
   const Conditions conditions(target, *stored, stored->as_geography());
   Parameters parameters;
-  const std::string near = conditions.meeting(area, conditions.windows(area), parameters);
+  const std::string near = conditions.meeting(area, conditions.column_boxes(area), parameters);
   bool is_found = false;
   for_each_row(target, near, parameters, [&](TupleTableSlot* row) {
     is_found = is_found || starts_at(target, field_of(row, 0).value(), sentinel.vertex);
@@ -106,13 +106,13 @@ bool is_at_any_address(const SpatialTable& target, const Sentinel& sentinel) {
 
 }  // namespace
 
-std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& window,
+std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& column_box,
                                        const std::string& in_tile, const Parameters& parameters) {
   // The fetch of another tile can bring back a row that the two share. So if the best row reaches
-  // beyond the window, the best of those that do not is a second sentinel.
+  // beyond the column box, the best of those that do not is a second sentinel.
   std::optional<RankedRow> best;
   std::optional<RankedRow> best_inside;
-  const Point middle = 0.5 * window.low + 0.5 * window.high;
+  const Point middle = 0.5 * column_box.low + 0.5 * column_box.high;
   for_each_row(target, in_tile, parameters, [&](TupleTableSlot* row) {
     const Points vertices = vertices_of(target.type, field_of(row, 0).value());
     if (vertices.empty() || !std::isfinite(vertices[0].x + vertices[0].y)) return;
@@ -125,7 +125,7 @@ std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& wi
         std::max({middle.x - bounds.low.x, bounds.high.x - middle.x, middle.y - bounds.low.y,
                   bounds.high.y - middle.y})};
     if (!best || ranked.is_better_than(*best)) best = ranked;
-    if (holds(window, bounds) && (!best_inside || ranked.is_better_than(*best_inside))) {
+    if (holds(column_box, bounds) && (!best_inside || ranked.is_better_than(*best_inside))) {
       best_inside = ranked;
     }
   });

@@ -14,9 +14,9 @@
 
 namespace nvdd::pg {
 
-// Chooses among the rows that the target has in the window now. A tile without rows has none.
+// Chooses among the rows that the target has in the column box now. A tile without rows has none.
 // `in_tile` is the condition for those rows.
-std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& window,
+std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& column_box,
                                        const std::string& in_tile, const Parameters& parameters);
 
 // Whether the target still has the place of each sentinel. The rows may have been updated or moved.

@@ -82,7 +82,7 @@ Lineage Lineage::of(Oid relation) {
     const bool is_foreign = entry.kind == RELKIND_FOREIGN_TABLE;
     const Wrapper wrapper = is_foreign ? wrapper_of_server(server_of(next)) : Wrapper::kFile;
     lineage.has_foreign_table |= is_foreign;
-    lineage.takes_only_boxes |= wrapper == Wrapper::kOther;
+    lineage.has_wrapper_besides_postgres_fdw |= wrapper == Wrapper::kOther;
     lineage.has_row_policy |= pg_call([&] {
                                 return check_enable_rls(next, InvalidOid, /*noError=*/true);
                               }) == RLS_ENABLED;

@@ -129,7 +129,7 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
                       Lineage::of(relation)};
   places.column = places.column_sql(index);
   SpiScope::current().refresh_snapshot_for(places.lineage.relations);
-  if (places.lineage.takes_only_boxes) {
+  if (places.lineage.has_wrapper_besides_postgres_fdw) {
     SpiScope::current().expect_foreign_tables(places.lineage.remote);
   }
   return places;

@@ -8,7 +8,7 @@
 
 #include "core/base/invariant.hpp"
 #include "core/cells/distant.hpp"
-#include "core/cells/witness.hpp"
+#include "core/cells/distance_bounds.hpp"
 #include "core/earth/box.hpp"
 #include "pg/postgis/geodesics.hpp"
 #include "pg/search/measure.hpp"
@@ -28,11 +28,11 @@ Area around(const Area& zone, double reach) { return {zone.box, zone.reach + rea
 // Returns infinity if fewer than k candidates can be measured.
 double kth_distance(Candidates& candidates, const PointValue& from, std::size_t k) {
   DistanceCalculator calculator(from, candidates);
-  const std::vector<bool> is_contender =
-      contenders(from.system.surface, from.point, candidates.locations, kInfinity, k);
+  const std::vector<bool> may_be_answer =
+      possible_answers(from.system.surface, from.point, candidates.locations, kInfinity, k);
   std::vector<double> distances;
   candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
-    if (!is_contender[index]) return;
+    if (!may_be_answer[index]) return;
     if (const std::optional<double> distance = calculator.distance(index, row)) {
       distances.push_back(*distance);
     }
@@ -119,7 +119,7 @@ class NearestSearch {
 
  private:
   // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.
-  double proven_reach(double d) const { return std::min(r_, surface_.unevenness() * d + z_); }
+  double proven_reach(double d) const { return std::min(r_, surface_.ratio_of_radii() * d + z_); }
 
   // Finds d. Returns the sample if the table has no other rows that could be in the answer.
   std::optional<Candidates> take_sample() {
@@ -148,7 +148,7 @@ class NearestSearch {
     if (sampled_nearest_) guess = zone_is_box ? first_guess(k_, d_, z_, proven) : proven;
     guess = unless_near_proven(guess, proven);
     Candidates candidates = gather_within(provider_, request_, guess);
-    while (guess < proven && !candidates.windows.empty()) {
+    while (guess < proven && !candidates.column_boxes.empty()) {
       if (zone_is_box) {
         proven = std::min(proven, reach_shown_by(surface_, zone_.box, candidates.locations, k_));
       }
@@ -181,7 +181,7 @@ class NearestSearch {
   }
 
   // The proven box usually holds a few times k rows. If it holds many more, it has run into a town,
-  // and only that town's near edge is read. Each try at that brings nearer witnesses, because an
+  // and only that town's near edge is read. Each try at that brings nearer known places, because an
   // index on degrees or on a sphere does not measure as the search does.
   Candidates read_from_afar() {
     const double proven = proven_reach(d_);
@@ -190,15 +190,15 @@ class NearestSearch {
     std::size_t most = 8 * k_ + 64;
     std::optional<Candidates> read = provider_.within(area, most);
     SystemGeodesics geodesics(request_.system);
-    Points witnesses = std::move(sampled_points_);
+    Points known_places = std::move(sampled_points_);
     while (read && read->is_partial) {
-      witnesses = nearer_set(surface_, centre_.point, witnesses, read->locations, k_);
+      known_places = nearer_set(surface_, centre_.point, known_places, read->locations, k_);
       read->rows.release();
       most *= 3;
       const std::optional<TouchingCircle> circle =
-          witnesses.empty()
+          known_places.empty()
               ? std::nullopt
-              : circle_of_nearest(surface_, zone_.box, zone_.reach, witnesses, geodesics);
+              : circle_of_nearest(surface_, zone_.box, zone_.reach, known_places, geodesics);
       read = circle ? provider_.within_circle(area, *circle, geodesics, most) : std::nullopt;
     }
     return read ? std::move(*read) : gather_within(provider_, request_, proven);

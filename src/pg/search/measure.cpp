@@ -65,7 +65,7 @@ bool holds(const System& stored, const Polygons& polygons, std::optional<Point> 
 std::vector<Path> outline_for(const System& search_system, const Candidates& candidates,
                               const Shape& shape) {
   const Surface& surface = candidates.stored.surface;
-  return mapped_paths(surface, outline_within(surface, shape, candidates.windows),
+  return mapped_paths(surface, outline_within(surface, shape, candidates.column_boxes),
                       candidates.conversion(search_system));
 }
 

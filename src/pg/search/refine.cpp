@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/invariant.hpp"
-#include "core/cells/witness.hpp"
+#include "core/cells/distance_bounds.hpp"
 #include "pg/search/measure.hpp"
 
 extern "C" {
@@ -116,12 +116,12 @@ void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, c
   SpiScope::current().forbid_statements();
   const double r = wanted.r.value_or(std::numeric_limits<double>::infinity());
   const std::int64_t k = wanted.k.value_or(PG_INT64_MAX);
-  const std::vector<bool> is_contender = contenders(
+  const std::vector<bool> may_be_answer = possible_answers(
       user.system.surface, user.point, candidates.locations, r, static_cast<std::size_t>(k));
   DistanceCalculator calculator(user, candidates);
   DistanceSort sort(columns);
   candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
-    if (!is_contender[index]) return;
+    if (!may_be_answer[index]) return;
     const std::optional<double> distance = calculator.distance(index, row);
     if (distance && calculator.is_within(*distance, r)) sort.add(*row, *distance);
   });

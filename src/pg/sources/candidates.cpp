@@ -10,9 +10,9 @@
 namespace nvdd::pg {
 
 PointMap Candidates::conversion(const System& search_system) const {
-  // A window exists only where the projection was found to be sound. Without one, each point is
+  // A column box exists only where the projection was found to be sound. Without one, each point is
   // checked by converting it back.
-  const bool is_sound = !windows.empty() || search_system.surface.on_earth();
+  const bool is_sound = !column_boxes.empty() || search_system.surface.on_earth();
   return [from = stored, search_system, is_sound](const Points& points) {
     return is_sound ? converted(from, search_system, points)
                     : converted_faithfully(from, search_system, points);

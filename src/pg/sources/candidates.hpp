@@ -22,7 +22,7 @@ struct Candidates {
   System stored;  // the column's
   // The boxes that were asked for, in the stored system. Only the parts of places within them
   // matter. No boxes means everywhere.
-  std::vector<Box> windows;
+  std::vector<Box> column_boxes;
   // For each row, its point in the search system. It is NaN for a place that is not a point.
   Points locations = {};
   bool is_partial = false;  // reading stopped at a limit, so some rows of the area are missing

@@ -70,7 +70,7 @@ std::string Conditions::has_edges() const {
   return call("st_npoints", places_.as_geometry()) + " OPERATOR(pg_catalog.>) 1";
 }
 
-std::vector<Box> Conditions::windows(const Area& area) const {
+std::vector<Box> Conditions::column_boxes(const Area& area) const {
   if (area.reach >= kEndless) return {};
   const Surface& surface = search_system_.surface;
   const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
@@ -78,12 +78,12 @@ std::vector<Box> Conditions::windows(const Area& area) const {
   return covering_boxes(search_system_, stored_, box);
 }
 
-std::string Conditions::in_boxes(const std::vector<Box>& windows, Parameters& parameters) const {
+std::string Conditions::in_boxes(const std::vector<Box>& column_boxes, Parameters& parameters) const {
   const System flat{SpatialType::kGeometry, stored_.srid, stored_.surface};
   const auto forms_of = stored_.type == SpatialType::kGeometry ? copies_of : split_at_antimeridian;
   std::string sql;
-  for (const Box& window : windows) {
-    for (const Box& box : forms_of(stored_.surface, window)) {
+  for (const Box& column_box : column_boxes) {
+    for (const Box& box : forms_of(stored_.surface, column_box)) {
       sql += (sql.empty() ? "(" : " OR ") + places_.as_geometry() + postgis_operator("&&") +
              value_of(flat, polygons_datum(flat, {{corners_of(box)}}), parameters);
     }
@@ -94,7 +94,7 @@ std::string Conditions::in_boxes(const std::vector<Box>& windows, Parameters& pa
 // An edge that is straight in degrees may take another way round the globe once it is cast to
 // geography. Its box is sure to keep only its latitudes. So a geometry column with edges is asked
 // for a whole band of latitude.
-std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>& column_boxes,
                                         Parameters& parameters) const {
   const bool needs_band = stored_.type == SpatialType::kGeometry && !is_points();
   Points extremes;
@@ -102,9 +102,9 @@ std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>
     extremes = axis_extremes(stored_.surface, area.box,
                              with_margin(stored_.surface, area.box, area.reach));
   } else {
-    for (const Box& window : windows) {
-      const Box band{{-180, window.low.y}, {180, window.high.y}};
-      const Points more = axis_extremes(stored_.surface, needs_band ? band : window, 0);
+    for (const Box& column_box : column_boxes) {
+      const Box band{{-180, column_box.low.y}, {180, column_box.high.y}};
+      const Points more = axis_extremes(stored_.surface, needs_band ? band : column_box, 0);
       extremes.insert(extremes.end(), more.begin(), more.end());
     }
   }
@@ -114,20 +114,20 @@ std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>
                   parameters);
 }
 
-std::string Conditions::in_windows(const Area& area, const std::vector<Box>& windows,
+std::string Conditions::in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
                                    Parameters& parameters) const {
   // A provider's indexes cannot be seen from here, so it gets conditions for both kinds of index.
   const bool may_have_cast_index = !places_.lineage.remote.empty() && is_points() &&
                                    stored_.surface.on_earth() && stored_.casts_to_geography;
-  if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(windows, parameters);
-  std::string geodetic = in_geodetic_box(area, windows, parameters);
+  if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(column_boxes, parameters);
+  std::string geodetic = in_geodetic_box(area, column_boxes, parameters);
   if (stored_.type == SpatialType::kGeometry) {
-    return in_boxes(windows, parameters) + " AND " + geodetic;
+    return in_boxes(column_boxes, parameters) + " AND " + geodetic;
   }
   if (places_.lineage.remote.empty()) return geodetic;
-  if (is_points()) return geodetic + " AND " + in_boxes(windows, parameters);
+  if (is_points()) return geodetic + " AND " + in_boxes(column_boxes, parameters);
   // A great-circle edge leaves the box of its ends.
-  return geodetic + " AND (" + has_edges() + " OR " + in_boxes(windows, parameters) + ")";
+  return geodetic + " AND (" + has_edges() + " OR " + in_boxes(column_boxes, parameters) + ")";
 }
 
 // The condition for a column that is in the same system as the concealing space.
@@ -171,25 +171,25 @@ std::optional<std::string> Conditions::exactly(const Area& area, Parameters& par
   return call("st_dwithin", column + ", " + centre + ", " + radius + on_spheroid);
 }
 
-std::string Conditions::meeting(const Area& area, const std::vector<Box>& windows,
+std::string Conditions::meeting(const Area& area, const std::vector<Box>& column_boxes,
                                 Parameters& parameters) const {
   if (area.space != nullptr && is_native()) return in_space(area, parameters);
-  if (windows.empty()) return has_place();
-  const std::string sql = in_windows(area, windows, parameters);
+  if (column_boxes.empty()) return has_place();
+  const std::string sql = in_column_boxes(area, column_boxes, parameters);
   const std::optional<std::string> exact = exactly(area, parameters);
   return exact ? sql + " AND " + *exact : sql;
 }
 
 std::vector<Condition> Conditions::alternatives(const Area& area,
-                                                const std::vector<Box>& windows) const {
-  if (uses_geography_index_ || windows.empty() || !places_.lineage.remote.empty()) {
-    return {[this, area, windows](Parameters& parameters) {
-      return meeting(area, windows, parameters);
+                                                const std::vector<Box>& column_boxes) const {
+  if (uses_geography_index_ || column_boxes.empty() || !places_.lineage.remote.empty()) {
+    return {[this, area, column_boxes](Parameters& parameters) {
+      return meeting(area, column_boxes, parameters);
     }};
   }
   std::vector<Box> copies;
-  for (const Box& window : windows) {
-    for (const Box& copy : copies_of(stored_.surface, window)) copies.insert(copies.begin(), copy);
+  for (const Box& column_box : column_boxes) {
+    for (const Box& copy : copies_of(stored_.surface, column_box)) copies.insert(copies.begin(), copy);
   }
   std::vector<Condition> conditions;
   for (std::size_t i = 0; i < copies.size(); ++i) {
@@ -208,11 +208,11 @@ std::string Conditions::has_place() const {
   return "NOT " + call("st_isempty", places_.as_geometry());
 }
 
-std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& windows) const {
-  if (windows.empty() && stored_.surface.on_earth()) return {kWholeGlobe};
+std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& column_boxes) const {
+  if (column_boxes.empty() && stored_.surface.on_earth()) return {kWholeGlobe};
   std::vector<Box> boxes;
-  for (const Box& window : windows) {
-    const std::vector<Box> parts = split_at_antimeridian(stored_.surface, window);
+  for (const Box& column_box : column_boxes) {
+    const std::vector<Box> parts = split_at_antimeridian(stored_.surface, column_box);
     boxes.insert(boxes.end(), parts.begin(), parts.end());
   }
   return boxes;
@@ -248,27 +248,27 @@ std::string Conditions::distance_to(Point centre, Distance distance, Parameters&
          postgis_operator(distance == Distance::kLowerBound || is_points() ? "<#>" : "<->") + point;
 }
 
-std::vector<Sweep> Conditions::sweeps_over(const std::vector<Box>& windows) const {
+std::vector<Sweep> Conditions::sweeps_over(const std::vector<Box>& column_boxes) const {
   const Surface surface = uses_geography_index_ ? stored_.surface : Surface::plane();
   std::vector<Sweep> sweeps;
-  for (const Box& window : windows) {
+  for (const Box& column_box : column_boxes) {
     for (const Box& box :
-         uses_geography_index_ ? std::vector{window} : copies_of(stored_.surface, window)) {
+         uses_geography_index_ ? std::vector{column_box} : copies_of(stored_.surface, column_box)) {
       sweeps.push_back({{middle_of(surface, box), radius_of(surface, box)}, any_row});
     }
   }
   return sweeps;
 }
 
-std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<Box>& windows,
+std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<Box>& column_boxes,
                                            const TouchingCircle& needed,
                                            Geodesics& geodesics) const {
   const Circle& circle = needed.circle;
   const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
-  if (windows.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) return {};
-  const Box& window = windows[0];
+  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) return {};
+  const Box& column_box = column_boxes[0];
   const bool is_in_degrees = stored_.surface.on_earth() && !uses_geography_index_;
-  if (is_in_degrees && goes_round(window)) return {};
+  if (is_in_degrees && goes_round(column_box)) return {};
   const auto outline = [&](const std::vector<double>& bearings) {
     Points rim(bearings.size());
     for (std::size_t i = 0; i < rim.size(); ++i) {
@@ -277,7 +277,7 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
     std::optional<Points> images = all_converted(search_system_, stored_, rim);
     if (!images || !is_in_degrees) return images;
     for (Point& image : *images) {
-      image.x = longitude_near(image.x, (window.low.x + window.high.x) / 2);
+      image.x = longitude_near(image.x, (column_box.low.x + column_box.high.x) / 2);
     }
     return images;
   };
@@ -287,16 +287,16 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
 
   std::vector<Sweep> sweeps;
   if (uses_geography_index_) {
-    sweeps.push_back({*in_index, alternatives(area, windows)[0]});
+    sweeps.push_back({*in_index, alternatives(area, column_boxes)[0]});
   } else {
-    for (const Box& copy : copies_of(stored_.surface, window)) {
+    for (const Box& copy : copies_of(stored_.surface, column_box)) {
       const auto in_copy = [this, copy](Parameters& parameters) {
         return in_plain_box(copy, parameters);
       };
-      sweeps.push_back({{in_index->centre + (copy.low - window.low), in_index->radius}, in_copy});
+      sweeps.push_back({{in_index->centre + (copy.low - column_box.low), in_index->radius}, in_copy});
     }
   }
-  // Under a row policy, a window would not stop the scan of the index. It would only hide rows.
+  // Under a row policy, a column box would not stop the scan of the index. It would only hide rows.
   if (places_.lineage.has_row_policy) {
     for (Sweep& sweep : sweeps) sweep.condition = any_row;
   }

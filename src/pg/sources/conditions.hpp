@@ -4,7 +4,7 @@
 // and no cast can make it wrong. An exact condition is added only where it is just as safe, to save
 // traffic from a provider.
 //
-// A *window* is a box in the column's system that covers the area being searched.
+// A *column box* is a box in the column's system that covers the area being searched.
 #pragma once
 
 #include <functional>
@@ -46,24 +46,24 @@ class Conditions {
  public:
   Conditions(const SpatialTable& places, const System& stored, const System& search_system);
 
-  // Returns the windows for an area. No windows means everywhere.
-  std::vector<Box> windows(const Area& area) const;
-  // A condition that holds for every place that meets the area. `windows` must be the area's.
-  std::string meeting(const Area& area, const std::vector<Box>& windows,
+  // Returns the column boxes for an area. No boxes means everywhere.
+  std::vector<Box> column_boxes(const Area& area) const;
+  // A condition that holds for every place that meets the area. `column_boxes` must be the area's.
+  std::string meeting(const Area& area, const std::vector<Box>& column_boxes,
                       Parameters& parameters) const;
   // `meeting`, as conditions of which each row passes at most one. The likeliest comes first. An
   // index can serve each of them row by row and in order, which it cannot do for an OR.
-  std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& windows) const;
+  std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& column_boxes) const;
   std::string has_place() const;
-  // For a wrapper that takes only `column && box`: the windows as boxes within the range of the
+  // For a wrapper that takes only `column && box`: the column boxes as boxes within the range of the
   // stored system, and the condition for one of them. A place may meet several.
-  std::vector<Box> plain_boxes(const std::vector<Box>& windows) const;
+  std::vector<Box> plain_boxes(const std::vector<Box>& column_boxes) const;
   std::string in_plain_box(const Box& box, Parameters& parameters) const;
 
   // The parts of `meeting`. in_boxes compares the column's own coordinates. in_geodetic_box
   // compares boxes in three dimensions, as a geography index does.
-  std::string in_boxes(const std::vector<Box>& windows, Parameters& parameters) const;
-  std::string in_geodetic_box(const Area& area, const std::vector<Box>& windows,
+  std::string in_boxes(const std::vector<Box>& column_boxes, Parameters& parameters) const;
+  std::string in_geodetic_box(const Area& area, const std::vector<Box>& column_boxes,
                               Parameters& parameters) const;
   std::string has_edges() const;
 
@@ -77,11 +77,11 @@ class Conditions {
   bool order_is_complete() const;
   // The index's own distance from a point of the stored system.
   std::string distance_to(Point centre, Distance distance, Parameters& parameters) const;
-  // Sweeps that cover the windows.
-  std::vector<Sweep> sweeps_over(const std::vector<Box>& windows) const;
+  // Sweeps that cover the column boxes.
+  std::vector<Sweep> sweeps_over(const std::vector<Box>& column_boxes) const;
   // Sweeps that cover the part of an area which is in a circle of the search system. There are none
   // if the column's own system tears that circle apart.
-  std::vector<Sweep> sweeps_over(const Area& area, const std::vector<Box>& windows,
+  std::vector<Sweep> sweeps_over(const Area& area, const std::vector<Box>& column_boxes,
                                  const TouchingCircle& needed, Geodesics& geodesics) const;
 
  private:
@@ -92,7 +92,7 @@ class Conditions {
     return stored_.same_as(search_system_) && stored_.surface.kind != Surface::kDegrees;
   }
   std::string as_geography() const;
-  std::string in_windows(const Area& area, const std::vector<Box>& windows,
+  std::string in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
                          Parameters& parameters) const;
   std::string in_space(const Area& area, Parameters& parameters) const;
   std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;

@@ -131,7 +131,7 @@ std::optional<Error> wasted_by(const PlanStep& step, const PlannedStmt& fetch, E
       return Error(kWrongSetUp, std::string("a condition on ") + extension + effect, fix);
     }
   }
-  if (extent == Extent::kWindow) return std::nullopt;
+  if (extent == Extent::kBox) return std::nullopt;
   if (const char* fix = domain_fix(scan, fetch, ColumnKind::kOther)) {
     return Error(kWrongSetUp, "a condition on a domain" + effect, fix);
   }

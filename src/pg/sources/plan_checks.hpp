@@ -24,8 +24,8 @@ bool sorts(const PlannedStmt& fetch);
 // cheap.
 bool is_selective(const PlannedStmt& fetch);
 
-// How much of a table a fetch may read. Within a window, a condition that is not sent costs little.
-enum class Extent { kWindow, kWholeTable };
+// How much of a table a fetch may read. Within a column box, a condition that is not sent costs little.
+enum class Extent { kBox, kWholeTable };
 
 // Returns a warning, with its fix, if a provider would send rows that are then dropped here. Throws
 // instead if the foreign server only lacks the option that lets a box be sent.

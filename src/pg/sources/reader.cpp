@@ -55,7 +55,7 @@ Cursor Provider::open(const Select& select) const {
   // A wrapper that takes only boxes is not given the filter. OGR, for one, compares text without
   // regard to case, and would lose rows. The rows that fail it are also needed to check the reply.
   // So the filter becomes the last column.
-  if (places_.lineage.takes_only_boxes) {
+  if (places_.lineage.has_wrapper_besides_postgres_fdw) {
     last_column = "(true" + std::exchange(filter, "") + ") IS TRUE";
   }
   Planning planning;
@@ -92,7 +92,7 @@ CheckedReplies& Provider::checked_replies() {
     Select select = new_select();
     select.condition = conditions_.in_plain_box(box, select.parameters);
     Cursor cursor = open(select);
-    check_plan(cursor, Extent::kWindow);
+    check_plan(cursor, Extent::kBox);
     return cursor.finish();
   };
   // There is no box to send, so the plan needs no check.
@@ -115,22 +115,22 @@ CheckedReplies& Provider::checked_replies() {
                                   CheckedReplies::Statements{rows_in, first_rows, has_any_row});
 }
 
-void Provider::add_meeting(const Area& area, const std::vector<Box>& windows,
+void Provider::add_meeting(const Area& area, const std::vector<Box>& column_boxes,
                            std::size_t rows_before, Rows& rows) {
-  if (places_.lineage.takes_only_boxes) {
+  if (places_.lineage.has_wrapper_besides_postgres_fdw) {
     return checked_replies().fetch(
-        conditions_.plain_boxes(windows), rows_before, [&](TupleTableSlot* row) {
+        conditions_.plain_boxes(column_boxes), rows_before, [&](TupleTableSlot* row) {
           const bool passes_filter = DatumGetBool(field_of(row, places_.columns->natts).value());
           if (passes_filter) rows.add(row);
         });
   }
   Select select = new_select();
-  select.condition = conditions_.meeting(area, windows, select.parameters);
-  read(select, Extent::kWindow, rows);
+  select.condition = conditions_.meeting(area, column_boxes, select.parameters);
+  read(select, Extent::kBox, rows);
 }
 
 void Provider::add_within(const Area& area, std::size_t rows_before, Rows& rows) {
-  add_meeting(area, conditions_.windows(area), rows_before, rows);
+  add_meeting(area, conditions_.column_boxes(area), rows_before, rows);
 }
 
 // Returns the rows that fill(rows) adds. Returns nothing if `fill` returns false, or if the index
@@ -150,8 +150,8 @@ std::optional<Rows> Provider::try_in_index_order(Fill fill) const {
   return std::nullopt;
 }
 
-Candidates Provider::candidates_of(Rows rows, std::vector<Box> windows) const {
-  Candidates candidates{std::move(rows), places_.column_index, stored_, std::move(windows)};
+Candidates Provider::candidates_of(Rows rows, std::vector<Box> column_boxes) const {
+  Candidates candidates{std::move(rows), places_.column_index, stored_, std::move(column_boxes)};
   candidates.locate(search_system_);
   return candidates;
 }
@@ -159,7 +159,7 @@ Candidates Provider::candidates_of(Rows rows, std::vector<Box> windows) const {
 // Reads an index outward from the centre of each sweep, until the rows are beyond its circle.
 // Returns nothing if there is no such index.
 std::optional<Candidates> Provider::read_outward(const std::vector<Sweep>& sweeps,
-                                                 const std::vector<Box>& windows,
+                                                 const std::vector<Box>& column_boxes,
                                                  std::size_t most) const {
   bool is_complete = true;
   std::optional<Rows> rows = try_in_index_order([&](Rows& kept) {
@@ -189,7 +189,7 @@ std::optional<Candidates> Provider::read_outward(const std::vector<Sweep>& sweep
     return true;
   });
   if (!rows) return std::nullopt;
-  Candidates candidates = candidates_of(std::move(*rows), windows);
+  Candidates candidates = candidates_of(std::move(*rows), column_boxes);
   candidates.is_partial = !is_complete;
   return candidates;
 }
@@ -204,66 +204,66 @@ Cursor Provider::open_to_stop_early(Select select) const {
   return open(select);
 }
 
-Candidates Provider::first_within(const Area& area, std::vector<Box> windows, std::size_t most) {
+Candidates Provider::first_within(const Area& area, std::vector<Box> column_boxes, std::size_t most) {
   Rows rows(places_.columns);
-  for (const Condition& alternative : conditions_.alternatives(area, windows)) {
+  for (const Condition& alternative : conditions_.alternatives(area, column_boxes)) {
     if (rows.size() > most) break;
     Select select = new_select();
     select.condition = alternative(select.parameters);
     Cursor cursor = open_to_stop_early(std::move(select));
-    check_plan(cursor, Extent::kWindow);
+    check_plan(cursor, Extent::kBox);
     const std::size_t left = std::min<std::size_t>(most - rows.size() + 1, LONG_MAX);
     cursor.fetch_into(rows, static_cast<long>(left));
     cursor.close();
   }
-  Candidates candidates = candidates_of(std::move(rows), std::move(windows));
+  Candidates candidates = candidates_of(std::move(rows), std::move(column_boxes));
   candidates.is_partial = candidates.rows.size() > most;
   return candidates;
 }
 
 Candidates Provider::within(const Area& area, std::size_t most) {
-  std::vector<Box> windows = conditions_.windows(area);
+  std::vector<Box> column_boxes = conditions_.column_boxes(area);
   const Lineage& lineage = places_.lineage;
   // Under a row policy PostgreSQL gives an index no spatial condition, but it does let an index
   // order the rows.
-  if (lineage.has_row_policy && lineage.remote.empty() && !windows.empty()) {
+  if (lineage.has_row_policy && lineage.remote.empty() && !column_boxes.empty()) {
     if (!conditions_.order_is_complete()) {
       warn_of_scan_under_policy(places_, stored_);
-    } else if (auto read = read_outward(conditions_.sweeps_over(windows), windows, most)) {
+    } else if (auto read = read_outward(conditions_.sweeps_over(column_boxes), column_boxes, most)) {
       return std::move(*read);
     }
   }
-  if (most != kAllRows && !lineage.takes_only_boxes) {
-    return first_within(area, std::move(windows), most);
+  if (most != kAllRows && !lineage.has_wrapper_besides_postgres_fdw) {
+    return first_within(area, std::move(column_boxes), most);
   }
   Rows rows(places_.columns);
-  add_meeting(area, windows, /*rows_before=*/0, rows);
-  return candidates_of(std::move(rows), std::move(windows));
+  add_meeting(area, column_boxes, /*rows_before=*/0, rows);
+  return candidates_of(std::move(rows), std::move(column_boxes));
 }
 
 std::optional<Candidates> Provider::within_circle(const Area& area, const TouchingCircle& circle,
                                                   Geodesics& geodesics, std::size_t most) {
   if (!conditions_.order_is_complete()) return std::nullopt;
-  const std::vector<Box> windows = conditions_.windows(area);
-  const std::vector<Sweep> sweeps = conditions_.sweeps_over(area, windows, circle, geodesics);
-  return sweeps.empty() ? std::nullopt : read_outward(sweeps, windows, most);
+  const std::vector<Box> column_boxes = conditions_.column_boxes(area);
+  const std::vector<Sweep> sweeps = conditions_.sweeps_over(area, column_boxes, circle, geodesics);
+  return sweeps.empty() ? std::nullopt : read_outward(sweeps, column_boxes, most);
 }
 
 Candidates Provider::widened(Candidates known, const Area& known_area, const Area& area) {
-  std::vector<Box> windows = conditions_.windows(area);
+  std::vector<Box> column_boxes = conditions_.column_boxes(area);
   Select select = new_select();
-  select.condition = conditions_.meeting(area, windows, select.parameters);
+  select.condition = conditions_.meeting(area, column_boxes, select.parameters);
   select.condition +=
-      " AND NOT (" + conditions_.meeting(known_area, known.windows, select.parameters) + ")";
-  read(select, Extent::kWindow, known.rows);
-  return candidates_of(std::move(known.rows), std::move(windows));
+      " AND NOT (" + conditions_.meeting(known_area, known.column_boxes, select.parameters) + ")";
+  read(select, Extent::kBox, known.rows);
+  return candidates_of(std::move(known.rows), std::move(column_boxes));
 }
 
 // Whether an index or a provider would apply a box. The statement is planned, and never run.
-bool Provider::has_cheap_windows(Point centre) const {
+bool Provider::has_cheap_boxes(Point centre) const {
   const Area area{{centre, centre}, 1};
   Select select = new_select();
-  select.condition = conditions_.meeting(area, conditions_.windows(area), select.parameters);
+  select.condition = conditions_.meeting(area, conditions_.column_boxes(area), select.parameters);
   Cursor cursor = open(select);
   const bool is_cheap = is_selective(cursor.plan());
   cursor.close();
@@ -271,19 +271,19 @@ bool Provider::has_cheap_windows(Point centre) const {
 }
 
 Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optional<Area>& limit) {
-  // Under a row policy, a window would not stop the scan of the index. It would only hide rows.
-  std::vector<Box> windows;
-  if (limit && !places_.lineage.has_row_policy) windows = conditions_.windows(*limit);
+  // Under a row policy, a column box would not stop the scan of the index. It would only hide rows.
+  std::vector<Box> column_boxes;
+  if (limit && !places_.lineage.has_row_policy) column_boxes = conditions_.column_boxes(*limit);
   const Area area = limit.value_or(Area{});
-  const Extent extent = limit ? Extent::kWindow : Extent::kWholeTable;
+  const Extent extent = limit ? Extent::kBox : Extent::kWholeTable;
   const auto sample_of = [&](Rows rows, Sample::Kind kind, std::int64_t asked) {
     const bool is_all = rows.size() < static_cast<std::size_t>(asked);
-    return Sample{candidates_of(std::move(rows), windows), kind, is_all};
+    return Sample{candidates_of(std::move(rows), column_boxes), kind, is_all};
   };
 
   const std::optional<Point> stored_centre = converted(search_system_, stored_, Points{centre})[0];
   const auto fetch_nearest = [&](Rows& nearest) {
-    for (const Condition& alternative : conditions_.alternatives(area, windows)) {
+    for (const Condition& alternative : conditions_.alternatives(area, column_boxes)) {
       if (nearest.size() >= static_cast<std::size_t>(k)) break;
       Select ordered = new_select();
       ordered.condition = alternative(ordered.parameters);
@@ -292,7 +292,7 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
       ordered.limit = ordered.parameters.add(INT8OID, Int64GetDatum(k));
       Cursor cursor = open(ordered);
       // A sort reads the whole table. That is worth it only if a box would read it all too.
-      if (sorts(cursor.plan()) && has_cheap_windows(centre)) {
+      if (sorts(cursor.plan()) && has_cheap_boxes(centre)) {
         cursor.close();
         return false;
       }
@@ -311,7 +311,7 @@ Provider::Sample Provider::sample(Point centre, std::int64_t k, const std::optio
   constexpr std::int64_t kRowsInOneRoundTrip = 99;
   if (is_remote()) k = std::max(k, kRowsInOneRoundTrip);
   Select select = new_select();
-  select.condition = conditions_.meeting(area, windows, select.parameters);
+  select.condition = conditions_.meeting(area, column_boxes, select.parameters);
   select.limit = select.parameters.add(INT8OID, Int64GetDatum(k));
   Rows rows(places_.columns);
   read(select, extent, rows);

@@ -65,9 +65,9 @@ class Provider {
   bool is_remote() const { return !places_.lineage.remote.empty(); }
   // Only postgres_fdw can send the NOT that `widened` needs, and only it shows both statements the
   // same snapshot.
-  bool can_widen() const { return is_remote() && !places_.lineage.takes_only_boxes; }
+  bool can_widen() const { return is_remote() && !places_.lineage.has_wrapper_besides_postgres_fdw; }
   // A wrapper that takes only boxes would have to read the whole layer to give a sample.
-  bool can_sample() const { return !places_.lineage.takes_only_boxes; }
+  bool can_sample() const { return !places_.lineage.has_wrapper_besides_postgres_fdw; }
 
   // Returns at least k rows that have a place, or else all that meet `limit`. They are the nearest
   // to `centre` if an index can order them, or if no index can serve a box either.
@@ -89,16 +89,16 @@ class Provider {
   Cursor open_to_stop_early(Select select) const;
   void check_plan(const Cursor& cursor, Extent extent);
   void read(const Select& select, Extent extent, Rows& rows);
-  void add_meeting(const Area& area, const std::vector<Box>& windows, std::size_t rows_before,
+  void add_meeting(const Area& area, const std::vector<Box>& column_boxes, std::size_t rows_before,
                    Rows& rows);
   CheckedReplies& checked_replies();
   template <typename Fill>
   std::optional<Rows> try_in_index_order(Fill fill) const;
-  Candidates candidates_of(Rows rows, std::vector<Box> windows) const;
-  bool has_cheap_windows(Point centre) const;
-  Candidates first_within(const Area& area, std::vector<Box> windows, std::size_t most);
+  Candidates candidates_of(Rows rows, std::vector<Box> column_boxes) const;
+  bool has_cheap_boxes(Point centre) const;
+  Candidates first_within(const Area& area, std::vector<Box> column_boxes, std::size_t most);
   std::optional<Candidates> read_outward(const std::vector<Sweep>& sweeps,
-                                         const std::vector<Box>& windows, std::size_t most) const;
+                                         const std::vector<Box>& column_boxes, std::size_t most) const;
 
   const Selection& selection_;
   const SpatialTable& places_;

@@ -49,7 +49,7 @@ void execute_as_owner_of(Oid table, const std::string& query, const Parameters& 
   SetUserIdAndSecContext(caller, context);
 }
 
-TemporaryTable::TemporaryTable(std::string name, TupleDesc columns, Rows& rows)
+EphemeralRelation::EphemeralRelation(std::string name, TupleDesc columns, Rows& rows)
     : name_(std::move(name)) {
   pg_call([&] {
     // A function that is written for a domain would be preferred to PostGIS's own.
@@ -68,7 +68,7 @@ TemporaryTable::TemporaryTable(std::string name, TupleDesc columns, Rows& rows)
   });
 }
 
-void TemporaryTable::drop() {
+void EphemeralRelation::drop() {
   pg_call([&] { SPI_unregister_relation(name_.c_str()); });
 }
 

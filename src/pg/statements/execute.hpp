@@ -1,6 +1,6 @@
 // Runs the statements that write a mirror's target, inside a SpiScope.
 //
-// Fetched rows are made visible to those statements as tables, with a TemporaryTable.
+// Fetched rows are made visible to those statements as tables, with a EphemeralRelation.
 #pragma once
 
 #include <string>
@@ -31,9 +31,9 @@ void execute(const std::string& sql, const Parameters& parameters, Rows* result 
 void execute_as_owner_of(Oid table, const std::string& query, const Parameters& parameters,
                          Rows& result);
 
-class TemporaryTable {
+class EphemeralRelation {
  public:
-  TemporaryTable(std::string name, TupleDesc columns, Rows& rows);
+  EphemeralRelation(std::string name, TupleDesc columns, Rows& rows);
 
   const std::string& name() const { return name_; }
   // Must be called before the rows are released, unless there was an error.

@@ -64,8 +64,7 @@ export class Gatherer {
     inReach: (reach: number) => Promise<Candidates>,
   ): Promise<Candidates> {
     const { r, k } = this.bounds;
-    let reach =
-      k === Infinity ? r : Math.min(r, Math.max(1, this.core.callOn(zone, "holdZone", 0)));
+    let reach = k === Infinity ? r : Math.min(r, Math.max(1, this.core.callOn(zone, "setZone", 0)));
     for (;;) {
       const found = await inReach(reach);
       if (reach >= r) return found;
@@ -77,7 +76,7 @@ export class Gatherer {
   }
 
   private reachShownBy({ places, reach }: Candidates, zone: Shape): number {
-    this.core.callOn(zone, "holdZone", reach);
+    this.core.callOn(zone, "setZone", reach);
     const points = places.flatMap((place) => nearestPointOf(this.core, place)?.slice(0, 2) ?? []);
     return this.core.callOn(bytesOf(points), "reachShown", this.bounds.k);
   }
@@ -109,7 +108,7 @@ export class Gatherer {
     const boxes = [...kept, ...dropped].flatMap(
       ({ geometry }) => boxOf(geometry as Geometry, "a feature") as Box,
     );
-    this.core.callOn(zone, "holdZone", 0);
+    this.core.callOn(zone, "setZone", 0);
     return this.core.callOn(bytesOf(boxes), "rivals", kept.length, this.bounds.k, this.bounds.r);
   }
 

@@ -37,7 +37,7 @@ export function refined<Of>(
   here: Position,
   { r, k }: Bounds,
 ): Found<Of>[] {
-  core.callOn(zone, "holdZone", reach);
+  core.callOn(zone, "setZone", reach);
   return places
     .map((place) => {
       const closest = nearestPointOf(core, place, here);

@@ -113,11 +113,11 @@ export class Zones {
     if (typeof label !== "string" && !Number.isSafeInteger(label)) {
       throw invalid("label must be a string or a whole number");
     }
-    this.core.callOn(zone, "holdZone", 0);
+    this.core.callOn(zone, "setZone", 0);
     if (within !== undefined) {
       const land = geometryOf(within);
       boxOf(land, "within");
-      this.core.callOn(encode(land), "holdLand");
+      this.core.callOn(encode(land), "setLand");
     }
     const found = this.core.callOn(utf8Of(String(label)), "mask");
     return found ? this.core.point() : null;
@@ -131,7 +131,7 @@ export class Zones {
     const given = encodeTrack(track);
     // A zone that is undefined stays an error. The app meant to hide something that it failed to
     // load.
-    if (zone.length !== 0) this.core.callOn(zone[0], "holdZone", 0);
+    if (zone.length !== 0) this.core.callOn(zone[0], "setZone", 0);
     this.core.callOn(given, zone.length > 0 ? "redact" : "redactEnds");
     return this.core.track();
   }
@@ -154,8 +154,8 @@ export class Zones {
 
   /** The part that two convex zones share. A user who has shown both zones must be in it. */
   overlap(first: Shape, second: Shape): Shape {
-    this.core.callOn(first, "holdConvex");
-    this.core.callOn(second, "overlapHeld");
+    this.core.callOn(first, "setConvex");
+    this.core.callOn(second, "overlapWithConvex");
     return this.core.shape();
   }
 

@@ -1,4 +1,4 @@
-#include "core/cells/witness.hpp"
+#include "core/cells/distance_bounds.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -54,12 +54,12 @@ std::vector<Vector3> centres_in_space(const Surface& surface, const std::vector<
 
 }  // namespace
 
-double reach_shown_by(const Surface& surface, const Box& zone, const Points& witnesses,
+double reach_shown_by(const Surface& surface, const Box& zone, const Points& known_places,
                       std::size_t k) {
   std::vector<Vector3> places;
-  places.reserve(witnesses.size());
-  for (const Point witness : witnesses) {
-    if (!std::isnan(witness.x)) places.push_back(in_space(surface, witness));
+  places.reserve(known_places.size());
+  for (const Point known_place : known_places) {
+    if (!std::isnan(known_place.x)) places.push_back(in_space(surface, known_place));
   }
   if (places.size() < k) return std::numeric_limits<double>::infinity();
 
@@ -109,7 +109,7 @@ std::size_t most_rivals(const Surface& surface, const Box& zone, const std::vect
   return most;
 }
 
-std::vector<bool> contenders(const Surface& surface, Point user, const Points& places, double r,
+std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places, double r,
                              std::size_t k) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const Vector3 from = in_space(surface, user);
@@ -122,7 +122,7 @@ std::vector<bool> contenders(const Surface& surface, Point user, const Points& p
     std::vector<double> ranked = chords;
     const auto kth = ranked.begin() + static_cast<std::ptrdiff_t>(k - 1);
     std::nth_element(ranked.begin(), kth, ranked.end());
-    longest = std::min(longest, *kth * surface.unevenness());
+    longest = std::min(longest, *kth * surface.ratio_of_radii());
   }
   longest += 1e-9 * longest + (surface.on_earth() ? 1e-12 : 0);
   std::vector<bool> kept(places.size());
