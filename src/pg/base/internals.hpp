@@ -2,7 +2,25 @@
 //
 // None of this is promised to extensions, so check each function when a new major version of
 // PostgreSQL or PostGIS comes out. Each comment gives the reason, and the test that would notice a
-// change. All were checked on PostgreSQL 15 with PostGIS 3.3, 17 with 3.5, and 18 with 3.6.
+// change. docs/install.md lists the versions that were tested. Calls that only changed their form
+// are in versions.hpp.
+//
+// These uses cannot be wrapped in a function here, and are in the files that are named:
+//
+// - mirror/ledger.cpp scans a table of its own with systable_beginscan, which is meant for
+// catalogs.
+// - mirror/locks.cpp makes lock tags with a field that PostgreSQL's own locks do not use.
+// - mirror/sentinels.cpp and mirror/staleness.cpp fetch rows by their address, without SQL.
+// - mirror/references.cpp finds foreign keys among a relation's triggers (`trigdesc`).
+// - mirror/session_dependence.cpp reads a relation's row policies (`rd_rsdesc`).
+// - mirror/transaction_watch.cpp sets ExecutorStart_hook.
+// - statements/execute.cpp changes the user as a foreign key's check does, and describes an
+//   ephemeral relation by hand.
+// - statements/spi_scope.cpp and base/settings.cpp read the global `namespace_search_path`.
+//   spi_scope.cpp and mirror/staleness.cpp take a catalog row's xmin for the time of a change.
+// - statements/tree_walk.cpp and sources/plan_checks.cpp read plan trees. relations/locking.cpp
+//   finds the caller's plan in its executor state.
+// - ogr/gdal_guard.cpp reads the statement's timer, and the flags of a pending cancel.
 //
 // Two modules lean on other libraries. postgis/stored_layout.hpp reads PostGIS's storage format,
 // and checks itself at run time. ogr/gdal_guard.hpp calls GDAL.
@@ -14,6 +32,7 @@
 #include "pg/base/guard.hpp"
 
 extern "C" {
+#include <executor/spi.h>
 #include <nodes/parsenodes.h>
 #include <nodes/plannodes.h>
 #include <storage/lock.h>
@@ -33,6 +52,24 @@ const Query* inlined_body(RangeTblEntry function_call);
 // calling statement itself writes. No API makes one, so the command id (`curcid`) of a registered
 // copy is set back. Test: test_concurrency.py.
 Snapshot register_fresh_snapshot(ResourceOwner owner);
+
+// Whether the row was written by another transaction that the snapshot cannot see. This reads the
+// row's header, and calls XidInMVCCSnapshot. Test: test_concurrency.py.
+bool is_too_new(const HeapTupleData& row, Snapshot snapshot);
+
+// SPI shows neither the plan nor the columns of a cursor, nor the rewritten queries of a statement.
+// These three read them from the server's structures. Test: test_leaks.py.
+const PlannedStmt& plan_of(Portal cursor);
+TupleDesc copy_of_columns(Portal cursor);
+const List* queries_of(SPIPlanPtr statement);
+// SPI would copy all rows into memory first, so this runs the portal itself. It destroys the
+// receiver. Call it inside pg_call. Test: test_backend.py.
+void fetch_from(Portal cursor, long count, DestReceiver* receiver);
+
+// These write a table and its indexes with the functions that are meant for catalogs. So no grant,
+// policy or trigger applies. Test: test_mirror.py.
+void insert_row_directly(Oid table, Datum* values, bool* nulls);
+void delete_row_directly(Oid table, ItemPointerData row);
 
 // Whether a running statement has the relation open. An executor keeps its relations open from its
 // start to its end, and only the relation cache's reference count (`rd_refcnt`) shows that. The

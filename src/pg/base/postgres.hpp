@@ -16,6 +16,9 @@ extern "C" {
 // clang-format off
 #include <postgres.h>
 // clang-format on
+#if PG_VERSION_NUM < 150001
+#error "nvdd needs PostgreSQL 15.1 or later"
+#endif
 #include <catalog/pg_type.h>
 #include <fmgr.h>
 #include <funcapi.h>

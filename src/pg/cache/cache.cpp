@@ -138,7 +138,7 @@ void watch_catalogs() {
   for (const auto catalog : {FOREIGNDATAWRAPPEROID, FOREIGNSERVEROID, USERMAPPINGOID,
                              FOREIGNTABLEREL, AUTHOID, ENUMOID}) {
     CacheRegisterSyscacheCallback(
-        catalog, [](Datum, int, uint32) { forget_all(); }, 0);
+        catalog, [](Datum, auto, uint32) { forget_all(); }, 0);
   }
 }
 

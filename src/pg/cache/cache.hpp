@@ -1,4 +1,7 @@
-// Keeps the candidates of a search in this backend, for later searches that ask exactly the same.
+// The cache behind nvdd_near's max_age. The mirror supersedes it, and no search needs it.
+//
+// It keeps the candidates of a search in this backend, for later searches that ask exactly the
+// same.
 //
 // An entry holds the rows of all the rounds of one search, so they are all from one moment. Its key
 // holds the zone and the arguments, and never the position. So a miss tells the provider no more
@@ -7,14 +10,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <optional>
 
-#include "pg/search/gather.hpp"
+#include "pg/search/search.hpp"
 
 namespace nvdd::pg {
-
-using Fetch = std::function<std::optional<Candidates>()>;
 
 // Returns what `fetch` gave for this role and request at most `max_age` seconds ago, or else calls
 // it. The caller must have checked the role's grants on the table.

@@ -11,6 +11,7 @@
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
+#include "pg/cache/cache.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/mirror/coverage.hpp"
 #include "pg/search/calling_statement.hpp"
@@ -105,9 +106,14 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
   warn_of_unbounded_search(selection.places, wanted);
-  search(selection, {system, {zone, 0}, wanted}, user->point,
-         {/*caller_to_check=*/nullptr, max_age_argument(in.max_age)},
-         rows_with_distance(selection, result));
+  const SearchRequest request{system, {zone, 0}, wanted};
+  SearchOptions options;
+  if (const std::optional<double> max_age = max_age_argument(in.max_age)) {
+    options.cache = [&request, seconds = *max_age](const Fetch& fetch, const Selection& fetched) {
+      return cached_or_fetched(fetch, fetched, request, seconds);
+    };
+  }
+  search(selection, request, user->point, options, rows_with_distance(selection, result));
 }
 
 void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {

@@ -88,7 +88,8 @@ const char* operator_symbol(std::string_view name) {
 }
 
 std::optional<std::string> find_operator(const char* symbol, Oid left, Oid right) {
-  const bool compares = std::string_view("<=>").find(symbol[0]) != std::string_view::npos;
+  const bool compares = std::string_view(symbol) == "<>" ||
+                        std::count(kComparisons.begin(), kComparisons.end(), symbol) > 0;
   const char* sql = pg_call([&] {
     return operator_sql(compares ? comparison(symbol, left) : named_operator(symbol, left, right));
   });

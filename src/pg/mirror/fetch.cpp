@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cfloat>
+#include <memory>
 #include <string>
 #include <utility>
 
 #include "core/earth/box.hpp"
 #include "pg/mirror/staleness.hpp"
 #include "pg/postgis/point_transform.hpp"
+#include "pg/sources/source.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -49,7 +51,9 @@ Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vec
   const SpatialTable& source = pairing.source.places;
   Fetched fetched{system_of_rows(pairing, system), {}};
   const System& stored = fetched.stored;
-  Provider provider(pairing.source, stored, stored.as_geography());
+  const std::unique_ptr<Source> provider =
+      open_source(pairing.source, stored, stored.as_geography());
+  fetched.source_tests_exact_shapes = provider->abilities().tests_exact_shapes;
   // The tiles share work_mem, down to its own least value.
   const int kilobytes = std::max(64, work_mem / static_cast<int>(tiles.size()));
   const bool needs_content = roles_may_see_different_rows(source);
@@ -57,15 +61,15 @@ Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vec
   for (const Tile& tile : tiles) {
     // A tile is on one side of the antimeridian, so it has one column box or none.
     const std::vector<Box> column_boxes = covering_boxes(system, stored, tile.box);
-    FetchedTile reply{tile.box, column_boxes.empty() ? std::nullopt : std::optional(column_boxes[0]),
+    FetchedTile reply{tile.box,
+                      column_boxes.empty() ? std::nullopt : std::optional(column_boxes[0]),
                       Rows(source.columns, kilobytes)};
     if (!has_whole_source) {
-      const Area area = reply.column_box
-                            ? Area{*reply.column_box, rounding_of(stored.surface, *reply.column_box)}
-                            : Area{{}, DBL_MAX};
-      const std::size_t rows_before =
-          source.lineage.has_wrapper_besides_postgres_fdw ? count_rows(pairing.target, stored, area) : 0;
-      provider.add_within(area, rows_before, reply.rows);
+      const Area area =
+          reply.column_box ? Area{*reply.column_box, rounding_of(stored.surface, *reply.column_box)}
+                           : Area{{}, DBL_MAX};
+      provider->add_within(
+          area, [&] { return count_rows(pairing.target, stored, area); }, reply.rows);
       if (needs_content) reply.content = content_of(reply.rows);
       has_whole_source = !reply.column_box;
     }

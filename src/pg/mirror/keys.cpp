@@ -5,6 +5,7 @@
 
 #include "pg/base/varlena.hpp"
 #include "pg/match/operators.hpp"
+#include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -31,19 +32,14 @@ std::string new_value(const Pairing& pairing, const CopiedColumn& column) {
                   base_type_of(pairing, column));
 }
 
-std::string same_key(const Pairing& pairing, Join join) {
+std::string same_key(const Pairing& pairing) {
   std::string same;
   for (const CopiedColumn& column : pairing.columns) {
     if (!column.is_key) continue;
     const Oid type = base_type_of(pairing, column);
-    std::string value = new_value(pairing, column);
-    // An index can serve `= ANY`, but a hash join or a merge join cannot.
-    if (join == Join::kByIndex && pg_call([&] { return get_array_type(type); }) != InvalidOid) {
-      value.insert(0, "ANY (ARRAY[").append("])");
-    }
     extend(same, " AND ",
            "o." + pairing.target.column_sql(column.target_index) + " " +
-               find_operator("=", type, type).value() + " " + value);
+               find_operator("=", type, type).value() + " " + new_value(pairing, column));
   }
   return same;
 }

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/earth/box.hpp"
+#include "pg/base/internals.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/locks.hpp"
 #include "pg/statements/spi_scope.hpp"
@@ -19,7 +20,6 @@ extern "C" {
 #include <access/stratnum.h>
 #include <access/table.h>
 #include <access/xact.h>
-#include <catalog/indexing.h>
 #include <catalog/namespace.h>
 #include <utils/fmgroids.h>
 #include <utils/inval.h>
@@ -133,12 +133,13 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
     Values values{};
     std::array<bool, kFields> nulls;
     heap_deform_tuple(tuple, columns, values.data(), nulls.data());
-    rows.push_back({DatumGetObjectId(values[kTarget]),
-                    {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kColumnBox),
-                     DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
-                     DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]),
-                     sentinels_in(values[kSentinels]), tuple->t_self},
-                    tuple});
+    rows.push_back(
+        {DatumGetObjectId(values[kTarget]),
+         {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kColumnBox),
+          DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
+          DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]),
+          sentinels_in(values[kSentinels]), tuple->t_self},
+         tuple});
   }
   return rows;
 }
@@ -156,16 +157,6 @@ std::vector<Row> last_refresh_rows(Oid table, Oid index, Oid target) {
       table, index,
       {target_is(target), side_is(kTile, kNowhere.low.x), side_is(kTile + 1, kNowhere.low.y)},
       GetLatestSnapshot);
-}
-
-template <typename Change>
-void change_table(Oid table_id, Change change) {
-  pg_call([&] {
-    Relation table = table_open(table_id, RowExclusiveLock);
-    change(table);
-    table_close(table, NoLock);
-    CommandCounterIncrement();
-  });
 }
 
 bool exists(Oid relation) {
@@ -274,16 +265,10 @@ void Ledger::add(const LedgerEntry& entry) {
   nulls[kIndexedBox] = entry.srid == kNoTile;
   values[kSentinels] = varlena_datum({reinterpret_cast<const char*>(entry.sentinels.data()),
                                       entry.sentinels.size() * sizeof(Sentinel)});
-  change_table(table_, [&](Relation table) {
-    CatalogTupleInsert(table,
-                       heap_form_tuple(RelationGetDescr(table), values.data(), nulls.data()));
-  });
+  insert_row_directly(table_, values.data(), nulls.data());
 }
 
-void Ledger::remove(const LedgerEntry& entry) {
-  ItemPointerData row = entry.row;
-  change_table(table_, [&](Relation table) { CatalogTupleDelete(table, &row); });
-}
+void Ledger::remove(const LedgerEntry& entry) { delete_row_directly(table_, entry.row); }
 
 // This steps through the index from one target to the next, and so reads one row of each.
 void Ledger::forget_dropped_targets() {

@@ -24,7 +24,8 @@ class Replacement {
       : pairing_(pairing),
         source_(pairing.source.places),
         target_(pairing.target),
-        stored_(fetched.stored) {
+        stored_(fetched.stored),
+        source_tests_exact_shapes_(fetched.source_tests_exact_shapes) {
     for (const CopiedColumn& column : pairing.columns) {
       extend(names_, ", ", target_.column_name(column.target_index));
     }
@@ -108,11 +109,11 @@ class Replacement {
 
   Rows merge_by_key() {
     new_rows_ = with_distinct_keys(pairing_, new_rows_, parameters_);
-    const std::string has_left = in_tiles_ + " AND NOT EXISTS (SELECT FROM " + new_rows_ +
-                                 " WHERE " + same_key(pairing_, Join::kHashed) + ")";
+    const std::string same = same_key(pairing_);
+    const std::string has_left =
+        in_tiles_ + " AND NOT EXISTS (SELECT FROM " + new_rows_ + " WHERE " + same + ")";
     Rows departed =
         pairing_.references.empty() ? delete_rows(has_left) : delete_unless_referenced(has_left);
-    const std::string same = same_key(pairing_, Join::kByIndex);
     execute(update_where(same), parameters_, nullptr, Join::kByIndex);
     // OFFSET keeps the subquery from becoming a join, so each row is looked up by itself.
     execute(insert() + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same +
@@ -122,18 +123,18 @@ class Replacement {
   }
 
   // The condition that a row is in a tile, for old rows and new rows alike. It must hold for every
-  // place that truly meets the column box, and for none that the provider may leave out of a slightly
-  // larger one.
+  // place that truly meets the column box, and for none that the provider may leave out of a
+  // slightly larger one.
   std::string meets(const std::optional<Box>& column_box) {
     const Conditions conditions(target_, stored_, stored_.as_geography());
     if (!column_box) return "(" + conditions.has_place() + ")";
     std::string in_box = conditions.in_boxes({*column_box}, parameters_);
     if (source_.shapes == SpatialTable::kPoints) return in_box;
     if (stored_.type == SpatialType::kGeography) {
-      return "(" + conditions.in_geodetic_box({*column_box, 0}, {*column_box}, parameters_) + " AND (" +
-             in_box + " OR " + conditions.has_edges() + "))";
+      return "(" + conditions.in_geodetic_box({*column_box, 0}, {*column_box}, parameters_) +
+             " AND (" + in_box + " OR " + conditions.has_edges() + "))";
     }
-    if (!source_.lineage.has_wrapper_besides_postgres_fdw) return in_box;
+    if (!source_tests_exact_shapes_) return in_box;
     // A web service leaves out a road whose box meets the column box, while the road does not. The
     // parts are tested one by one, because PostGIS can lose a curve, or a collection with an empty
     // part.
@@ -156,7 +157,8 @@ class Replacement {
   bool may_share_rows(const FetchedTile& a, const FetchedTile& b) const {
     if (source_.shapes != SpatialTable::kPoints || !a.column_box || !b.column_box) return true;
     const Surface& surface = stored_.surface;
-    return overlap(surface, grown(surface, *a.column_box, rounding_of(surface, *a.column_box)), *b.column_box);
+    return overlap(surface, grown(surface, *a.column_box, rounding_of(surface, *a.column_box)),
+                   *b.column_box);
   }
 
   // Rows that have not changed are left alone.
@@ -179,6 +181,7 @@ class Replacement {
   const SpatialTable& source_;
   const SpatialTable& target_;
   System stored_;
+  bool source_tests_exact_shapes_;
   Parameters parameters_;
   std::vector<EphemeralRelation> tables_;
   std::string names_;

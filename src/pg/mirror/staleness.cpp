@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "pg/base/versions.hpp"
 #include "pg/wrappers/foreign_tables.hpp"
 
 extern "C" {
@@ -73,7 +74,7 @@ bool has_row(Oid relation, ItemPointerData& last_seen) {
                ItemPointerGetBlockNumber(&last_seen) < RelationGetNumberOfBlocks(table) &&
                table_tuple_fetch_row_version(table, &last_seen, snapshot, row);
   if (!found) {
-    TableScanDesc scan = table_beginscan(table, snapshot, 0, nullptr);
+    TableScanDesc scan = begin_whole_scan(table, snapshot);
     found = table_scan_getnextslot(scan, ForwardScanDirection, row);
     if (found) last_seen = row->tts_tid;
     ExecClearTuple(row);

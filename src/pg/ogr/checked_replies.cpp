@@ -76,9 +76,8 @@ Error always_cut() {
 
 }  // namespace
 
-CheckedReplies::CheckedReplies(const SpatialTable& places, const std::vector<bool>& wanted,
-                               const System& stored, Statements statements)
-    : places_(places), wanted_(wanted), stored_(stored), statements_(std::move(statements)) {}
+CheckedReplies::CheckedReplies(Layer layer, Statements statements)
+    : layer_(std::move(layer)), statements_(std::move(statements)) {}
 
 void CheckedReplies::count_statement() {
   if (++statements_run_ > kMaxStatements) throw always_cut();
@@ -86,24 +85,24 @@ void CheckedReplies::count_statement() {
 
 CheckedReplies::Reply CheckedReplies::reply_of(const Box& box, Rows rows) const {
   Reply reply{box, std::move(rows)};
-  std::vector<bool> has_value(wanted_.size());
+  std::vector<bool> has_value(layer_.wanted.size());
   reply.rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
-    const Datum place = field_of(row, places_.column_index).value();
+    const Datum place = field_of(row, layer_.place_index).value();
     Count& count = reply.tally[std::string(bytes_of(place))];
     ++count.rows;
-    for (int i = 0; i < places_.columns->natts; ++i) {
-      if (i == places_.column_index || !field_of(row, i)) continue;
+    for (int i = 0; i < layer_.columns->natts; ++i) {
+      if (i == layer_.place_index || !field_of(row, i)) continue;
       ++count.values;
       has_value[i] = true;
     }
-    const Points vertices = vertices_of(stored_.type, place);
+    const Points vertices = vertices_of(layer_.stored.type, place);
     if (!vertices.empty()) reply.vertices.push_back(vertices[0]);
   });
   // GDAL learns a layer's properties from its first page. If that page came empty, every row has
   // only its place and GDAL's own id.
   const auto filled = std::count(has_value.begin(), has_value.end(), true);
-  const auto properties =
-      std::count(wanted_.begin(), wanted_.end(), true) - (wanted_[places_.column_index] ? 1 : 0);
+  const auto properties = std::count(layer_.wanted.begin(), layer_.wanted.end(), true) -
+                          (layer_.wanted[layer_.place_index] ? 1 : 0);
   reply.lacks_properties = filled <= 1 && filled < properties;
   return reply;
 }
@@ -118,12 +117,12 @@ CheckedReplies::Reply CheckedReplies::ask(const Box& box) {
 // any number of rows, so its replies are never taken for small.
 bool CheckedReplies::may_be_cut(const Reply& reply) const {
   const std::size_t size = reply.rows.size();
-  return size >= (places_.lineage.has_view ? 1 : kLeastCap) && 2 * size > largest_whole_reply_;
+  return size >= (layer_.may_drop_rows ? 1 : kLeastCap) && 2 * size > largest_whole_reply_;
 }
 
 void CheckedReplies::accept(Reply& reply, const Take& take) {
   reply.rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
-    const std::string place(bytes_of(field_of(row, places_.column_index).value()));
+    const std::string place(bytes_of(field_of(row, layer_.place_index).value()));
     if (taken_places_.count(place) == 0) take(row);
   });
   for (const auto& [place, count] : reply.tally) taken_places_.insert(place);
@@ -132,7 +131,7 @@ void CheckedReplies::accept(Reply& reply, const Take& take) {
 
 // NOLINTNEXTLINE(misc-no-recursion): kMaxStatements bounds the depth
 void CheckedReplies::check_by_halves(Reply& reply, const Take& take) {
-  const std::array<Box, 2> boxes = halves_of(stored_.surface, reply.box, reply.vertices);
+  const std::array<Box, 2> boxes = halves_of(layer_.stored.surface, reply.box, reply.vertices);
   std::array<Reply, 2> halves{ask(boxes[0]), ask(boxes[1])};
   Tally both = halves[0].tally;
   for (const auto& [place, count] : halves[1].tally) {
@@ -178,28 +177,31 @@ void CheckedReplies::require_working_boxes(std::size_t rows_before) {
   Reply any = reply_of({}, statements_.first_rows(1));
   any.rows.release();
   if (any.vertices.empty()) {
-    if (statements_.has_any_row()) {
+    Rows placeless = statements_.any_row();
+    if (placeless.size() > 0) {
       throw Error(kProviderFailed, "the provider sends rows, but none of them has a geometry",
                   "Check the name and the type of the foreign table's geometry column. ogr_fdw "
                   "also needs PostGIS in search_path when a connection first uses it.");
     }
+    placeless.release();
     if (rows_before == 0) return;
     throw Error(
         kProviderFailed, "the provider suddenly has no places at all",
         "The mirror keeps its rows. If the layer really is empty now, TRUNCATE the target.");
   }
   // In the wrong units, the control would pass while every real box found nothing.
-  if (stored_.surface.on_earth() && !could_be_degrees(any.vertices[0])) {
+  if (layer_.stored.surface.on_earth() && !could_be_degrees(any.vertices[0])) {
     throw Error(kWrongSetUp, "the provider's coordinates are not longitudes and latitudes",
                 kDeclareSrid);
   }
   // A place can really be this near the origin of a projection, so this is only a warning.
-  if (!stored_.surface.on_earth() && stored_.srid != 0 && could_be_degrees(any.vertices[0])) {
+  if (!layer_.stored.surface.on_earth() && layer_.stored.srid != 0 &&
+      could_be_degrees(any.vertices[0])) {
     warn_once(
-        "the coordinates of " + places_.table + " look like degrees, but its SRID is projected",
+        "the coordinates of " + layer_.table + " look like degrees, but its SRID is projected",
         kDeclareSrid);
   }
-  const Point margin{rounding_on(stored_.surface), rounding_on(stored_.surface)};
+  const Point margin{rounding_on(layer_.stored.surface), rounding_on(layer_.stored.surface)};
   Reply control = ask({any.vertices[0] - margin, any.vertices[0] + margin});
   control.rows.release();
   if (!control.tally.empty()) return;
@@ -215,7 +217,7 @@ void CheckedReplies::fetch(const std::vector<Box>& boxes, std::size_t rows_befor
   taken_places_.clear();
   // No such wrapper sends a condition on geography. Its whole layer is read, and halves say
   // nothing.
-  const bool sends_boxes = stored_.type == SpatialType::kGeometry;
+  const bool sends_boxes = layer_.stored.type == SpatialType::kGeometry;
   if (boxes.empty()) {
     Reply all = reply_of({}, statements_.first_rows(INT64_MAX));
     if (!sends_boxes || all.vertices.empty() || !may_be_cut(all)) return accept(all, take);

@@ -20,24 +20,31 @@
 #include <unordered_set>
 #include <vector>
 
-#include "pg/relations/spatial_table.hpp"
+#include "pg/postgis/reference_system.hpp"
 #include "pg/statements/rows.hpp"
 
 namespace nvdd::pg {
 
 class CheckedReplies {
  public:
+  struct Layer {
+    std::string table;  // its name, for messages
+    TupleDesc columns;
+    int place_index;
+    std::vector<bool> wanted;  // for each column, whether it is fetched
+    System stored;
+    bool may_drop_rows;  // as a view does, after the service has sent them
+  };
   // Each function runs one statement. Neither may drop a row because of `match`, since a cap
   // applies before that.
   struct Statements {
     std::function<Rows(const Box&)> rows_in;
     std::function<Rows(std::size_t limit)> first_rows;  // any rows that have a place
-    std::function<bool()> has_any_row;                  // with a place or without
+    std::function<Rows()> any_row;                      // one, with a place or without
   };
   using Take = std::function<void(TupleTableSlot*)>;
 
-  CheckedReplies(const SpatialTable& places, const std::vector<bool>& wanted, const System& stored,
-                 Statements statements);
+  CheckedReplies(Layer layer, Statements statements);
 
   // Calls `take` once for each row that meets a box, or throws. No boxes means the whole layer.
   // `rows_before` is how many rows the caller had there, and will delete unless they come again.
@@ -73,9 +80,7 @@ class CheckedReplies {
   void require_no_cap_at(const Reply& reply);
   void require_working_boxes(std::size_t rows_before);
 
-  const SpatialTable& places_;
-  const std::vector<bool>& wanted_;
-  System stored_;
+  Layer layer_;
   Statements statements_;
   std::size_t largest_whole_reply_ = 0;
   bool has_tried_control_ = false;

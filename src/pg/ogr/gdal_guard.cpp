@@ -9,6 +9,8 @@
 #include <string_view>
 
 #include "core/base/error.hpp"
+#include "pg/base/messages.hpp"
+#include "pg/postgis/catalog.hpp"
 #include "pg/wrappers/foreign_tables.hpp"
 
 extern "C" {
@@ -69,20 +71,13 @@ bool only_closes_a_connection(const char* const* options) {
   return false;
 }
 
-// GDAL's messages quote the request, and so the box around the user. Only whole numbers of up to
-// three digits stay, such as an HTTP status.
+// GDAL's messages quote the request, and so the box around the user.
 std::string without_coordinates(std::string_view text) {
   constexpr std::size_t kLongest = 300;
-  std::string kept;
-  while (!text.empty() && kept.size() < kLongest) {
-    const std::size_t size = std::min(text.find_first_not_of("0123456789."), text.size());
-    const std::string_view number = text.substr(0, size);
-    const bool is_safe = number == "." || (size <= 3 && number.find('.') == std::string_view::npos);
-    // The provider's bytes need not be valid in the database's encoding.
-    const bool is_printable = text[0] >= ' ' && text[0] <= '~';
-    kept += size == 0 ? (is_printable ? text.substr(0, 1) : " ") : is_safe ? number : "?";
-    text.remove_prefix(std::max<std::size_t>(size, 1));
-  }
+  std::string kept = without_numbers(text, Keep::kStatuses).substr(0, kLongest);
+  // The provider's bytes need not be valid in the database's encoding.
+  std::replace_if(
+      kept.begin(), kept.end(), [](char byte) { return byte < ' ' || byte > '~'; }, ' ');
   return kept;
 }
 
@@ -200,7 +195,7 @@ GdalGuard::~GdalGuard() {
     }
     for (void* dataset : left_open) gdal_->close_dataset(dataset);
   }
-  forget_remote_files();
+  gdal_->clear_file_cache();
   gdal_->pop_http_callback();
   gdal_->pop_handler();
   innermost_gdal_guard = outer_;
@@ -224,7 +219,23 @@ std::vector<void*> GdalGuard::open_datasets() const {
   return copy;
 }
 
-void GdalGuard::forget_remote_files() { gdal_->clear_file_cache(); }
+std::string GdalGuard::search_path(const std::string& callers) const {
+  return callers + (callers.empty() ? "" : ", ") + postgis_schema();
+}
+
+void GdalGuard::before_statement() { gdal_->clear_file_cache(); }
+
+void GdalGuard::call(const std::function<void()>& work) {
+  before_request();
+  try {
+    pg_call([&] { work(); });
+  } catch (const PostgresError& error) {
+    // ogr_fdw's own error says less than GDAL's, and quotes the request.
+    if (ERRCODE_TO_CATEGORY(error.data->sqlerrcode) == ERRCODE_FDW_ERROR) raise_failure();
+    throw;
+  }
+  raise_failure();
+}
 
 void GdalGuard::before_request() {
   // With ours out of the way, this reads a timeout from the foreign server's config_options.

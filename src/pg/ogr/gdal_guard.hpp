@@ -5,16 +5,11 @@
 // ends, which restarts the whole server. While a GdalGuard lives, GDAL's failures are only
 // recorded.
 //
-// A SpiScope makes the guard, and each Cursor calls it:
-//
-//   guard.before_request();
-//   ... PostgreSQL calls ogr_fdw, which calls GDAL ...
-//   guard.raise_failure();
-//
 // GDAL is found with dlsym, so nvdd does not depend on it. test_failing_providers.py would
 // notice a change in GDAL. `make test-release` runs it on the current GDAL too.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -23,10 +18,11 @@
 
 #include "pg/base/guard.hpp"
 #include "pg/ogr/ogc_requests.hpp"
+#include "pg/statements/wrapper_guard.hpp"
 
 namespace nvdd::pg {
 
-class GdalGuard {
+class GdalGuard final : public WrapperGuard {
  public:
   // Returns null unless one of these foreign tables belongs to ogr_fdw.
   static std::unique_ptr<GdalGuard> for_tables(const std::vector<Oid>& foreign_tables);
@@ -34,15 +30,14 @@ class GdalGuard {
   GdalGuard(const GdalGuard&) = delete;
   GdalGuard& operator=(const GdalGuard&) = delete;
   // Gives GDAL its own settings back. After an error, it also closes what ogr_fdw left open.
-  ~GdalGuard();
+  ~GdalGuard() override;
 
+  // ogr_fdw looks for PostGIS in search_path. If it is not there, every geometry comes back NULL.
+  std::string search_path(const std::string& callers) const override;
   // GDAL keeps parts of remote files, and its failures to find them, for the life of the process.
   // Dropping them makes each statement a new reading, so that one can check another.
-  void forget_remote_files();
-  // Limits GDAL's requests to what is left of statement_timeout.
-  void before_request();
-  // Throws if GDAL has failed since the guard was made. Rows that came meanwhile may not be all.
-  void raise_failure();
+  void before_statement() override;
+  void call(const std::function<void()>& work) override;
 
  private:
   struct Library;
@@ -53,6 +48,10 @@ class GdalGuard {
   static void* on_http_request(const char* url, const char* const* options, void* progress,
                                void* progress_data, void* write, void* write_data,
                                void* guard) noexcept;
+  // Limits GDAL's requests to what is left of statement_timeout.
+  void before_request();
+  // Throws if GDAL has failed since the guard was made. Rows that came meanwhile may not be all.
+  void raise_failure();
   void set_option(const char* name, const char* value);
   std::vector<void*> open_datasets() const;
 

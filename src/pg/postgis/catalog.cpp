@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/base/error.hpp"
+#include "pg/base/messages.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -72,7 +73,7 @@ Catalog& catalog() {
   pg_call([&] {
     if (!known.is_watching) {
       CacheRegisterSyscacheCallback(
-          TYPEOID, [](Datum, int, uint32) { ++postgis_catalog.type_changes; }, 0);
+          TYPEOID, [](Datum, auto, uint32) { ++postgis_catalog.type_changes; }, 0);
     }
     known.is_watching = true;
     // Set last, so that an error or a change while reading leaves the entry out of date.
@@ -86,26 +87,6 @@ Catalog& catalog() {
 }
 
 TypeEntry& entry_of(SpatialType type) { return catalog().types[static_cast<std::size_t>(type)]; }
-
-// Replaces each number in a message with a question mark, except SRIDs. GEOS's errors give the
-// coordinates of the trouble, which may be where the user is.
-void strike_out_numbers(char* text) {
-  if (text == nullptr) return;
-  char* kept = text;
-  for (const char* next = text; *next != '\0';) {
-    const std::size_t size = std::strspn(next, "-.");
-    if (next[size] < '0' || next[size] > '9') {
-      *kept++ = *next++;
-      continue;
-    }
-    const bool is_srid = kept - text >= 5 && pg_strncasecmp(kept - 5, "srid", 4) == 0;
-    const char* const end = next + std::strspn(next, is_srid ? "-.0123456789" : "+-.0123456789e");
-    while (is_srid && next != end) *kept++ = *next++;
-    if (!is_srid) *kept++ = '?';
-    next = end;
-  }
-  *kept = '\0';
-}
 
 }  // namespace
 
@@ -174,7 +155,8 @@ std::optional<Datum> PostgisFunction::try_call(std::initializer_list<Datum> argu
     return call->isnull ? std::nullopt : std::optional(result);
   } catch (const PostgresError& error) {
     for (char* text : {error.data->message, error.data->detail, error.data->hint}) {
-      strike_out_numbers(text);
+      if (text != nullptr)
+        strlcpy(text, without_numbers(text, Keep::kSrids).c_str(), std::strlen(text) + 1);
     }
     throw;
   }

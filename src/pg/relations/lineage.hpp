@@ -18,7 +18,7 @@ struct Lineage {
   std::vector<Oid> relations;
   std::vector<Oid> remote;  // those of them that a provider holds
   bool has_foreign_table = false;
-  bool has_wrapper_besides_postgres_fdw = false;  // a provider is behind another wrapper than postgres_fdw
+  bool has_wrapper_besides_postgres_fdw = false;
   bool has_view = false;
   bool has_local_rows = false;
   bool has_row_policy = false;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "pg/base/call_site.hpp"
 #include "pg/relations/prepared_searches.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
@@ -64,9 +65,8 @@ bool matches_caller(FunctionCallInfo fcinfo, Oid row_type) {
     return have_same_types(result->expectedDesc, columns);
   }
   const PlannedStmt* caller = calling_statement(fcinfo);
-  // fn_extra is set once a call has passed, and the lock is held from then on.
-  return caller == nullptr || fcinfo->flinfo->fn_extra != nullptr ||
-         !selects_lost_field(*caller, columns);
+  // Once a call has passed its checks, the lock is held to the end of the statement.
+  return caller == nullptr || is_call_site_checked(fcinfo) || !selects_lost_field(*caller, columns);
 }
 
 }  // namespace

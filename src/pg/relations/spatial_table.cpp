@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/varlena.hpp"
+#include "pg/ogr/gdal_guard.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/statements/cursor.hpp"
 
@@ -130,7 +131,8 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
   places.column = places.column_sql(index);
   SpiScope::current().refresh_snapshot_for(places.lineage.relations);
   if (places.lineage.has_wrapper_besides_postgres_fdw) {
-    SpiScope::current().expect_foreign_tables(places.lineage.remote);
+    SpiScope::current().guard_with(
+        [remote = places.lineage.remote] { return GdalGuard::for_tables(remote); });
   }
   return places;
 }

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "core/base/error.hpp"
+#include "pg/base/call_site.hpp"
 #include "pg/base/internals.hpp"
 #include "pg/relations/lineage.hpp"
 #include "pg/relations/locking.hpp"
@@ -112,7 +112,8 @@ std::optional<Error> use_in_plans(FunctionCallInfo search) {
 }  // namespace
 
 void check_other_uses_of_providers(FunctionCallInfo search, OnLeak on_leak) {
-  if (std::exchange(search->flinfo->fn_extra, search->flinfo) != nullptr) return;
+  if (is_call_site_checked(search)) return;
+  mark_call_site_checked(search);
   if (const std::optional<Error> use = use_in_plans(search)) {
     if (on_leak == OnLeak::kRefuse) throw Error(*use);
     return warn(use->what(), use->hint());

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/base/invariant.hpp"
-#include "core/cells/distant.hpp"
 #include "core/cells/distance_bounds.hpp"
+#include "core/cells/distant.hpp"
 #include "core/earth/box.hpp"
 #include "pg/postgis/geodesics.hpp"
 #include "pg/search/measure.hpp"
@@ -64,7 +64,7 @@ double first_guess(std::size_t k, double d, double z, double proven) {
   return count * (area(proven) - area(guess)) > kRowsWorthARound * kPi * d * d ? guess : proven;
 }
 
-// The next reach to try on a remote provider, where a round trip costs more than surplus rows.
+// The next reach to try on a source where a round trip costs more than surplus rows.
 // Growing fourfold goes from a cell of 1 km to the whole Earth in 8 rounds. If nothing has been
 // found yet, the geometric mean of the last reach and d halves the remaining rounds.
 double far_guess(double last, std::size_t found, double d) {
@@ -86,8 +86,8 @@ double unless_near_proven(double guess, double proven) {
 std::int64_t larger_sample(std::int64_t count) { return 2 * count + 16; }
 
 // Returns the rows within `reach` of the zone, and maybe others.
-Candidates gather_within(Provider& provider, const SearchRequest& request, double reach) {
-  return gather_area(provider, around(request.zone, reach), request.max_rows,
+Candidates gather_within(Source& source, const SearchRequest& request, double reach) {
+  return gather_area(source, around(request.zone, reach), request.max_rows,
                      [&](Candidates& so_far) { return count_surely_needed(so_far, request); });
 }
 
@@ -95,8 +95,9 @@ Candidates gather_within(Provider& provider, const SearchRequest& request, doubl
 // reads no more of that area than it has to.
 class NearestSearch {
  public:
-  NearestSearch(Provider& provider, const SearchRequest& request)
-      : provider_(provider),
+  NearestSearch(Source& source, const SearchRequest& request)
+      : source_(source),
+        abilities_(source.abilities()),
         request_(request),
         surface_(request.system.surface),
         zone_(request.zone),
@@ -110,11 +111,12 @@ class NearestSearch {
     // index reads a whole city to find its nearest row. So such a zone is first checked by itself.
     constexpr double kVast = 2e5;
     if (request_.max_rows != kAllRows && z_ > kVast) {
-      gather_within(provider_, request_, 0).rows.release();
+      gather_within(source_, request_, 0).rows.release();
     }
     if (std::optional<Candidates> everything = take_sample()) return std::move(*everything);
     const bool is_far_from_places = sampled_nearest_ && d_ > 2 * z_ && d_ < kInfinity;
-    return is_far_from_places && !provider_.is_remote() ? read_from_afar() : read_growing_boxes();
+    return is_far_from_places && abilities_.can_read_circles ? read_from_afar()
+                                                             : read_growing_boxes();
   }
 
  private:
@@ -125,12 +127,12 @@ class NearestSearch {
   std::optional<Candidates> take_sample() {
     const std::optional<Area> limit =
         r_ < kInfinity ? std::optional(around(zone_, r_)) : std::nullopt;
-    for (std::int64_t count = *request_.wanted.k; provider_.can_sample();
+    for (std::int64_t count = *request_.wanted.k; abilities_.can_sample;
          count = larger_sample(count)) {
-      Provider::Sample sample = provider_.sample(centre_.point, count, limit);
+      Sample sample = source_.sample(centre_.point, count, limit);
       if (sample.is_all) return std::move(sample.candidates);
       d_ = kth_distance(sample.candidates, centre_, k_);
-      sampled_nearest_ = sample.kind == Provider::Sample::kNearest;
+      sampled_nearest_ = sample.kind == Sample::kNearest;
       sampled_points_ = std::move(sample.candidates.locations);
       sample.candidates.rows.release();
       if (d_ < kInfinity || limit) break;
@@ -147,7 +149,7 @@ class NearestSearch {
     double guess = z_;
     if (sampled_nearest_) guess = zone_is_box ? first_guess(k_, d_, z_, proven) : proven;
     guess = unless_near_proven(guess, proven);
-    Candidates candidates = gather_within(provider_, request_, guess);
+    Candidates candidates = gather_within(source_, request_, guess);
     while (guess < proven && !candidates.column_boxes.empty()) {
       if (zone_is_box) {
         proven = std::min(proven, reach_shown_by(surface_, zone_.box, candidates.locations, k_));
@@ -167,17 +169,19 @@ class NearestSearch {
   }
 
   double next_guess(double last, double proven, std::size_t found) const {
-    if (!provider_.is_remote()) return unless_near_proven(2 * last, proven);
+    if (!abilities_.has_costly_statements) return unless_near_proven(2 * last, proven);
     const bool proven_is_tight = sampled_nearest_ || (found >= k_ && proven < kInfinity);
     return unless_near_proven(proven_is_tight ? proven : far_guess(last, found, d_), proven);
   }
 
   Candidates widened(Candidates known, double known_reach, double reach) {
-    if (provider_.can_widen() && request_.max_rows == kAllRows) {
-      return provider_.widened(std::move(known), around(zone_, known_reach), around(zone_, reach));
+    if (request_.max_rows == kAllRows) {
+      std::optional<Candidates> wider =
+          source_.widened(known, around(zone_, known_reach), around(zone_, reach));
+      if (wider) return std::move(*wider);
     }
     known.rows.release();
-    return gather_within(provider_, request_, reach);
+    return gather_within(source_, request_, reach);
   }
 
   // The proven box usually holds a few times k rows. If it holds many more, it has run into a town,
@@ -188,7 +192,7 @@ class NearestSearch {
     const Area area = around(zone_, proven);
     // Evenly spread places fill the box with under 7k rows.
     std::size_t most = 8 * k_ + 64;
-    std::optional<Candidates> read = provider_.within(area, most);
+    std::optional<Candidates> read = source_.within(area, most);
     SystemGeodesics geodesics(request_.system);
     Points known_places = std::move(sampled_points_);
     while (read && read->is_partial) {
@@ -199,12 +203,13 @@ class NearestSearch {
           known_places.empty()
               ? std::nullopt
               : circle_of_nearest(surface_, zone_.box, zone_.reach, known_places, geodesics);
-      read = circle ? provider_.within_circle(area, *circle, geodesics, most) : std::nullopt;
+      read = circle ? source_.within_circle(area, *circle, geodesics, most) : std::nullopt;
     }
-    return read ? std::move(*read) : gather_within(provider_, request_, proven);
+    return read ? std::move(*read) : gather_within(source_, request_, proven);
   }
 
-  Provider& provider_;
+  Source& source_;
+  Source::Abilities abilities_;
   const SearchRequest& request_;
   const Surface& surface_;
   const Area& zone_;
@@ -219,16 +224,16 @@ class NearestSearch {
 
 }  // namespace
 
-Candidates gather(Provider& provider, const SearchRequest& request) {
-  if (request.wanted.k) return NearestSearch(provider, request).run();
-  if (request.zone.space != nullptr) return provider.within(request.zone);
-  return gather_within(provider, request, request.wanted.r.value());
+Candidates gather(Source& source, const SearchRequest& request) {
+  if (request.wanted.k) return NearestSearch(source, request).run();
+  if (request.zone.space != nullptr) return source.within(request.zone, kAllRows);
+  return gather_within(source, request, request.wanted.r.value());
 }
 
-Candidates gather_area(Provider& provider, const Area& area, std::size_t max_rows,
+Candidates gather_area(Source& source, const Area& area, std::size_t max_rows,
                        const std::function<std::size_t(Candidates&)>& count_needed) {
   for (std::size_t most = max_rows;;) {
-    Candidates candidates = provider.within(area, most);
+    Candidates candidates = source.within(area, most);
     if (!candidates.is_partial) return candidates;
     const std::size_t needed = count_needed(candidates);
     candidates.rows.release();

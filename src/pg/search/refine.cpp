@@ -8,6 +8,7 @@
 
 #include "core/base/invariant.hpp"
 #include "core/cells/distance_bounds.hpp"
+#include "pg/base/versions.hpp"
 #include "pg/search/measure.hpp"
 
 extern "C" {
@@ -39,6 +40,7 @@ class DistanceSort {
         TupleDescCopyEntry(description, i, columns, i);
       }
       TupleDescInitEntry(description, distance_column, "distance", FLOAT8OID, -1, 0);
+      finalized(description);
       input_ = MakeSingleTupleTableSlot(description, &TTSOpsVirtual);
       output_ = MakeSingleTupleTableSlot(description, &TTSOpsMinimalTuple);
       sort_ = begin(description);

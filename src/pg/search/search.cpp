@@ -8,8 +8,8 @@
 #include "core/base/invariant.hpp"
 #include "core/cells/cover.hpp"
 #include "core/earth/box.hpp"
-#include "pg/cache/cache.hpp"
 #include "pg/relations/grants.hpp"
+#include "pg/search/calling_statement.hpp"
 #include "pg/search/measure.hpp"
 #include "pg/search/trim.hpp"
 
@@ -46,8 +46,10 @@ std::optional<Candidates> candidates_for(const Selection& selection, const Searc
                                          FunctionCallInfo caller_to_check = nullptr) {
   const std::optional<System> stored = selection.places.find_system();
   if (!stored) return std::nullopt;
-  Provider provider(selection, *stored, request.system, caller_to_check);
-  return gather(provider, request);
+  const PlanCheck check = [caller_to_check](const PlannedStmt& plan) {
+    if (caller_to_check != nullptr) require_no_lookup(plan, caller_to_check);
+  };
+  return gather(*open_source(selection, *stored, request.system, check), request);
 }
 
 std::size_t count_of(const std::vector<bool>& marks) {
@@ -70,8 +72,7 @@ std::vector<bool> meeting_space(Candidates& candidates, const PolygonValue& spac
 void answer(const Selection& selection, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit) {
   const auto fetch = [&] { return candidates_for(selection, request, options.caller_to_check); };
-  std::optional<Candidates> candidates =
-      options.max_age ? cached_or_fetched(fetch, selection, request, *options.max_age) : fetch();
+  std::optional<Candidates> candidates = options.cache ? options.cache(fetch, selection) : fetch();
   if (!candidates) return;
   refine(*candidates, selection.places.columns, {request.system, user}, request.wanted, emit);
   candidates->rows.release();
@@ -131,9 +132,8 @@ NeededRows search_space(const Selection& selection, PolygonValue space, std::siz
   if (!stored || space.empty()) return {};
   const Box box = bounds_of(space.system.surface, space.polygons);
   if (!stored->same_as(space.system)) space = as_geography(space);
-  Provider provider(selection, *stored, space.system);
   Candidates candidates =
-      gather_area(provider, {box, 0, &space}, max_rows,
+      gather_area(*open_source(selection, *stored, space.system), {box, 0, &space}, max_rows,
                   [&](Candidates& so_far) { return count_of(meeting_space(so_far, space)); });
   return at_most(max_rows, candidates, meeting_space(candidates, space));
 }

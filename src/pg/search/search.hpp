@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,9 +22,14 @@ namespace nvdd::pg {
 Selection select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                         const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
+using Fetch = std::function<std::optional<Candidates>()>;
+
 struct SearchOptions {
-  FunctionCallInfo caller_to_check = nullptr;    // as for Provider
-  std::optional<double> max_age = std::nullopt;  // in seconds
+  // If given, each fetch first checks that the statement which made this call does not look rows up
+  // on the same provider.
+  FunctionCallInfo caller_to_check = nullptr;
+  // If given, this is called in place of the fetch, which it may skip.
+  std::function<std::optional<Candidates>(const Fetch&, const Selection&)> cache = nullptr;
 };
 
 void search(const Selection& selection, const SearchRequest& request, Point user,

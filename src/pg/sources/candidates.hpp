@@ -1,6 +1,6 @@
 // The rows that a provider returned, together with where each of them is.
 //
-// Provider makes them, gather.cpp checks whether they are enough, and refine.cpp picks the answer.
+// A Source makes them, gather.cpp checks whether they are enough, and refine.cpp picks the answer.
 #pragma once
 
 #include <cstddef>

@@ -51,10 +51,11 @@ bool is_polar(const PolygonValue& space) {
 }
 
 Conditions::Conditions(const SpatialTable& places, const System& stored,
-                       const System& search_system)
+                       const System& search_system, Purpose purpose)
     : places_(places),
       stored_(stored),
       search_system_(search_system),
+      purpose_(purpose),
       uses_geography_index_(stored.type == SpatialType::kGeography ||
                             (stored.surface.on_earth() && stored.casts_to_geography &&
                              is_indexed_as_geography(places.spatial_column()))) {
@@ -78,7 +79,8 @@ std::vector<Box> Conditions::column_boxes(const Area& area) const {
   return covering_boxes(search_system_, stored_, box);
 }
 
-std::string Conditions::in_boxes(const std::vector<Box>& column_boxes, Parameters& parameters) const {
+std::string Conditions::in_boxes(const std::vector<Box>& column_boxes,
+                                 Parameters& parameters) const {
   const System flat{SpatialType::kGeometry, stored_.srid, stored_.surface};
   const auto forms_of = stored_.type == SpatialType::kGeometry ? copies_of : split_at_antimeridian;
   std::string sql;
@@ -115,16 +117,16 @@ std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>
 }
 
 std::string Conditions::in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
-                                   Parameters& parameters) const {
+                                        Parameters& parameters) const {
   // A provider's indexes cannot be seen from here, so it gets conditions for both kinds of index.
-  const bool may_have_cast_index = !places_.lineage.remote.empty() && is_points() &&
+  const bool may_have_cast_index = purpose_ == kToSaveTraffic && is_points() &&
                                    stored_.surface.on_earth() && stored_.casts_to_geography;
   if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(column_boxes, parameters);
   std::string geodetic = in_geodetic_box(area, column_boxes, parameters);
   if (stored_.type == SpatialType::kGeometry) {
     return in_boxes(column_boxes, parameters) + " AND " + geodetic;
   }
-  if (places_.lineage.remote.empty()) return geodetic;
+  if (purpose_ == kForIndex) return geodetic;
   if (is_points()) return geodetic + " AND " + in_boxes(column_boxes, parameters);
   // A great-circle edge leaves the box of its ends.
   return geodetic + " AND (" + has_edges() + " OR " + in_boxes(column_boxes, parameters) + ")";
@@ -132,13 +134,12 @@ std::string Conditions::in_column_boxes(const Area& area, const std::vector<Box>
 
 // The condition for a column that is in the same system as the concealing space.
 std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
-  const bool is_remote = !places_.lineage.remote.empty();
-  if (is_remote && places_.shapes != SpatialTable::kAnything) {
+  if (purpose_ == kToSaveTraffic && places_.shapes != SpatialTable::kAnything) {
     return meets(places_.column, *area.space, parameters);
   }
   std::string sql =
       places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
-  if (!is_remote) return sql;
+  if (purpose_ == kForIndex) return sql;
   // PostGIS can lose a curve, or a collection that has an empty member.
   return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", places_.as_geometry()) +
          " OR " + meets(places_.column, *area.space, parameters) + ")";
@@ -148,7 +149,7 @@ std::string Conditions::in_space(const Area& area, Parameters& parameters) const
 // safely.
 std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
   const bool is_disk = area.box.low == area.box.high;
-  if (places_.lineage.remote.empty() || !is_points() || (area.space == nullptr && !is_disk)) {
+  if (purpose_ == kForIndex || !is_points() || (area.space == nullptr && !is_disk)) {
     return std::nullopt;
   }
   std::string column = places_.column;
@@ -182,14 +183,15 @@ std::string Conditions::meeting(const Area& area, const std::vector<Box>& column
 
 std::vector<Condition> Conditions::alternatives(const Area& area,
                                                 const std::vector<Box>& column_boxes) const {
-  if (uses_geography_index_ || column_boxes.empty() || !places_.lineage.remote.empty()) {
+  if (uses_geography_index_ || column_boxes.empty() || purpose_ == kToSaveTraffic) {
     return {[this, area, column_boxes](Parameters& parameters) {
       return meeting(area, column_boxes, parameters);
     }};
   }
   std::vector<Box> copies;
   for (const Box& column_box : column_boxes) {
-    for (const Box& copy : copies_of(stored_.surface, column_box)) copies.insert(copies.begin(), copy);
+    for (const Box& copy : copies_of(stored_.surface, column_box))
+      copies.insert(copies.begin(), copy);
   }
   std::vector<Condition> conditions;
   for (std::size_t i = 0; i < copies.size(); ++i) {
@@ -265,7 +267,8 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
                                            Geodesics& geodesics) const {
   const Circle& circle = needed.circle;
   const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
-  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) return {};
+  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1)
+    return {};
   const Box& column_box = column_boxes[0];
   const bool is_in_degrees = stored_.surface.on_earth() && !uses_geography_index_;
   if (is_in_degrees && goes_round(column_box)) return {};
@@ -293,7 +296,8 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
       const auto in_copy = [this, copy](Parameters& parameters) {
         return in_plain_box(copy, parameters);
       };
-      sweeps.push_back({{in_index->centre + (copy.low - column_box.low), in_index->radius}, in_copy});
+      sweeps.push_back(
+          {{in_index->centre + (copy.low - column_box.low), in_index->radius}, in_copy});
     }
   }
   // Under a row policy, a column box would not stop the scan of the index. It would only hide rows.

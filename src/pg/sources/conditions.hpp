@@ -1,4 +1,4 @@
-// Writes the spatial conditions of a fetch as SQL. Provider puts them into its statements.
+// Writes the spatial conditions of a fetch as SQL. PlaceReader puts them into its statements.
 //
 // The conditions compare boxes, in the column's own system. No shape can make that comparison fail,
 // and no cast can make it wrong. An exact condition is added only where it is just as safe, to save
@@ -44,7 +44,13 @@ struct Sweep {
 
 class Conditions {
  public:
-  Conditions(const SpatialTable& places, const System& stored, const System& search_system);
+  enum Purpose {
+    kForIndex,       // the rows are on this server, so the cheapest condition is the best
+    kToSaveTraffic,  // a provider sends the rows, and its indexes cannot be seen
+  };
+
+  Conditions(const SpatialTable& places, const System& stored, const System& search_system,
+             Purpose purpose = kForIndex);
 
   // Returns the column boxes for an area. No boxes means everywhere.
   std::vector<Box> column_boxes(const Area& area) const;
@@ -55,8 +61,8 @@ class Conditions {
   // index can serve each of them row by row and in order, which it cannot do for an OR.
   std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& column_boxes) const;
   std::string has_place() const;
-  // For a wrapper that takes only `column && box`: the column boxes as boxes within the range of the
-  // stored system, and the condition for one of them. A place may meet several.
+  // For a wrapper that takes only `column && box`: the column boxes as boxes within the range of
+  // the stored system, and the condition for one of them. A place may meet several.
   std::vector<Box> plain_boxes(const std::vector<Box>& column_boxes) const;
   std::string in_plain_box(const Box& box, Parameters& parameters) const;
 
@@ -93,13 +99,14 @@ class Conditions {
   }
   std::string as_geography() const;
   std::string in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
-                         Parameters& parameters) const;
+                              Parameters& parameters) const;
   std::string in_space(const Area& area, Parameters& parameters) const;
   std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
 
   const SpatialTable& places_;
   System stored_;
   System search_system_;
+  Purpose purpose_;
   bool uses_geography_index_;
 };
 

@@ -1,38 +1,12 @@
 #include "pg/sources/policy_advice.hpp"
 
-#include <array>
-#include <optional>
 #include <set>
 #include <string>
-
-#include "pg/base/varlena.hpp"
-#include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
 namespace {
 
 std::set<Oid> advised_tables;
-
-// If all rows are points, or all lines, or all polygons, returns that shape as a column's type
-// would name it.
-std::optional<std::string> only_shape(const SpatialTable& places) {
-  const std::string flat = "(" + places.as_geometry() + ")";
-  Rows shapes = Cursor("SELECT DISTINCT " + postgis_name("st_geometrytype") + flat + ", " +
-                           postgis_name("st_zmflag") + flat + " FROM " + places.table + " WHERE " +
-                           places.column + " IS NOT NULL",
-                       {})
-                    .finish();
-  std::optional<std::string> only;
-  shapes.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
-    constexpr std::array<const char*, 4> kDimensions{"", "M", "Z", "ZM"};
-    const std::string name(bytes_of(field_of(row, 0).value()).substr(sizeof("ST_") - 1));
-    if (shapes.size() == 1 && (name == "Point" || name == "LineString" || name == "Polygon")) {
-      only = name + kDimensions.at(DatumGetInt16(field_of(row, 1).value()));
-    }
-  });
-  shapes.release();
-  return only;
-}
 
 std::string fix_for(const SpatialTable& places, const System& stored) {
   const Column column = origin_of(places.spatial_column()).value_or(places.spatial_column());
@@ -45,11 +19,15 @@ std::string fix_for(const SpatialTable& places, const System& stored) {
   }
   const std::string alter = "ALTER TABLE " + table + " ALTER " + name + " TYPE ";
   const std::string srid = ", " + std::to_string(stored.srid) + ")";
-  if (const auto shape = stored.suits_geography_index() ? only_shape(places) : std::nullopt) {
-    return alter + "geography(" + *shape + srid + ";";
+  const std::string as_geometry = "Drop the one that it has, run " + alter + "geometry(Geometry" +
+                                  srid + " USING " + name + "::geometry; and index it again.";
+  if (!stored.suits_geography_index()) {
+    return "Only an index on geometry serves these places. " + as_geometry;
   }
-  return "Only an index on geometry serves these places. Drop the one that it has, run " + alter +
-         "geometry(Geometry" + srid + " USING " + name + "::geometry; and index it again.";
+  // PostgreSQL refuses the first statement, and changes nothing, unless all rows are points.
+  return alter + "geography(Point" + srid +
+         "; /* Or LineString, or Polygon. For other shapes, only an index on geometry serves. " +
+         as_geometry + " */";
 }
 
 }  // namespace

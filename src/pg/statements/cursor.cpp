@@ -11,8 +11,6 @@
 
 extern "C" {
 #include <jit/jit.h>
-#include <tcop/pquery.h>
-#include <utils/plancache.h>
 #include <utils/snapmgr.h>
 }
 
@@ -71,17 +69,8 @@ Statement prepared(const std::string& sql, const Parameters& parameters, Plannin
 // Like pg_call, for work in which PostgreSQL may call a foreign data wrapper.
 template <typename Work>
 void call_wrappers(Work work) {
-  GdalGuard* guard = SpiScope::current().gdal_guard();
-  if (guard == nullptr) return pg_call(work);
-  guard->before_request();
-  try {
-    pg_call(work);
-  } catch (const PostgresError& error) {
-    // ogr_fdw's own error says less than GDAL's, and quotes the request.
-    if (ERRCODE_TO_CATEGORY(error.data->sqlerrcode) == ERRCODE_FDW_ERROR) guard->raise_failure();
-    throw;
-  }
-  guard->raise_failure();
+  WrapperGuard* guard = SpiScope::current().wrapper_guard();
+  return guard != nullptr ? guard->call(work) : pg_call(work);
 }
 
 }  // namespace
@@ -100,7 +89,7 @@ ParamListInfo Parameters::bound() const {
 Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning planning) {
   SpiScope& scope = SpiScope::current();
   NVDD_INVARIANT(scope.allows_statements(), "no statement runs after the position has been used");
-  if (GdalGuard* guard = scope.gdal_guard()) guard->forget_remote_files();
+  if (WrapperGuard* guard = scope.wrapper_guard()) guard->before_statement();
   // JIT is turned off. postgres_fdw estimates the filter's cost for every row of a remote table,
   // which would start the JIT for a tiny query.
   const int level = override_settings(
@@ -124,12 +113,11 @@ Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning pl
     call_wrappers(open);
   }
   restore_settings(level);
-  columns_ = pg_call([&] { return CreateTupleDescCopy(portal_->tupDesc); });
-  queries_ = static_cast<CachedPlanSource*>(linitial(SPI_plan_get_plan_sources(statement->plan)))
-                 ->query_list;
+  columns_ = copy_of_columns(portal_);
+  queries_ = queries_of(statement->plan);
 }
 
-const PlannedStmt& Cursor::plan() const { return *portal_->queryDesc->plannedstmt; }
+const PlannedStmt& Cursor::plan() const { return plan_of(portal_); }
 
 Rows Cursor::fetch(long count) {
   Rows rows(columns_);
@@ -143,11 +131,7 @@ void Cursor::fetch_into(Rows& rows, long count) {
   SpiScope::current().freeze_snapshot();
   const int level = override_settings({SpiScope::current().callers_path()});
   try {
-    call_wrappers([&] {
-      DestReceiver* receiver = rows.receiver();
-      PortalRunFetch(portal_, FETCH_FORWARD, count, receiver);
-      receiver->rDestroy(receiver);
-    });
+    call_wrappers([&] { fetch_from(portal_, count, rows.receiver()); });
   } catch (const PostgresError& error) {
     if (is_mixed_srid_error(*error.data)) throw mixed_column();
     throw;

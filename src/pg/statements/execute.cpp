@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pg/base/versions.hpp"
+
 extern "C" {
 #include <catalog/pg_class.h>
 #include <jit/jit.h>
@@ -14,10 +16,14 @@ namespace {
 
 void execute_with_path(Setting path, const std::string& sql, const Parameters& parameters,
                        Rows* result, Join join) {
+  // Of all scans, only a bitmap scan needs a condition. It cannot read the whole target.
+  const bool is_by_index = join == Join::kByIndex;
   with_settings({path,
                  {"jit", jit_enabled ? "off" : nullptr},
                  {"enable_nestloop", join == Join::kHashed ? "off" : nullptr},
-                 {"enable_seqscan", join == Join::kByIndex ? "off" : nullptr}},
+                 {"enable_seqscan", is_by_index ? "off" : nullptr},
+                 {"enable_indexscan", is_by_index ? "off" : nullptr},
+                 {"enable_bitmapscan", is_by_index ? "on" : nullptr}},
                 [&] {
                   return pg_call([&] {
                     SPIExecuteOptions options{};
@@ -61,7 +67,7 @@ EphemeralRelation::EphemeralRelation(std::string name, TupleDesc columns, Rows& 
       }
     }
     auto* table = static_cast<EphemeralNamedRelation>(palloc0(sizeof(EphemeralNamedRelationData)));
-    table->md = {pstrdup(name_.c_str()), InvalidOid, columns, ENR_NAMED_TUPLESTORE,
+    table->md = {pstrdup(name_.c_str()), InvalidOid, finalized(columns), ENR_NAMED_TUPLESTORE,
                  static_cast<double>(rows.size())};
     table->reldata = rows.store();
     SPI_register_relation(table);

@@ -1,6 +1,6 @@
-// Runs the statements that write a mirror's target, inside a SpiScope.
+// Runs statements that write, inside a SpiScope.
 //
-// Fetched rows are made visible to those statements as tables, with a EphemeralRelation.
+// Fetched rows are made visible to those statements as tables, with an EphemeralRelation.
 #pragma once
 
 #include <string>

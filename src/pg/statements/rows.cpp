@@ -1,6 +1,7 @@
 #include "pg/statements/rows.hpp"
 
 #include "core/base/invariant.hpp"
+#include "pg/base/versions.hpp"
 
 extern "C" {
 #include <executor/tstoreReceiver.h>
@@ -16,7 +17,7 @@ TupleDesc columns_of(const std::vector<NewColumn>& columns) {
       TupleDescInitEntry(made, ++number, column.name, column.type, column.typmod, 0);
       if (column.collation) TupleDescInitEntryCollation(made, number, *column.collation);
     }
-    return made;
+    return finalized(made);
   });
 }
 

@@ -4,10 +4,8 @@
 #include <utility>
 
 #include "pg/base/internals.hpp"
-#include "pg/postgis/catalog.hpp"
 
 extern "C" {
-#include <access/htup_details.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
 #include <storage/lmgr.h>
@@ -59,32 +57,20 @@ bool SpiScope::refresh_snapshot_for(const std::vector<Oid>& relations) {
 
 Snapshot SpiScope::snapshot() const { return renewed_ != nullptr ? renewed_ : GetActiveSnapshot(); }
 
-void SpiScope::expect_foreign_tables(const std::vector<Oid>& tables) {
-  unguarded_tables_.insert(unguarded_tables_.end(), tables.begin(), tables.end());
-}
-
-GdalGuard* SpiScope::gdal_guard() {
-  if (!gdal_guard_ && !unguarded_tables_.empty()) {
-    gdal_guard_ = GdalGuard::for_tables(std::exchange(unguarded_tables_, {}));
-    // ogr_fdw looks for PostGIS in search_path. If it is not there, every geometry comes back NULL.
-    if (gdal_guard_) {
-      const std::string path = callers_path_ != nullptr ? callers_path_ : namespace_search_path;
-      path_with_postgis_ = path + (path.empty() ? "" : ", ") + postgis_schema();
-      callers_path_ = path_with_postgis_.c_str();
+WrapperGuard* SpiScope::wrapper_guard() {
+  if (!wrapper_guard_ && make_guard_) {
+    wrapper_guard_ = std::exchange(make_guard_, nullptr)();
+    if (wrapper_guard_) {
+      guarded_path_ = wrapper_guard_->search_path(callers_path_ != nullptr ? callers_path_
+                                                                           : namespace_search_path);
+      callers_path_ = guarded_path_.c_str();
     }
   }
-  return gdal_guard_.get();
+  return wrapper_guard_.get();
 }
 
 void SpiScope::release_snapshot() {
   pg_call([&] { UnregisterSnapshotFromOwner(std::exchange(renewed_, nullptr), owner_); });
-}
-
-bool is_too_new(const HeapTupleData& row, Snapshot snapshot) {
-  const TransactionId writer = HeapTupleHeaderGetXmin(row.t_data);
-  return pg_call([&] {
-    return !TransactionIdIsCurrentTransactionId(writer) && XidInMVCCSnapshot(writer, snapshot);
-  });
 }
 
 Error try_again(const std::string& what) {

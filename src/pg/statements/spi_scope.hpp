@@ -12,14 +12,16 @@
 // read a row yet.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/base/error.hpp"
 #include "pg/base/guard.hpp"
 #include "pg/base/settings.hpp"
-#include "pg/ogr/gdal_guard.hpp"
+#include "pg/statements/wrapper_guard.hpp"
 
 extern "C" {
 #include <executor/spi.h>
@@ -65,10 +67,11 @@ class SpiScope {
   void forbid_statements() { allows_statements_ = false; }
   bool allows_statements() const { return allows_statements_; }
 
-  // Notes foreign tables that this scope may read, of wrappers other than postgres_fdw.
-  void expect_foreign_tables(const std::vector<Oid>& tables);
-  // The guard for those tables, which is made at its first use. Null if none is of ogr_fdw.
-  GdalGuard* gdal_guard();
+  // Making a guard loads a wrapper's library. So it is put off until a statement is opened, which a
+  // call that finds its rows in a mirror never does. `make` may return null.
+  using MakeGuard = std::function<std::unique_ptr<WrapperGuard>()>;
+  void guard_with(MakeGuard make) { make_guard_ = std::move(make); }
+  WrapperGuard* wrapper_guard();
 
   // The setting that restores the caller's own search_path, for the caller's views and policies.
   Setting callers_path() const { return {"search_path", callers_path_}; }
@@ -81,18 +84,15 @@ class SpiScope {
   SpiScope* outer_;
   ResourceOwner owner_;
   const char* callers_path_ = nullptr;
-  std::string path_with_postgis_;
+  std::string guarded_path_;
   Snapshot renewed_ = nullptr;
-  std::vector<Oid> unguarded_tables_;
-  std::unique_ptr<GdalGuard> gdal_guard_;
+  MakeGuard make_guard_;
+  std::unique_ptr<WrapperGuard> wrapper_guard_;
   bool allows_statements_ = true;
   bool has_waited_ = false;
   bool is_frozen_ = false;
   bool has_outdated_snapshot_ = false;
 };
-
-// Whether the row was written by another transaction that the snapshot cannot see.
-bool is_too_new(const HeapTupleData& row, Snapshot snapshot);
 
 // The error "<what> while this statement ran", whose SQLSTATE asks for a retry.
 Error try_again(const std::string& what);

@@ -65,7 +65,7 @@ const std::vector<Entry>& all_foreign_tables() {
   if (!std::exchange(list.is_watching, true)) {
     pg_call([] {
       CacheRegisterSyscacheCallback(
-          RELOID, [](Datum, int, uint32) { ++foreign_table_list.relation_changes; }, 0);
+          RELOID, [](Datum, auto, uint32) { ++foreign_table_list.relation_changes; }, 0);
     });
   }
   if (const std::uint64_t before_reading = list.relation_changes; list.as_of != before_reading) {

@@ -1,0 +1,70 @@
+// The holder of the places, as a search or a mirror sees it: a local table, a server behind
+// postgres_fdw, or a web service.
+//
+//   const std::unique_ptr<Source> source = open_source(selection, stored, search_system);
+//   Candidates candidates = source->within({zone, r}, kAllRows);
+//
+// Each kind is one class in kinds.cpp. A caller asks what a source can do, and never what it is.
+// The user's position never enters a source, so it cannot enter a statement.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "pg/sources/reader.hpp"
+
+namespace nvdd::pg {
+
+class Source {
+ public:
+  struct Abilities {
+    // Whether a statement costs a round trip, which is worth more than some surplus rows.
+    bool has_costly_statements;
+    // Whether `sample` can be called. Some sources would have to read all their rows for it.
+    bool can_sample;
+    // Whether `within_circle` can ever succeed.
+    bool can_read_circles;
+    // Whether a shape is left out if only its box meets an area, and not the shape itself.
+    bool tests_exact_shapes;
+  };
+  // Counts the rows that the caller had in an area, and will delete unless they come again.
+  using CountOldRows = std::function<std::size_t()>;
+
+  virtual ~Source() = default;
+
+  virtual Abilities abilities() const = 0;
+
+  // Returns the rows that meet the area, and maybe others. If there are more than `most`, it may
+  // stop reading soon after that many, and marks the result as partial.
+  virtual Candidates within(const Area& area, std::size_t most) = 0;
+  // Adds all those rows to `rows`, without locating them.
+  virtual void add_within(const Area& area, const CountOldRows& count_old_rows, Rows& rows) = 0;
+
+  // Returns at least k rows that have a place, or else all that meet `limit`.
+  virtual Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit) = 0;
+
+  // Like `within`, for the part of the area that is in a circle. Returns nothing unless an index
+  // can read that part without the rest.
+  virtual std::optional<Candidates> within_circle(const Area& /*area*/,
+                                                  const TouchingCircle& /*circle*/,
+                                                  Geodesics& /*geodesics*/, std::size_t /*most*/) {
+    return std::nullopt;
+  }
+
+  // Like `within`, given the rows of a smaller area, which are not asked for again. Returns
+  // nothing, and leaves `known` alone, if the whole area must be asked for instead.
+  virtual std::optional<Candidates> widened(Candidates& /*known*/, const Area& /*known_area*/,
+                                            const Area& /*area*/) {
+    return std::nullopt;
+  }
+};
+
+// `stored` is the system of the table's column. `search_system` is the one in which areas are given
+// and distances are meant. It may be longitude/latitude geometry only if the column is too.
+std::unique_ptr<Source> open_source(const Selection& selection, const System& stored,
+                                    const System& search_system, const PlanCheck& check = nullptr);
+
+}  // namespace nvdd::pg
