@@ -10,7 +10,11 @@ PG_SOURCES := $(sort $(wildcard src/pg/*/*.cpp))
 
 # Keyed spaces are a stored format, so the arithmetic must be plain IEEE 754: no fused
 # multiply-add, no fast-math, no -march.
-NVDD_CXXFLAGS = -std=c++17 -Wall -Wextra -ffp-contract=off -fno-math-errno $(if $(WERROR),-Werror)
+NVDD_CXXFLAGS = -std=c++17 -Wall -Wextra -fno-fast-math -ffp-contract=off -fno-math-errno \
+    $(if $(WERROR),-Werror)
+
+SODIUM_CFLAGS := $(shell pkg-config --cflags libsodium 2>/dev/null)
+SODIUM_LIBS := $(or $(shell pkg-config --libs libsodium 2>/dev/null),-lsodium)
 
 .DEFAULT_GOAL := all
 include tools/tasks.mk
@@ -28,8 +32,7 @@ REGRESS = setup $(filter-out setup,$(sort $(basename $(notdir $(wildcard sql/*.s
 REGRESS_OPTS = --encoding=UTF8 --no-locale
 EXTRA_CLEAN = build $(OBJS:.o=.d)
 
-PG_CXXFLAGS = $(NVDD_CXXFLAGS) -fPIC -O3 -fvisibility=hidden -fno-plt -flto=auto -MMD -MP
-SHLIB_LINK = -flto=auto -ffp-contract=off -lsodium -lstdc++ -lm -ldl
+PG_CXXFLAGS = -O3
 # The server's JIT cannot inline code that throws, so its bitcode would be dead weight.
 override with_llvm = no
 
@@ -37,15 +40,30 @@ PGXS := $(shell $(PG_CONFIG) --pgxs 2>/dev/null)
 ifeq ($(wildcard $(PGXS)),)
 $(error PostgreSQL's server headers were not found. Install them, or set PG_CONFIG; see docs/install.md)
 endif
+ifneq ($(shell $(PG_CONFIG) --version | grep -E '^PostgreSQL ([0-9][^0-9]|1[0-4]|15\.0|15[a-z])'),)
+$(error nvdd needs PostgreSQL 15.1 or later, but $(PG_CONFIG) is that of $(shell $(PG_CONFIG) --version). Set PG_CONFIG to a newer one)
+endif
 include $(PGXS)
 
+# Link-time optimisation is used if this compiler can link with it.
+LTO := $(shell echo 'int main() {}' | $(CXX) -flto=auto -x c++ -o /dev/null - 2>/dev/null && echo -flto=auto)
+# These come last, so that no flag of the caller's drops or undoes them. The server's own flags may
+# name warnings that only its compiler knows.
+override CXXFLAGS += $(NVDD_CXXFLAGS) -fPIC -fvisibility=hidden -fno-plt $(LTO) \
+    -Wno-unknown-warning-option
+override SHLIB_LINK += $(SODIUM_LIBS) -lm -ldl
+# PGXS would link with the C compiler, which does not know which C++ library goes with CXX.
+override COMPILER = $(CXX) $(CXXFLAGS)
+
 # The core is compiled without PostgreSQL's include path, so it cannot come to depend on it.
+CORE_CPPFLAGS = $(filter-out -I$(includedir_server) -I$(includedir_internal),$(CPPFLAGS))
+
 src/core/%.o: src/core/%.cpp
-	$(CXX) $(CXXFLAGS) $(filter -D%,$(CPPFLAGS)) -Isrc -c -o $@ $<
+	$(CXX) $(CXXFLAGS) -Isrc $(SODIUM_CFLAGS) $(CORE_CPPFLAGS) -MMD -MP -c -o $@ $<
 
 src/pg/%.o: src/pg/%.cpp nvdd.control
 	$(CXX) $(CXXFLAGS) -Isrc -isystem $(includedir_server) $(CPPFLAGS) \
-	    -DNVDD_VERSION='"$(EXTVERSION)"' -c -o $@ $<
+	    -DNVDD_VERSION='"$(EXTVERSION)"' -MMD -MP -c -o $@ $<
 
 $(INSTALL_SCRIPT_FILE): $(sort $(wildcard sql/install/*.sql)) tools/assemble-sql.sh
 	@mkdir -p build

@@ -8,6 +8,7 @@ mkdir -p build "$work/nvdd"
 tar -c --exclude='*.[od]' --exclude='*.so' \
     LICENSE Makefile README.md nvdd.control debian docs sql src test tools | tar -x -C "$work/nvdd"
 
+# debian/control is written from control.in, for the versions of PostgreSQL that this system has.
 # The flags of the make that called us are not for the package's own.
 if ! (cd "$work/nvdd" && pg_buildext updatecontrol &&
     MAKEFLAGS='' dpkg-buildpackage --build=binary --no-sign) >"$work/log" 2>&1; then

@@ -62,6 +62,7 @@ packages_for() {
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
                 echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis
                 ;;
+            builds) echo libc++-dev libc++abi-dev ;;
             frameworks)
                 echo python3-django python3-psycopg2 python3-alembic python3-geoalchemy2
                 echo ruby-activerecord ruby-railties ruby-pg "postgresql-$version-cron"
@@ -80,7 +81,7 @@ packages_for() {
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev
                 echo shellcheck flake8 mypy python3-numpy
                 ;;
-            deb) echo build-essential debhelper fakeroot git postgresql-server-dev-all ;;
+            deb) echo build-essential debhelper fakeroot git pkg-config postgresql-server-dev-all ;;
             *) fail "unknown task: $task" ;;
         esac
     done

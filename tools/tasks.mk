@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo serve test test-release figures bench lint deb dist client map test-client
+TASKS = demo serve test test-release test-builds figures bench lint deb dist client map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -39,6 +39,11 @@ test-release: deb dist
 	@$(SETUP) test frameworks figures client
 	@$(BUILD) all $(CLIENT_PACKAGE) $(APP_FRAMEWORKS)
 	@$(PYTEST) $(IN_PARALLEL) test/release
+
+# The regression files on other versions of PostgreSQL, and with another compiler.
+test-builds:
+	@$(SETUP) test builds
+	@$(PYTEST) -rs test/builds
 
 client:
 	@$(SETUP) client

@@ -132,7 +132,8 @@ def sandbox_prefix(process: int) -> str:
 class Sandbox:
     """A temporary directory for servers. Leaving it stops them and removes it.
 
-    The built extension is staged inside, so nothing is installed on the machine.
+    The built extension is staged inside, so nothing is installed on the machine. For a throwaway
+    installation of PostgreSQL, set NVDD_INSTALL, and the extension is installed into that.
     """
 
     def __init__(self, nvdd_settings: Optional[dict[str, str]] = None) -> None:
@@ -202,7 +203,12 @@ class Sandbox:
         self, name: str, environment: Optional[dict[str, str]] = None, /, **settings: str
     ) -> Server:
         """A running server that can load the extension as it is built."""
-        found = settings_to_find(self.staged_build())
+        if "NVDD_INSTALL" in os.environ:
+            # Before version 18, only Debian's PostgreSQL can load an extension from elsewhere.
+            run(["make", "-C", PROJECT, "install", f"PG_CONFIG={PG_CONFIG}"], umask=0o022)
+            found = {}
+        else:
+            found = settings_to_find(self.staged_build())
         return self.stock_server(name, environment, **found, **self._nvdd_settings, **settings)
 
     def standby(self, name: str, primary: Server) -> Server:
