@@ -75,7 +75,7 @@ packages_for() {
                 command -v npm >/dev/null || echo npm
                 ;;
             test-client)
-                echo chromium fonts-dejavu-core python3-pytest cgi-mapserver qgis-server gdal-bin
+                echo chromium firefox-esr fonts-dejavu-core python3-pytest cgi-mapserver qgis-server gdal-bin
                 ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev

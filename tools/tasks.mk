@@ -54,7 +54,8 @@ map:
 	@$(SETUP) demo client
 	@echo 'Building nvdd and the page ...' && $(BUILD) all build/map/main.js
 	@$(TASK_PYTHON) -m nvdd_tools.web_map $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
-	    $(call option,CROWD,--crowd) $(call option,OUT,--out)
+	    $(call option,CROWD,--crowd) $(call option,COUNTS,--counts) $(call option,SRID,--srid) \
+	    $(call option,OUT,--out)
 
 test-client:
 	@$(SETUP) demo client serve web test-client

@@ -1,9 +1,10 @@
-// Drives headless Chromium. Its arguments are a case, a page and a folder for screenshots.
+// Drives the map in a headless browser. Its arguments are a browser, a case, a page and a folder
+// for screenshots.
 import assert from "node:assert/strict";
 import { launch } from "./hosts.js";
 
-const [name, url, shots] = process.argv.slice(2);
-const browser = await launch();
+const [engine, name, url, shots] = process.argv.slice(2);
+const browser = await launch(engine);
 const page = await browser.newPage({ viewport: { width: 1180, height: 800 } });
 const problems = [];
 const requests = [];
@@ -26,15 +27,84 @@ async function leftAfterAsking(method) {
   return (await area()) / first;
 }
 
-async function open() {
-  await page.goto(url);
+async function open(position = "") {
+  await page.goto(position ? `${url}#${position}` : url);
   await settled();
+}
+
+const shot = (file) => page.screenshot({ path: `${shots}/${file}.png`, fullPage: true });
+const count = async () => parseInt((await text("found")).replace(",", ""));
+
+/** A slider's step 0 is 100 m, 12 is 1 km, and 36 is 100 km. */
+async function choose(method, steps = {}) {
+  await page.selectOption("#method", "cell");
+  for (const [slider, step] of Object.entries(steps)) await page.fill(`#${slider}`, String(step));
+  await page.selectOption("#method", method);
+}
+
+async function clickAt(x, y) {
+  await page.mouse.click(x, y);
+  await settled();
+}
+
+/** How many of the drawn shapes lie wholly within a map. */
+function wholeShapes(map, selector) {
+  return page.evaluate(
+    ([id, wanted]) => {
+      const view = document.getElementById(id).getBoundingClientRect();
+      const fits = ({ left, right, top, bottom, width }) =>
+        width > 0 &&
+        left >= view.left &&
+        right <= view.right &&
+        top >= view.top &&
+        bottom <= view.bottom;
+      const shapes = [...document.querySelectorAll(`#${id} ${wanted}`)];
+      return shapes.filter((shape) => fits(shape.getBoundingClientRect())).length;
+    },
+    [map, selector],
+  );
+}
+
+/** Puts the user at each position, and compares the page with a plain search of its own data. */
+function wrongAnswersAt(positions, metres) {
+  return page.evaluate(
+    async ([spots, r]) => {
+      const { places } = JSON.parse(document.getElementById("data").textContent);
+      const radians = Math.PI / 180;
+      const within = ([x, y], most) =>
+        places.filter(([lon, lat]) => {
+          const across = Math.cos(y * radians) * Math.cos(lat * radians);
+          const half = (degrees) => Math.sin((degrees * radians) / 2) ** 2;
+          return 12742e3 * Math.asin(Math.sqrt(half(lat - y) + across * half(lon - x))) <= most;
+        }).length;
+      const wrong = [];
+      for (const spot of spots) {
+        await new Promise((changed) => {
+          addEventListener("hashchange", changed, { once: true });
+          location.hash = spot.join();
+        });
+        const found = parseInt(document.getElementById("found").textContent.replace(",", ""));
+        const dots = document.querySelectorAll("#user-map .found").length;
+        // The sphere is within 0.6% of the spheroid.
+        const isRight = within(spot, 0.994 * r) <= found && found <= within(spot, 1.006 * r);
+        if (!isRight || dots !== found) wrong.push([spot, found, dots]);
+      }
+      return wrong;
+    },
+    [positions, metres],
+  );
+}
+
+async function zoomOutToTheWorld() {
+  const button = page.locator("#user-map .leaflet-control-zoom-out");
+  const scale = page.locator("#user-map .leaflet-control-scale-line");
+  while (!/^(5000|10000) km/.test(await scale.innerText())) await button.click();
 }
 
 function assertOffline() {
   assert.deepEqual(
-    requests.filter((address) => !address.startsWith("data:")),
-    [url],
+    requests.filter((address) => !address.startsWith("data:") && address !== url),
+    [],
   );
 }
 
@@ -42,15 +112,27 @@ const cases = {
   async methods() {
     await open();
     assert.equal(await page.inputValue("#method"), "II");
-    await page.emulateMedia({ reducedMotion: "reduce" });
+    assert.equal(await wholeShapes("provider-map", ".space"), 1);
+    await shot("first-screen");
     assert((await leftAfterAsking("uniform")) < 0.02);
     for (const method of ["crowd", "cell"]) {
       assert(Math.abs((await leftAfterAsking(method)) - 1) < 1e-6);
-      await page.screenshot({ path: `${shots}/${method}.png`, fullPage: true });
+      await shot(method);
     }
     assert((await leftAfterAsking("II")) < 1e-4);
     assert.equal(await page.locator("#trials tbody tr").count(), 4);
-    await page.screenshot({ path: `${shots}/model-ii.png`, fullPage: true });
+    assert.equal(await wholeShapes("provider-map", ".space"), 101);
+    await shot("model-ii");
+    const cells = await page.locator("#trials tbody tr:first-child td").allInnerTexts();
+    assert.deepEqual(cells.slice(1, 4), [await text("r-text"), await text("iota-text"), "101"]);
+
+    const before = await area();
+    await page.click("#ask");
+    await settled();
+    assert.match(await text("queries"), /after 201 queries/);
+    assert((await area()) <= before * (1 + 1e-6));
+    await page.click("#forget");
+    assert(await page.locator("#trials").isHidden());
     assertOffline();
   },
 
@@ -68,13 +150,17 @@ const cases = {
     await page.click("#walk");
     await settled();
     assert.match(await text("queries"), /26 in all/);
-    await page.screenshot({ path: `${shots}/walk.png`, fullPage: true });
+    await shot("walk");
     assertOffline();
   },
 
   async keyboardOnAPhone() {
     await page.setViewportSize({ width: 360, height: 740 });
     await open();
+    const dot = await page.locator(".user").boundingBox();
+    assert(dot.y + dot.height < 640);
+    assert((await page.locator("#method").boundingBox()).width > 280);
+    await page.screenshot({ path: `${shots}/phone-first-screen.png` });
     const tabTo = async (selector) => {
       for (let i = 0; i < 20; ++i) {
         await page.keyboard.press("Tab");
@@ -90,7 +176,7 @@ const cases = {
     await page.keyboard.press("Enter");
     await settled();
     assert.match(await text("queries"), /101 queries/);
-    await page.screenshot({ path: `${shots}/phone.png`, fullPage: true });
+    await shot("phone");
     await tabTo(".user");
     const before = await text("answer");
     await page.keyboard.press("ArrowUp");
@@ -98,12 +184,133 @@ const cases = {
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   },
 
+  async controls() {
+    await open();
+    for (const [id, words] of Object.entries({ r: /radius/, iota: /iota/, method: /Method/ })) {
+      assert.match(
+        await page.locator(`#${id}`).evaluate((input) => input.labels[0].textContent),
+        words,
+      );
+    }
+    assert.equal(await text("more"), `and ${(await count()) - 10} more`);
+    const scale = page.locator("#user-map .leaflet-control-scale-line");
+    const [before, width] = [await text("answer"), await scale.innerText()];
+    const { x, y } = await page.locator(".user").boundingBox();
+    await page.mouse.dblclick(x + 90, y + 60);
+    await settled();
+    assert.notEqual(await scale.innerText(), width);
+    assert.deepEqual(
+      [await text("answer"), await text("queries")],
+      [before, "after 1 query from here"],
+    );
+    await clickAt(x + 90, y + 60);
+    assert.match(await text("queries"), /2 in all/);
+  },
+
+  async oneCellHasOneArea() {
+    await open();
+    await choose("cell", { iota: 0, r: 0 });
+    const first = await area();
+    await page.fill("#r", "36");
+    assert.equal(await area(), first);
+  },
+
+  async theFarNorth() {
+    await open("15.3,78.2");
+    await choose("cell", { r: 24, iota: 12 });
+    const label = await page.locator("#user-map .name", { hasText: "Longyearbyen" }).boundingBox();
+    await clickAt(label.x - 6, label.y + label.height / 2);
+    assert.match(await text("answer"), /^Longyearbyen, \d+ m$/);
+    await shot("far-north");
+  },
+
+  async anErrorStandsAlone() {
+    await open();
+    await choose("uniform", { r: 36 });
+    await page.evaluate(() => (location.hash = "0,89.5"));
+    await page.locator("#problem").waitFor();
+    for (const change of [() => page.fill("#r", "35"), () => page.click("#ask")]) {
+      await change();
+      await settled();
+      assert.match(await text("problem"), /pole/);
+      assert.equal(await page.locator("#answer li, .found, .space").count(), 0);
+      assert.equal((await text("found")) + (await text("area")) + (await text("queries")), "");
+    }
+    await shot("error");
+    await page.selectOption("#method", "cell");
+    assert((await page.locator("#problem").isHidden()) && (await count()) === 0);
+  },
+
+  async everywhereOnEarth() {
+    await open();
+    const grid = [
+      [151.2, -33.9],
+      [18.4, -33.9],
+    ];
+    for (let y = -75; y <= 75; y += 25) for (let x = -179.9; x < 180; x += 45) grid.push([x, y]);
+    for (const method of ["crowd", "cell", "II"]) {
+      await choose(method, { r: 36, iota: 12 });
+      assert.deepEqual(await wrongAnswersAt(grid, 1e5), [], method);
+    }
+  },
+
+  async acrossTheAntimeridian() {
+    await open("179.99,-16.8");
+    for (const method of ["uniform", "cell"]) {
+      await choose(method, { r: 36, iota: 30 });
+      assert.equal(await count(), 6);
+      assert.equal(await wholeShapes("user-map", ".found"), 6);
+      assert.equal(await wholeShapes("provider-map", ".space"), 1);
+    }
+    await shot("antimeridian");
+    const dot = () => page.locator(".user").boundingBox();
+    const start = await dot();
+    await page.click("#walk");
+    await settled();
+    assert((await dot()).x > start.x + 30);
+    await clickAt(start.x + 111, start.y + 51);
+    assert(Math.abs((await dot()).x - start.x - 100) < 2 && (await count()) > 0);
+  },
+
+  async theWholeWorld() {
+    await open("10,10");
+    await zoomOutToTheWorld();
+    const { columns, colours } = await page.locator("#user-map .backdrop").evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      const [dotted, seen] = [new Set(), new Set()];
+      for (let i = 0; i < data.length; i += 4) {
+        seen.add(data[i]);
+        if (data[i] < 200) dotted.add((i / 4) % canvas.width);
+      }
+      return { columns: dotted.size / canvas.width, colours: [...seen] };
+    });
+    // The last two are the red of the land and of the sea.
+    assert(columns > 0.6 && colours.includes(0xfb) && colours.includes(0xe3));
+    await shot("world");
+  },
+
+  async aCensus() {
+    await open();
+    await page.selectOption("#method", "crowd");
+    assert.equal(await page.locator("#method option:checked").innerText(), "Crowd cells of 1,000");
+    assert((await page.locator("#note").isHidden()) && (await area()) < 3e7);
+    await shot("census");
+    await page.evaluate(() => (location.hash = "10,50"));
+    await page.locator("#note").waitFor();
+    assert.match(await text("note"), /outside the map of the crowd/);
+  },
+
   async namesStayText() {
     await open();
     assert.match(await text("answer"), /<img src=x onerror=alert\(1\)>/);
     assert.match(await text("answer"), /<\/script>/);
     assert.match(await text("user-map"), /<img src=x/);
+    assert.match(await text("answer"), /\(no name\), /);
     assert.equal(await page.locator("img").count(), 0);
+    const overflows = (item) => item.scrollWidth > item.clientWidth;
+    for (const item of await page.locator("#answer li").all())
+      assert(!(await item.evaluate(overflows)));
+    await shot("names");
     assertOffline();
   },
 };

@@ -1,11 +1,18 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { chromium } from "playwright-core";
+import playwright from "playwright-core";
 
-export function launch() {
-  return chromium.launch({
-    executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+const pathOf = (program) =>
+  execFileSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).trim();
+
+export function launch(engine = "chromium") {
+  // Playwright's usual driver needs a patched Firefox. This one speaks WebDriver BiDi.
+  if (engine === "firefox") {
+    return playwright._bidiFirefox.launch({ executablePath: pathOf("firefox-esr") });
+  }
+  return playwright.chromium.launch({
+    executablePath: pathOf("chromium"),
     args: ["--disable-quic", "--disable-background-networking", "--disable-component-update"],
   });
 }

@@ -4,26 +4,16 @@ import argparse
 import io
 import re
 import sys
-from pathlib import Path
 from typing import Any, NamedTuple, Optional
 
 import psycopg
 
 from . import svg_map
-from .csv_places import CsvError, read_csv
+from .csv_places import CsvError
 from .demo_mirror import show_mirror
 from .demo_scene import USER, scene_of
-from .places import (
-    BRUSSELS,
-    GEONAMES_CREDIT,
-    Place,
-    build_crowd,
-    central_place,
-    fitting_radius,
-    load_places,
-    read_geonames,
-    transformed,
-)
+from .inputs import add_input_options, check_inputs, load, path_of
+from .places import BRUSSELS, GEONAMES_CREDIT, central_place, fitting_radius
 from .provider import serve_remotely
 from .server import CommandError, Connection, Sandbox, Server, one
 
@@ -47,14 +37,13 @@ def parse_arguments() -> argparse.Namespace:
         usage="make demo [LON=… LAT=…] [RADIUS=metres] [K=5] [IOTA=metres] [SERVERS=2] [SVG=file] "
         "[CSV=file [ENCODING=cp1252]] [CROWD=people [COUNTS=file]] [SRID=3879] [MODEL=II] [N=5]",
     )
-    for name in ("--lon", "--lat", "--radius", "--iota", "--crowd"):
+    for name in ("--lon", "--lat", "--radius", "--iota"):
         parser.add_argument(name, type=float)
-    for name in ("--n", "--k", "--srid"):
+    for name in ("--n", "--k"):
         parser.add_argument(name, type=int)
-    for name in ("--csv", "--counts", "--svg"):
-        parser.add_argument(name, type=lambda path: Path(path).expanduser())
+    add_input_options(parser)
+    parser.add_argument("--svg", type=path_of)
     parser.add_argument("--model")
-    parser.add_argument("--encoding")
     parser.add_argument("--servers", type=int, choices=(1, 2), default=1)
     parser.set_defaults(svg="build/demo.svg")
     arguments = parser.parse_args()
@@ -62,38 +51,13 @@ def parse_arguments() -> argparse.Namespace:
         parser.error("give both LON and LAT")
     if arguments.lon is not None and not (abs(arguments.lon) <= 180 and abs(arguments.lat) <= 90):
         parser.error("LON must be within ±180 and LAT within ±90; they may be swapped")
-    if arguments.crowd is not None and not arguments.crowd > 0:
-        parser.error("CROWD must be above zero")
-    if arguments.counts and not arguments.crowd:
-        parser.error("COUNTS needs CROWD")
-    if arguments.srid and not (arguments.counts or arguments.csv):
-        parser.error("SRID is that of COUNTS, or else of CSV")
+    check_inputs(parser, arguments, "svg")
     if arguments.model or arguments.n is not None:
         if arguments.crowd or arguments.k is not None:
             parser.error("MODEL and N draw a space with nvdd_search, which takes no CROWD or K")
         arguments.model = arguments.model or "uniform"
         arguments.n = 5 if arguments.n is None else arguments.n
     return arguments
-
-
-def load(database: Connection, ask: Ask) -> tuple[list[Place], list[Place]]:
-    """Fills the tables. Returns the places, and the counts if there is a file of them."""
-    srid = ask["srid"] or 4326
-    own_srid = 4326 if ask["counts"] else srid
-    has_counts = bool(ask["crowd"]) and not ask["counts"]
-    given = (
-        read_csv(ask["csv"], ask["encoding"], own_srid != 4326, has_counts)
-        if ask["csv"]
-        else read_geonames()
-    )
-    places = transformed(database, given, own_srid)
-    load_places(database, places)
-    counts = read_csv(ask["counts"], ask["encoding"], srid != 4326, True) if ask["counts"] else []
-    if ask["crowd"]:
-        build_crowd(database, counts or given, ask["crowd"], srid)
-        cells, people = database.execute("SELECT count(*), sum(people) FROM crowd").fetchall()[0]
-        print(f"{people:,.0f} people make {cells:,} cells of at least {ask['crowd']:,.0f}.")
-    return places, transformed(database, counts, srid)
 
 
 def run(

@@ -4,46 +4,44 @@ import argparse
 import json
 import re
 import sys
-from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 import psycopg
 
-from .csv_places import CsvError, read_csv
-from .places import (
-    BRUSSELS,
-    GEONAMES_CREDIT,
-    build_crowd,
-    central_place,
-    fitting_radius,
-    load_places,
-    read_geonames,
-)
+from .csv_places import CsvError
+from .inputs import add_input_options, check_inputs, load, path_of
+from .places import BRUSSELS, GEONAMES_CREDIT, build_crowd, central_place, fitting_radius
 from .server import PROJECT, CommandError, Sandbox, one
 
 BUILD = PROJECT / "build"
 GEONAMES_CROWD = 500_000
+# The edges of a projected cell are curves in degrees, so they get more vertices.
+CELLS = """
+    SELECT json_agg(json_build_object('geometry', ST_AsGeoJSON(in_degrees, 7)::json))
+    FROM crowd, LATERAL (
+        SELECT CASE WHEN ST_SRID(cell) = 4326 THEN cell
+                    ELSE ST_Transform(ST_Segmentize(cell, ST_Perimeter(cell) / 64), 4326) END
+    ) AS converted (in_degrees)"""
 
 
-def world_of(csv: Optional[Path], encoding: Optional[str], crowd: Optional[int]) -> dict[str, Any]:
-    places = read_csv(csv, encoding, counts=crowd is not None) if csv else read_geonames()
-    # Without counts, each of a file's places is one.
-    crowd = crowd or (min(20, len(places)) if csv else GEONAMES_CROWD)
-    start = central_place(places) if csv else BRUSSELS
+def world_of(ask: dict[str, Any]) -> dict[str, Any]:
+    csv, crowd = ask["csv"], ask["crowd"]
     with Sandbox() as sandbox:
         database = sandbox.nvdd_server("map").create_database("map", "nvdd")
-        load_places(database, places)
-        build_crowd(database, places, crowd)
+        places, counts = load(database, ask)
+        if crowd is None:
+            # Without counts, each of a file's places is one.
+            crowd = min(20, len(places)) if csv else GEONAMES_CROWD
+            build_crowd(database, places, crowd)
+        own = places if csv else counts
+        start = central_place(own) if own else BRUSSELS
         radius = fitting_radius(database, *start)
-        cells = one(
-            database,
-            "SELECT json_agg(json_build_object('geometry', ST_AsGeoJSON(cell, 6)::json)) "
-            "FROM crowd",
-        )
+        cells = one(database, CELLS)
     return {
         # The largest first, since they are the first to get a label.
         "places": [[p.lon, p.lat, p.name] for p in sorted(places, key=lambda p: -p.people)],
-        "credit": csv.name if csv else GEONAMES_CREDIT,
+        "credit": (csv.name if csv else GEONAMES_CREDIT)
+        + (f" · People: {ask['counts'].name}" if counts else ""),
         "start": start,
         "radius": radius,
         "crowd": crowd,
@@ -57,6 +55,8 @@ def page_of(world: dict[str, Any]) -> str:
         for name in (
             "leaflet/LICENSE",
             "geographiclib-geodesic/LICENSE.txt",
+            "world-atlas/LICENSE",
+            "topojson-client/LICENSE",
             "@noble/hashes/LICENSE",
             "@noble/ciphers/LICENSE",
         )
@@ -75,20 +75,21 @@ def page_of(world: dict[str, Any]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        prog="make map", usage="make map [CSV=file [ENCODING=cp1252]] [CROWD=people] [OUT=file]"
+        prog="make map",
+        usage="make map [CSV=file [ENCODING=cp1252]] [CROWD=people [COUNTS=file]] [SRID=3879] "
+        "[OUT=file]",
     )
-    parser.add_argument("--csv", type=lambda path: Path(path).expanduser())
-    parser.add_argument("--encoding")
-    parser.add_argument("--crowd", type=int)
-    parser.add_argument(
-        "--out", type=lambda path: Path(path).expanduser(), default="build/map.html"
-    )
+    add_input_options(parser)
+    parser.add_argument("--out", type=path_of, default="build/map.html")
     arguments = parser.parse_args()
+    check_inputs(parser, arguments, "out")
     try:
-        world = world_of(arguments.csv, arguments.encoding, arguments.crowd)
+        world = world_of(vars(arguments))
         arguments.out.write_text(page_of(world), "utf-8")
-    except (CommandError, CsvError, OSError, psycopg.DataError) as error:
+    except (CommandError, CsvError, OSError) as error:
         sys.exit(f"map: {error}")
+    except (psycopg.DataError, psycopg.InternalError) as error:
+        sys.exit(f"map: {error.diag.message_primary}. {error.diag.message_hint or ''}")
     print(f"Open {arguments.out} in a browser.")
 
 

@@ -1,39 +1,40 @@
-// The page: its controls, and the queries that they make.
-import { load, NvddError, type Position, type Shape } from "../lib/index.js";
-import { Maps, onTheMap } from "./maps.js";
-import { methodsOf, type Method, type Sizes } from "./methods.js";
-import { areaOf, areaText, counted, lengthText } from "./text.js";
-import { placesIn, refine, type Answer, type World } from "./world.js";
+// The page: its controls, and the actions that they start.
+import { load, type Position } from "../lib/index.js";
+import { MAX_LATITUDE, stepFrom } from "./globe.js";
+import { Maps } from "./maps.js";
+import { methodsOf, type Sizes } from "./methods.js";
+import { element, showReadings } from "./readings.js";
+import { Actions, type State } from "./state.js";
+import type { World } from "./world.js";
 
-const NAMES_SHOWN = 10;
 const WALK_STEPS = 24;
 const STEPS_PER_DECADE = 12;
-
-function element<Kind extends HTMLElement>(id: string): Kind {
-  return document.getElementById(id) as Kind;
-}
-
-function withText(tag: string, textContent: string): HTMLElement {
-  return Object.assign(document.createElement(tag), { textContent });
-}
+/** In milliseconds. A click waits this long, in case it is the start of a double click. */
+const DOUBLE_CLICK = 350;
 
 const world: World = JSON.parse(element("data").textContent ?? "");
 const nvdd = await load();
 const methods = methodsOf(nvdd, world);
+const actions = new Actions(nvdd, world.places);
 const methodInput = element<HTMLSelectElement>("method");
 const sliders = { r: element<HTMLInputElement>("r"), iota: element<HTMLInputElement>("iota") };
 
-let user: Position = onTheMap(world.start);
-/** Of the queries since the user last moved: only those narrow one region. */
-let stay: { region: Shape; queries: number; firstArea: number } | undefined;
-let heard = 0;
+let state: State;
 /** Changes whenever the visitor acts, which stops a run that is under way. */
 let turn = 0;
-let bearing = 0.4;
+let bearing = 65;
 
-const maps = new Maps(world.places, user, (position) => act(() => moveTo(position)));
+const maps = new Maps(world.places, world.start, {
+  onMove: (position) => act(() => show(actions.move(state, position))),
+  onClick: (position) => act(() => moveUnlessDoubleClicked(position)),
+  onInterrupt: () => act(() => undefined),
+});
 
-const method = (): Method => methods[methodInput.value];
+function show(next: State): void {
+  state = next;
+  showReadings(state);
+  maps.show(state);
+}
 
 /** The sliders run from 100 m to 100 km. */
 function sizes(): Sizes {
@@ -42,100 +43,55 @@ function sizes(): Sizes {
   return { r: metres(sliders.r), iota: metres(sliders.iota) };
 }
 
-function showAnswer(answer: Answer, r: number): void {
-  maps.showAnswer(user, r, answer);
-  const found = counted(answer.found.length, "place", "places");
-  element("found").textContent = `${found} within ${lengthText(r)}`;
-  element("fetched").textContent = `of ${answer.fetched.toLocaleString("en")} fetched`;
-  element("answer").replaceChildren(
-    ...answer.found
-      .slice(0, NAMES_SHOWN)
-      .map(({ place, distance }) => withText("li", `${place[2]}, ${lengthText(distance)}`)),
-  );
+/** An address that ends in #24.94,60.17 puts the user at that longitude and latitude. */
+function positionInAddress(): Position | undefined {
+  const [, x, y] = (/^#(-?[\d.]+),(-?[\d.]+)$/.exec(location.hash) ?? []).map(Number);
+  return Math.abs(x) <= 180 && Math.abs(y) <= MAX_LATITUDE ? [x, y] : undefined;
 }
 
-function ask(): void {
-  const { r } = sizes();
-  const space = method().space(user, sizes());
-  const zone = nvdd.anonymityZone(space, method().clearance(sizes()));
-  stay ??= { region: zone, queries: 0, firstArea: areaOf(zone) };
-  stay.region = nvdd.overlap(stay.region, zone);
-  ++stay.queries;
-  ++heard;
-
-  showAnswer(refine(placesIn(nvdd, world.places, space), user, r), r);
-  maps.addSpace(space);
-  maps.showRegion(stay.region);
-  const area = areaOf(stay.region);
-  element("area").textContent = areaText(area);
-  element("area").dataset.squareMetres = String(area);
-  element("queries").textContent =
-    `after ${counted(stay.queries, "query", "queries")} from here` +
-    (heard > stay.queries ? `, ${heard} in all` : "");
+function begin(user: Position, trials: State["trials"]): void {
+  maps.frame(user, 1.4 * sizes().r);
+  show(actions.begin({ method: methods[methodInput.value], sizes: sizes(), user, trials }));
 }
 
-function moveTo(position: Position): void {
-  user = position;
-  stay = undefined;
-  ask();
-}
-
-function startAgain(): void {
-  const { r, iota } = sizes();
-  element("r-text").textContent = lengthText(r);
-  element("iota-text").textContent = lengthText(iota);
-  sliders.r.setAttribute("aria-valuetext", lengthText(r));
-  sliders.iota.setAttribute("aria-valuetext", lengthText(iota));
-  sliders.iota.disabled = !method().hasIota;
-  heard = 0;
-  maps.forgetSpaces();
-  maps.frame(user, 1.7 * (r + iota));
-  moveTo(user);
-}
-
-/** Returns whether it took all the steps. */
-async function repeat(steps: number, pause: number, step: () => void): Promise<boolean> {
+/** Returns whether the visitor has done nothing else meanwhile. */
+async function pause(milliseconds: number): Promise<boolean> {
   const own = turn;
-  const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  element("verdict").ariaBusy = "true";
-  for (let taken = 0; taken < steps && own === turn; ++taken) {
-    step();
-    if (!isStill) await new Promise((resume) => setTimeout(resume, pause / (1 + taken / 8)));
-  }
+  await new Promise((resume) => setTimeout(resume, milliseconds));
   return own === turn;
 }
 
+async function moveUnlessDoubleClicked(position: Position): Promise<void> {
+  if (await pause(DOUBLE_CLICK)) show(actions.move(state, position));
+}
+
+/** Returns whether it took all the steps. */
+async function repeat(steps: number, delay: number, step: () => State): Promise<boolean> {
+  const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  for (let taken = 0; taken < steps; ++taken) {
+    show(step());
+    if (state.problem || (!isStill && !(await pause(delay / (1 + taken / 8))))) return false;
+  }
+  return true;
+}
+
 async function askMany(): Promise<void> {
-  if (stay?.queries !== 1) moveTo(user);
-  if (!(await repeat(100, 120, ask)) || !stay) return;
-  const row = document.createElement("tr");
-  const cells = [method().label, areaText(stay.firstArea), areaText(areaOf(stay.region))];
-  row.append(...cells.map((text) => withText("td", text)));
-  element<HTMLTableElement>("trials").tBodies[0].prepend(row);
-  element("trials").hidden = false;
+  if (await repeat(100, 120, () => actions.ask(state))) show(actions.record(state));
 }
 
 async function walk(): Promise<void> {
-  const degrees = sizes().iota / 6 / 111000;
-  await repeat(WALK_STEPS, 250, () => {
-    const narrowing = Math.cos((user[1] * Math.PI) / 180);
-    bearing += 0.06;
-    const east = (degrees * Math.cos(bearing)) / narrowing;
-    moveTo(onTheMap([user[0] + east, user[1] + degrees * Math.sin(bearing)]));
-  });
+  await repeat(WALK_STEPS, 250, () =>
+    actions.move(state, stepFrom(state.user, (bearing -= 3.5), state.sizes.iota / 6)),
+  );
 }
 
 async function act(work: () => void | Promise<void>): Promise<void> {
   const own = ++turn;
-  element("problem").hidden = true;
+  element("verdict").setAttribute("aria-busy", "true");
   try {
     await work();
-  } catch (error) {
-    if (!(error instanceof NvddError)) throw error;
-    element("problem").textContent = `This cannot be done here: ${error.message}.`;
-    element("problem").hidden = false;
   } finally {
-    if (own === turn) element("verdict").ariaBusy = "false";
+    if (own === turn) element("verdict").setAttribute("aria-busy", "false");
   }
 }
 
@@ -144,8 +100,11 @@ methodInput.value = "II";
 sliders.r.valueAsNumber = Math.round(STEPS_PER_DECADE * Math.log10(world.radius / 100));
 sliders.iota.valueAsNumber = sliders.r.valueAsNumber - 3;
 element("credit").textContent = `Places: ${world.credit}`;
-element("controls").addEventListener("input", () => act(startAgain));
-element("forget").addEventListener("click", () => act(startAgain));
+element("controls").addEventListener("input", () => act(() => begin(state.user, state.trials)));
+element("forget").addEventListener("click", () => act(() => begin(state.user, [])));
 element("ask").addEventListener("click", () => act(askMany));
 element("walk").addEventListener("click", () => act(walk));
-await act(startAgain);
+addEventListener("hashchange", () =>
+  act(() => begin(positionInAddress() ?? state.user, state.trials)),
+);
+await act(() => begin(positionInAddress() ?? world.start, []));

@@ -1,12 +1,17 @@
-// Lengths and areas in words.
+// Names, lengths and areas in words.
 import type { Shape } from "../lib/index.js";
 import { partsOf } from "../lib/wkb.js";
+import type { Place } from "./world.js";
 
 const EARTH_RADIUS = 6371007;
 const RADIANS = Math.PI / 180;
 
 function rounded(value: number): string {
   return value.toLocaleString("en", { maximumSignificantDigits: 3 });
+}
+
+export function nameOf([, , name]: Place): string {
+  return name.trim() || "(no name)";
 }
 
 export function lengthText(metres: number): string {

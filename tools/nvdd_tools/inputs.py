@@ -1,0 +1,55 @@
+"""The files that `make demo` and `make map` read: places, and counts of people."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .csv_places import read_csv
+from .places import Place, build_crowd, load_places, read_geonames, transformed
+from .server import Connection
+
+
+def path_of(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    for name in ("--csv", "--counts"):
+        parser.add_argument(name, type=path_of)
+    parser.add_argument("--encoding")
+    parser.add_argument("--crowd", type=float)
+    parser.add_argument("--srid", type=int)
+
+
+def check_inputs(parser: argparse.ArgumentParser, given: argparse.Namespace, output: str) -> None:
+    """`output` names the option that has the file to write."""
+    if given.crowd is not None and not given.crowd > 0:
+        parser.error("CROWD must be above zero")
+    if given.counts and not given.crowd:
+        parser.error("COUNTS needs CROWD")
+    if given.srid and not (given.counts or given.csv):
+        parser.error("SRID is that of COUNTS, or else of CSV")
+    written = getattr(given, output)
+    for name, read in (("CSV", given.csv), ("COUNTS", given.counts)):
+        if read and read.exists() and written.exists() and written.samefile(read):
+            parser.error(f"{output.upper()} is the file of {name}, and would overwrite it")
+
+
+def load(database: Connection, ask: dict[str, Any]) -> tuple[list[Place], list[Place]]:
+    """Fills the tables. Returns the places, and the counts if there is a file of them."""
+    srid = ask["srid"] or 4326
+    own_srid = 4326 if ask["counts"] else srid
+    has_counts = bool(ask["crowd"]) and not ask["counts"]
+    given = (
+        read_csv(ask["csv"], ask["encoding"], own_srid != 4326, has_counts)
+        if ask["csv"]
+        else read_geonames()
+    )
+    places = transformed(database, given, own_srid)
+    load_places(database, places)
+    counts = read_csv(ask["counts"], ask["encoding"], srid != 4326, True) if ask["counts"] else []
+    if ask["crowd"]:
+        build_crowd(database, counts or given, ask["crowd"], srid)
+        cells, people = database.execute("SELECT count(*), sum(people) FROM crowd").fetchall()[0]
+        print(f"{people:,.0f} people make {cells:,} cells of at least {ask['crowd']:,.0f}.")
+    return places, transformed(database, counts, srid)
