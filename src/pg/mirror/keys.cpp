@@ -5,7 +5,6 @@
 
 #include "pg/base/varlena.hpp"
 #include "pg/match/operators.hpp"
-#include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -32,14 +31,20 @@ std::string new_value(const Pairing& pairing, const CopiedColumn& column) {
                   base_type_of(pairing, column));
 }
 
-std::string same_key(const Pairing& pairing) {
+std::string same_key(const Pairing& pairing, Join join) {
   std::string same;
   for (const CopiedColumn& column : pairing.columns) {
     if (!column.is_key) continue;
     const Oid type = base_type_of(pairing, column);
+    std::string value = new_value(pairing, column);
+    // With a plain `=`, the planner could read the whole index, as it would for a merge join.
+    if (join == Join::kByIndex && column.leads_key &&
+        pg_call([&] { return get_array_type(type); }) != InvalidOid) {
+      value.insert(0, "ANY (ARRAY[").append("])");
+    }
     extend(same, " AND ",
            "o." + pairing.target.column_sql(column.target_index) + " " +
-               find_operator("=", type, type).value() + " " + new_value(pairing, column));
+               find_operator("=", type, type).value() + " " + value);
   }
   return same;
 }

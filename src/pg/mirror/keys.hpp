@@ -7,13 +7,15 @@
 #include <string>
 
 #include "pg/mirror/pairing.hpp"
+#include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
 
 // A new row's value, cast to the type of the target's column.
 std::string new_value(const Pairing& pairing, const CopiedColumn& column);
 
-std::string same_key(const Pairing& pairing);
+// The condition that two rows have the same key, in a form that suits the kind of join.
+std::string same_key(const Pairing& pairing, Join join);
 
 // `new_rows` is a subquery named n. Returns a subquery like it, in which equal rows with one key
 // have become one row. Throws if a key is NULL, or if two different rows have the same key.

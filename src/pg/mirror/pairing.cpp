@@ -80,6 +80,7 @@ bool mark_key(Pairing& pairing) {
     for (CopiedColumn& column : pairing.columns) {
       column.is_key =
           std::count(index.columns.begin(), index.columns.end(), column.target_index) > 0;
+      column.leads_key = column.target_index == index.columns[0];
       copied += column.is_key ? 1 : 0;
     }
     if (copied == index.columns.size()) return true;

@@ -17,6 +17,7 @@ struct CopiedColumn {
   int source_index;
   int target_index;
   bool is_key;
+  bool leads_key = false;  // it is the first column of the key's index
 };
 
 struct Pairing {

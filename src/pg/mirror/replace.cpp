@@ -109,12 +109,12 @@ class Replacement {
 
   Rows merge_by_key() {
     new_rows_ = with_distinct_keys(pairing_, new_rows_, parameters_);
-    const std::string same = same_key(pairing_);
+    const std::string same = same_key(pairing_, Join::kHashed);
     const std::string has_left =
         in_tiles_ + " AND NOT EXISTS (SELECT FROM " + new_rows_ + " WHERE " + same + ")";
     Rows departed =
         pairing_.references.empty() ? delete_rows(has_left) : delete_unless_referenced(has_left);
-    execute(update_where(same), parameters_, nullptr, Join::kByIndex);
+    execute(update_where(same_key(pairing_, Join::kByIndex)), parameters_, nullptr, Join::kByIndex);
     // OFFSET keeps the subquery from becoming a join, so each row is looked up by itself.
     execute(insert() + " WHERE NOT EXISTS (SELECT FROM " + target_.table + " AS o WHERE " + same +
                 " OFFSET 0)",

@@ -16,14 +16,10 @@ namespace {
 
 void execute_with_path(Setting path, const std::string& sql, const Parameters& parameters,
                        Rows* result, Join join) {
-  // Of all scans, only a bitmap scan needs a condition. It cannot read the whole target.
-  const bool is_by_index = join == Join::kByIndex;
   with_settings({path,
                  {"jit", jit_enabled ? "off" : nullptr},
                  {"enable_nestloop", join == Join::kHashed ? "off" : nullptr},
-                 {"enable_seqscan", is_by_index ? "off" : nullptr},
-                 {"enable_indexscan", is_by_index ? "off" : nullptr},
-                 {"enable_bitmapscan", is_by_index ? "on" : nullptr}},
+                 {"enable_seqscan", join == Join::kByIndex ? "off" : nullptr}},
                 [&] {
                   return pg_call([&] {
                     SPIExecuteOptions options{};
