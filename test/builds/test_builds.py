@@ -11,6 +11,7 @@ import pytest
 from nvdd_tools.server import PG_CONFIG, PROJECT, run
 
 PARTS = ["Makefile", "nvdd.control", "expected", "sql", "src", "test", "tools"]
+CONDA_COMPILER = ["gxx_linux-64", "sysroot_linux-64=2.17"]
 
 
 @pytest.fixture
@@ -33,10 +34,7 @@ def assert_passes(source, environment, *options):
     """The regression files hold the vectors of the stored formats."""
     jobs = f"-j{os.cpu_count()}"
     run(["make", "-s", jobs, "WERROR=1", *options], cwd=source, env=environment)
-    tests = [
-        "test/integration/test_suites.py::test_regress",
-        "test/integration/test_keyed_format.py",
-    ]
+    tests = ["test/integration/test_regress.py", "test/integration/test_keyed_format.py"]
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
     done = subprocess.run(command, cwd=source, env=environment, capture_output=True, text=True)
     diffs = source / "regression.diffs"
@@ -45,7 +43,8 @@ def assert_passes(source, environment, *options):
 
 @pytest.mark.parametrize("version", [16, 17, 18])
 def test_postgresql_from_conda_forge(source, version):
-    packages = [f"postgresql={version}", "postgis", "libsodium", "pkg-config"]
+    """With the packages that docs/install.md names."""
+    packages = [f"postgresql={version}", "postgis", "libsodium", "pkg-config", *CONDA_COMPILER]
     prefix = conda_forge.environment(f"postgresql-{version}", *packages)
     environment = own_environment(
         PATH=f"{prefix}/bin:{os.environ['PATH']}",
@@ -53,7 +52,7 @@ def test_postgresql_from_conda_forge(source, version):
         PROJ_DATA=f"{prefix}/share/proj",
         NVDD_INSTALL="1",
     )
-    assert_passes(source, environment, "CXX=g++")
+    assert_passes(source, environment)
     assert f"{prefix}/lib/libsodium" in run(["ldd", source / "nvdd.so"])
 
 

@@ -1,11 +1,8 @@
-"""Runs the unit tests, the fuzzers and pg_regress, so that one count covers everything."""
-
-import re
-import subprocess
+"""Runs the unit tests and the fuzzers, so that one count covers everything."""
 
 import pytest
 
-from nvdd_tools.server import PG_CONFIG, PROJECT, run
+from nvdd_tools.server import PROJECT, run
 
 BUILD = PROJECT / "build"
 
@@ -28,21 +25,3 @@ def test_unit(name):
 def test_fuzz(target):
     output = run([BUILD / f"fuzz_{target}", "-seed=1", "-runs=150000"], cwd=BUILD)
     assert "Done 150000 runs" in output
-
-
-@pytest.fixture(scope="module")
-def regress_output(server):
-    return subprocess.run(
-        ["make", "-s", "-C", PROJECT, "installcheck", f"PG_CONFIG={PG_CONFIG}"],
-        env=server.environment(),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ).stdout
-
-
-@pytest.mark.parametrize("case", sorted(path.stem for path in PROJECT.glob("sql/*.sql")))
-def test_regress(case, regress_output):
-    # The second form is that of PostgreSQL 16 and later.
-    passed = re.search(rf"^test {case} +\.\.\. ok|^ok \d+ +- {case} ", regress_output, re.MULTILINE)
-    assert passed, f"see regression.diffs\n{regress_output}"
