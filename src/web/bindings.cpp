@@ -16,10 +16,10 @@
 #include "core/base/error.hpp"
 #include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
+#include "core/cells/distance_bounds.hpp"
 #include "core/cells/mask.hpp"
 #include "core/cells/public.hpp"
 #include "core/cells/redact.hpp"
-#include "core/cells/distance_bounds.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
@@ -67,12 +67,12 @@ double answer_point(Point point) {
   return 1;
 }
 
-// As nvdd_near finds it for longitude/latitude geometry. 0 if no part is within the current zone's reach.
+// As nvdd_near finds it for longitude/latitude geometry. 0 if no part is within the zone's reach.
 double answer_nearest(Point target) {
   const Shape shape = decode_shape(input).shape;
   if (Region(kEarth, shape.polygons).covers(target)) return answer_point(target);
-  const std::optional<Point> nearest =
-      nearest_point(kEarth.as_sphere(), outline_within(kEarth, shape, {zone_box_with_reach}), target);
+  const std::optional<Point> nearest = nearest_point(
+      kEarth.as_sphere(), outline_within(kEarth, shape, {zone_box_with_reach}), target);
   return nearest ? answer_point(*nearest) : 0;
 }
 
@@ -155,7 +155,8 @@ NVDD_EXPORT("anonymityZone") double web_anonymity_zone(double r) {
 NVDD_EXPORT("setConvex") double web_set_convex() {
   return guarded([] {
     const Polygons zone = input_polygons();
-    current_convex = zone.shells.empty() ? Ring() : convex_corners(kEarth, single_ring(kEarth, zone));
+    current_convex =
+        zone.shells.empty() ? Ring() : convex_corners(kEarth, single_ring(kEarth, zone));
     return 0;
   });
 }
@@ -201,8 +202,9 @@ NVDD_EXPORT("setLand") double web_set_land() {
 NVDD_EXPORT("mask") double web_mask() {
   return guarded([] {
     if (current_zone.shells.empty()) return 0.0;
-    return answer_point(current_land ? mask_within(kEarth, current_zone, input, kEarth, *current_land)
-                                  : mask(kEarth, current_zone, input));
+    return answer_point(current_land
+                            ? mask_within(kEarth, current_zone, input, kEarth, *current_land)
+                            : mask(kEarth, current_zone, input));
   });
 }
 

@@ -47,6 +47,20 @@ async function clickAt(x, y) {
   await settled();
 }
 
+/** Firefox's driver sends two single clicks. There, a made-up event is a stand-in. */
+async function doubleClickAt(x, y) {
+  if (engine === "firefox") {
+    await page.evaluate(() => {
+      let clicks = 0;
+      addEventListener("click", (event) => {
+        if (++clicks === 2) event.target.dispatchEvent(new MouseEvent("dblclick", event));
+      });
+    });
+  }
+  await page.mouse.dblclick(x, y);
+  await settled();
+}
+
 /** How many of the drawn shapes lie wholly within a map. */
 function wholeShapes(map, selector) {
   return page.evaluate(
@@ -181,7 +195,8 @@ const cases = {
     const before = await text("answer");
     await page.keyboard.press("ArrowUp");
     assert.notEqual(await text("answer"), before);
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    // Firefox's scroll bar takes some of the width.
+    assert((await page.evaluate(() => document.documentElement.scrollWidth)) <= 360);
   },
 
   async controls() {
@@ -196,8 +211,7 @@ const cases = {
     const scale = page.locator("#user-map .leaflet-control-scale-line");
     const [before, width] = [await text("answer"), await scale.innerText()];
     const { x, y } = await page.locator(".user").boundingBox();
-    await page.mouse.dblclick(x + 90, y + 60);
-    await settled();
+    await doubleClickAt(x + 90, y + 60);
     assert.notEqual(await scale.innerText(), width);
     assert.deepEqual(
       [await text("answer"), await text("queries")],

@@ -86,7 +86,7 @@ def postgrest(database, cap, columns="geom"):
     return answer
 
 
-def featureserv(database, cap, stored="{}", decimals=9):
+def featureserv(database, cap, stored="{}", decimals=9, description=None):
     """pg_featureserv: it lowers the limit in silence, and gives no count and no next link.
 
     It converts only the corners of a box to the table's own system. `stored` is that conversion.
@@ -97,6 +97,8 @@ def featureserv(database, cap, stored="{}", decimals=9):
     )
 
     def answer(request):
+        if "/items" not in request.path:
+            return 200, {}, description or {}
         query, conditions = dict(request.query), []
         if "bbox" in query:
             sides = map(float, query["bbox"].split(","))
@@ -113,6 +115,8 @@ def tipg(database, cap):
     """f=json gives plain rows, and f=geojson features. A limit above the maximum is refused."""
 
     def answer(request):
+        if "/items" not in request.path:
+            return 200, {}, {}
         query = dict(request.query)
         if int(query["limit"]) > cap:
             problem = {"loc": ["query", "limit"], "msg": f"should be less than or equal to {cap}"}

@@ -184,10 +184,14 @@ def round_places(database, decimals):
 
 
 @pytest.mark.parametrize("decimals", [3, 4])
-def test_a_capped_server_that_rounds(node, shared, decimals):
+@pytest.mark.parametrize("storage", ["OGC/1.3/CRS84", "EPSG/0/3067"])
+def test_a_capped_server_that_rounds(node, shared, decimals, storage):
+    """For a projected collection the adapter asks for larger boxes, which overlap."""
     load(shared, helsinki())
     job = {"searches": searches()[:1], "adapter": "ogcFeatures", "options": {"limit": 20}}
-    with stand_ins.serving(stand_ins.featureserv(shared, 20, decimals=decimals)) as url:
+    description = {"storageCrs": f"http://www.opengis.net/def/crs/{storage}"}
+    server = stand_ins.featureserv(shared, 20, decimals=decimals, description=description)
+    with stand_ins.serving(server) as url:
         (found,) = json.loads(node("adapters.js", {**job, "url": url}))
     round_places(shared, decimals)
     assert assert_exact(shared, job["searches"][0], found) > 350

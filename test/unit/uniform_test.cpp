@@ -14,7 +14,7 @@ namespace {
 // Maps the user's place in the zone given r to two numbers that are independent and uniform in
 // [0, 1) if the place is: the share of the area swept from the ring's first vertex, and the share
 // nearer the middle. Returns Pearson's statistic over an 8 by 8 grid of them.
-double ratio_of_radii(const Surface& surface, Point user, const Request& request) {
+double unevenness(const Surface& surface, Point user, const Request& request) {
   Random random(1);
   std::vector<int> counts(64);
   for (int trial = 0; trial < 4000; ++trial) {
@@ -59,15 +59,15 @@ TEST(Uniform, WedgesGiveTheShapeThatTheWholeZoneDoes) {
 
 TEST(Uniform, PutsTheUserAnywhereInTheZoneAlike) {
   for (const int n : {3, 4, 5, 6, 9}) {
-    EXPECT_LT(ratio_of_radii(kPlane, {3e5, 7e6}, {n, 100, Model::kUniform, {}}), kCriticalValue) << n;
+    EXPECT_LT(unevenness(kPlane, {3e5, 7e6}, {n, 100, Model::kUniform, {}}), kCriticalValue) << n;
   }
-  EXPECT_LT(ratio_of_radii(kPlane, {0, 0}, {5, 0, Model::kUniform, 10.0}), kCriticalValue);
-  EXPECT_LT(ratio_of_radii(kSphere, {180, 30}, {5, 2e5, Model::kUniform, {}}), kCriticalValue);
-  EXPECT_LT(ratio_of_radii(kDegrees, {25, 70}, {5, 5e4, Model::kUniform, 1e5}), kCriticalValue);
+  EXPECT_LT(unevenness(kPlane, {0, 0}, {5, 0, Model::kUniform, 10.0}), kCriticalValue);
+  EXPECT_LT(unevenness(kSphere, {180, 30}, {5, 2e5, Model::kUniform, {}}), kCriticalValue);
+  EXPECT_LT(unevenness(kDegrees, {25, 70}, {5, 5e4, Model::kUniform, 1e5}), kCriticalValue);
 }
 
 TEST(Uniform, ModelIIFailsTheSameTest) {
-  EXPECT_GT(ratio_of_radii(kPlane, {3e5, 7e6}, {5, 100, Model::kII, {}}), 100 * kCriticalValue);
+  EXPECT_GT(unevenness(kPlane, {3e5, 7e6}, {5, 100, Model::kII, {}}), 100 * kCriticalValue);
 }
 
 TEST(Uniform, TheZoneHasTheAreaAskedFor) {

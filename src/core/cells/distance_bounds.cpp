@@ -47,8 +47,9 @@ std::vector<Vector3> rim_in_space(const Surface& surface, const Box& zone) {
 
 std::vector<Vector3> centres_in_space(const Surface& surface, const std::vector<Circle>& circles) {
   std::vector<Vector3> centres(circles.size());
-  for (std::size_t i = 0; i < centres.size(); ++i)
+  for (std::size_t i = 0; i < centres.size(); ++i) {
     centres[i] = in_space(surface, circles[i].centre);
+  }
   return centres;
 }
 
@@ -109,8 +110,8 @@ std::size_t most_rivals(const Surface& surface, const Box& zone, const std::vect
   return most;
 }
 
-std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places, double r,
-                             std::size_t k) {
+std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places,
+                                   double r, std::size_t k) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const Vector3 from = in_space(surface, user);
   std::vector<double> chords(places.size(), kInfinity);

@@ -12,8 +12,9 @@ namespace nvdd {
 // A distance from the zone beyond which no place is among the k nearest to any of its points.
 // Infinity if there are fewer than k known places.
 //
-// The way from a user to a place outside the zone crosses the zone's rim. If k known places are nearer
-// to that crossing than the place is, they are nearer to the user too. So only the rim is tried.
+// The way from a user to a place outside the zone crosses the zone's rim. If k known places are
+// nearer to that crossing than the place is, they are nearer to the user too. So only the rim is
+// tried.
 double reach_shown_by(const Surface& surface, const Box& zone, const Points& known_places,
                       std::size_t k);
 
@@ -24,7 +25,7 @@ std::size_t most_rivals(const Surface& surface, const Box& zone, const std::vect
                         const std::vector<Circle>& dropped, std::size_t k, double r);
 
 // False for each place that is surely beyond r, or surely not among the k nearest.
-std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places, double r,
-                             std::size_t k);
+std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places,
+                                   double r, std::size_t k);
 
 }  // namespace nvdd

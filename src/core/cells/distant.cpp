@@ -116,8 +116,8 @@ Points nearer_set(const Surface& surface, Point from, const Points& some, const 
   return best;
 }
 
-// A user at p needs no place that is farther than the farthest known place, w. Seen from any centre c,
-// such a place is within |c p| + |p w|. That sum is convex in p, so it is greatest at a corner.
+// A user at p needs no place that is farther than the farthest known place, w. Seen from any centre
+// c, such a place is within |c p| + |p w|. That sum is convex in p, so it is greatest at a corner.
 std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Box& zone,
                                                 double reach, const Points& known_places,
                                                 Geodesics& geodesics) {

@@ -30,9 +30,9 @@ struct TouchingCircle {
   double bearing;  // from the centre to where the circle must be tight, in degrees
 };
 
-// A circle that holds the k nearest places of every point within `reach` of the zone. `known_places`
-// are any k places, of which the first should be the nearest. Returns nothing if the circle would
-// reach a pole or take in a hemisphere.
+// A circle that holds the k nearest places of every point within `reach` of the zone.
+// `known_places` are any k places, of which the first should be the nearest. Returns nothing if the
+// circle would reach a pole or take in a hemisphere.
 std::optional<TouchingCircle> circle_of_nearest(const Surface& surface, const Box& zone,
                                                 double reach, const Points& known_places,
                                                 Geodesics& geodesics);

@@ -303,8 +303,9 @@ std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Circle>& places, std::size_t k,
                                 Geodesics& geodesics) {
   Marks is_place(places.size());
-  for (std::size_t i = 0; i < places.size(); ++i)
+  for (std::size_t i = 0; i < places.size(); ++i) {
     is_place[i] = std::isnan(places[i].centre.x) ? 0 : 1;
+  }
   std::vector<std::size_t> chosen = bounded_among(places, is_place);
   if (chosen.size() <= k) return {is_place.begin(), is_place.end()};
 

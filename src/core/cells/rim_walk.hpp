@@ -22,8 +22,8 @@ std::vector<bool> within_reach(const Surface& surface, const Box& zone,
                                const std::vector<Circle>& places, double r);
 
 // True for each place that is in the zone, or among the k nearest of a point on its rim. The rim is
-// enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that are over
-// about a thousand kilometres away.
+// enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that
+// are over about a thousand kilometres away.
 std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Circle>& places, std::size_t k,
                                 Geodesics& geodesics);

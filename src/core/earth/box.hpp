@@ -1,4 +1,4 @@
-// Boxes of coordinates on a surface. Cells, covers and index windows are all made of them.
+// Boxes of coordinates on a surface. Cells, covers and searches of an index are all made of them.
 //
 // On the Earth a box starts at a longitude in [-180, 180) and may run on past 180. One that goes
 // all the way round is exactly [-180, 180].

@@ -47,7 +47,7 @@ bool is_short(const Surface& surface, const Piece& piece) {
   return length(piece.to - piece.from) <= (surface.on_earth() ? kDegreesPiece : kPlanePiece);
 }
 
-void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>& windows,
+void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>& boxes,
               PathBuilder& outline) {
   if (!std::isfinite(length(edge.to - edge.from))) return;
   std::vector<Piece> pending{edge};
@@ -55,10 +55,10 @@ void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>&
     poll_interrupt();
     const Piece piece = pending.back();
     pending.pop_back();
-    if (!windows.empty()) {
+    if (!boxes.empty()) {
       const Box box = bounds_of(surface, Ring{piece.from, piece.to});
-      const auto meets = [&](const Box& window) { return overlap(surface, box, window); };
-      if (std::none_of(windows.begin(), windows.end(), meets)) continue;
+      const auto meets = [&](const Box& wanted) { return overlap(surface, box, wanted); };
+      if (std::none_of(boxes.begin(), boxes.end(), meets)) continue;
     }
     if (piece.halvings == kMaxHalvings || is_short(surface, piece)) {
       outline.add(piece.from, piece.to);
@@ -132,11 +132,11 @@ Point halfway(const Surface& surface, Point from, Point to) {
 }
 
 std::vector<Path> outline_within(const Surface& surface, const Shape& shape,
-                                 const std::vector<Box>& windows) {
+                                 const std::vector<Box>& boxes) {
   PathBuilder outline;
   const auto trace = [&](const Points& vertices, Point from) {
     for (const Point to : vertices) {
-      cut_edge(surface, {from, to, 0}, windows, outline);
+      cut_edge(surface, {from, to, 0}, boxes, outline);
       from = to;
     }
   };

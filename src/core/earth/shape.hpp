@@ -25,9 +25,9 @@ using PointMap = std::function<std::vector<std::optional<Point>>(const Points&)>
 Point halfway(const Surface& surface, Point from, Point to);
 
 // The shape's paths and rings in pieces of at most about 500 m, without the pieces that meet none
-// of the windows. No windows means everywhere. The cuts do not depend on the windows.
+// of the boxes. No boxes means everywhere. The cuts do not depend on the boxes.
 std::vector<Path> outline_within(const Surface& surface, const Shape& shape,
-                                 const std::vector<Box>& windows);
+                                 const std::vector<Box>& boxes);
 
 // Such paths of `from`, mapped. They stop where the map has no value or tears, and go on beyond.
 std::vector<Path> mapped_paths(const Surface& from, const std::vector<Path>& paths,

@@ -1,7 +1,6 @@
 // The cache behind nvdd_near's max_age. The mirror supersedes it, and no search needs it.
 //
-// It keeps the candidates of a search in this backend, for later searches that ask exactly the
-// same.
+// It keeps a search's candidates in this backend, for later searches that ask exactly the same.
 //
 // An entry holds the rows of all the rounds of one search, so they are all from one moment. Its key
 // holds the zone and the arguments, and never the position. So a miss tells the provider no more

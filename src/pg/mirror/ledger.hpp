@@ -38,7 +38,7 @@ struct Sentinel {
 struct LedgerEntry {
   std::int32_t srid;  // of the tile
   Box tile;
-  Box column_box;                // a box around the tile, in the system of the rows
+  Box column_box;            // a box around the tile, in the system of the rows
   std::int64_t fingerprint;  // of the source, and of the role that read it; see staleness.hpp
   TimestampTz fetched;       // -infinity for a tile that is known but must be fetched again
   bool had_rows;             // whether the target had any rows afterwards

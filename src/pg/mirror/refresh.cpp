@@ -144,8 +144,7 @@ class Refresh {
         if (is_covered && is_replaced(old, tile)) {
           ledger_.remove(old);
         } else if (is_replaced(old, tile) || !are_present(pairing_.target, old.sentinels)) {
-          // This write could bring back a sentinel that the two tiles share, so that is checked
-          // now.
+          // The check comes now, because this write could bring back a sentinel of the other tile.
           expire(old);
         }
       }

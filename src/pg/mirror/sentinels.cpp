@@ -130,8 +130,9 @@ std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& co
     }
   });
   if (!best) return {};
-  if (!best_inside || best_inside->sentinel.vertex == best->sentinel.vertex)
+  if (!best_inside || best_inside->sentinel.vertex == best->sentinel.vertex) {
     return {best->sentinel};
+  }
   return {best->sentinel, best_inside->sentinel};
 }
 

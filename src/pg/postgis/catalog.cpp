@@ -155,8 +155,8 @@ std::optional<Datum> PostgisFunction::try_call(std::initializer_list<Datum> argu
     return call->isnull ? std::nullopt : std::optional(result);
   } catch (const PostgresError& error) {
     for (char* text : {error.data->message, error.data->detail, error.data->hint}) {
-      if (text != nullptr)
-        strlcpy(text, without_numbers(text, Keep::kSrids).c_str(), std::strlen(text) + 1);
+      if (text == nullptr) continue;
+      strlcpy(text, without_numbers(text, Keep::kSrids).c_str(), std::strlen(text) + 1);
     }
     throw;
   }

@@ -48,7 +48,8 @@ Polygons difference_of(const Polygons& a, const Polygons& b) {
 }
 
 Polygons buffered(const Polygons& polygons, double margin) {
-  if (polygons.shells.size() == 1 && polygons.holes.empty() && is_upright_rectangle(polygons.shells[0])) {
+  if (polygons.shells.size() == 1 && polygons.holes.empty() &&
+      is_upright_rectangle(polygons.shells[0])) {
     return {{corners_of(grown({}, bounding_box(polygons.shells[0]), margin))}};
   }
   PostgisFunction buffer("st_buffer", {type_oid(kGeometry), FLOAT8OID, TEXTOID});

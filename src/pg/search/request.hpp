@@ -1,5 +1,4 @@
-// Everything about a search that the holder of the places may learn. The position is not part of
-// it.
+// All that the holder of the places may learn about a search. The position is not part of it.
 #pragma once
 
 #include <cstddef>

@@ -190,8 +190,9 @@ std::vector<Condition> Conditions::alternatives(const Area& area,
   }
   std::vector<Box> copies;
   for (const Box& column_box : column_boxes) {
-    for (const Box& copy : copies_of(stored_.surface, column_box))
+    for (const Box& copy : copies_of(stored_.surface, column_box)) {
       copies.insert(copies.begin(), copy);
+    }
   }
   std::vector<Condition> conditions;
   for (std::size_t i = 0; i < copies.size(); ++i) {
@@ -267,8 +268,9 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
                                            Geodesics& geodesics) const {
   const Circle& circle = needed.circle;
   const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
-  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1)
+  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) {
     return {};
+  }
   const Box& column_box = column_boxes[0];
   const bool is_in_degrees = stored_.surface.on_earth() && !uses_geography_index_;
   if (is_in_degrees && goes_round(column_box)) return {};

@@ -61,8 +61,8 @@ class Conditions {
   // index can serve each of them row by row and in order, which it cannot do for an OR.
   std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& column_boxes) const;
   std::string has_place() const;
-  // For a wrapper that takes only `column && box`: the column boxes as boxes within the range of
-  // the stored system, and the condition for one of them. A place may meet several.
+  // For a wrapper that takes only `column && box`: the column boxes, cut to the range of the
+  // stored system, and the condition for one of them. A place may meet several.
   std::vector<Box> plain_boxes(const std::vector<Box>& column_boxes) const;
   std::string in_plain_box(const Box& box, Parameters& parameters) const;
 

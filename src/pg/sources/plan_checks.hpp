@@ -24,7 +24,7 @@ bool sorts(const PlannedStmt& fetch);
 // cheap.
 bool is_selective(const PlannedStmt& fetch);
 
-// How much of a table a fetch may read. Within a column box, a condition that is not sent costs little.
+// How much of a table a fetch may read. Within a box, a condition that is not sent costs little.
 enum class Extent { kBox, kWholeTable };
 
 // Returns a warning, with its fix, if a provider would send rows that are then dropped here. Throws

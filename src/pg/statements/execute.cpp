@@ -16,18 +16,17 @@ namespace {
 
 void execute_with_path(Setting path, const std::string& sql, const Parameters& parameters,
                        Rows* result, Join join) {
+  const auto run = [&] {
+    SPIExecuteOptions options{};
+    options.params = parameters.bound();
+    if (result != nullptr) options.dest = result->receiver();
+    return SPI_execute_extended(sql.c_str(), &options);
+  };
   with_settings({path,
                  {"jit", jit_enabled ? "off" : nullptr},
                  {"enable_nestloop", join == Join::kHashed ? "off" : nullptr},
                  {"enable_seqscan", join == Join::kByIndex ? "off" : nullptr}},
-                [&] {
-                  return pg_call([&] {
-                    SPIExecuteOptions options{};
-                    options.params = parameters.bound();
-                    if (result != nullptr) options.dest = result->receiver();
-                    return SPI_execute_extended(sql.c_str(), &options);
-                  });
-                });
+                [&] { return pg_call(run); });
 }
 
 }  // namespace

@@ -27,7 +27,7 @@ void execute(const std::string& sql, const Parameters& parameters, Rows* result 
              Join join = Join::kNone);
 
 // Runs a query as PostgreSQL runs the check of a foreign key: as the owner of `table`, who sees all
-// of its rows. The query must read nothing but that table and temporary ones.
+// of its rows. The query must read nothing but that table and ephemeral ones.
 void execute_as_owner_of(Oid table, const std::string& query, const Parameters& parameters,
                          Rows& result);
 

@@ -4,7 +4,8 @@
 // not tell, because some servers number the features anew in each reply. But whether a box returns
 // a feature depends only on its geometry. So an earlier box has already given every feature that
 // has this geometry, with one exception. A server that rounds its coordinates can give two places
-// the same point, though they lie on either side of the border between two boxes.
+// the same point, though they lie on either side of the border between two boxes. The same can
+// happen outside a box, at the edge of the larger one that an adapter really asked for.
 import { boxOf, type Box, type Geometry } from "./geojson.js";
 import type { Member } from "./reply.js";
 
@@ -30,6 +31,10 @@ function isOnBorder(shape: Box, asked: Box, rounding: number): boolean {
   return asked.some((side, index) =>
     [shape[index % 2], shape[(index % 2) + 2]].every((at) => Math.abs(at - side) <= rounding),
   );
+}
+
+function meets(shape: Box, asked: Box): boolean {
+  return [0, 1].every((axis) => shape[axis] <= asked[axis + 2] && shape[axis + 2] >= asked[axis]);
 }
 
 /** The features that have one geometry. */
@@ -60,8 +65,11 @@ function groupsOf(members: Member[]): Map<string, Group> {
 }
 
 export class Collection {
-  readonly places: Member[] = [];
   private readonly known = new Map<string, Member[]>();
+
+  get places(): Member[] {
+    return [...this.known.values()].flat();
+  }
 
   /** `members` must all have a geometry that is not empty. */
   add(members: Member[], asked: Box): void {
@@ -69,10 +77,11 @@ export class Collection {
     const rounding = roundingOf([...groups.values()].map(({ box }) => box));
     for (const [place, { members: own, box }] of groups) {
       const earlier = this.known.get(place);
-      if (earlier && !isOnBorder(box, asked, rounding)) continue;
-      const added = earlier ? notAmong(earlier, own) : own;
-      this.known.set(place, (earlier ?? []).concat(added));
-      for (const member of added) this.places.push(member);
+      if (earlier && isOnBorder(box, asked, rounding)) {
+        this.known.set(place, earlier.concat(notAmong(earlier, own)));
+      } else if (!earlier || (own.length > earlier.length && meets(box, asked))) {
+        this.known.set(place, own);
+      }
     }
   }
 }

@@ -19,7 +19,7 @@ export interface Candidates {
 }
 
 /**
- * Returns a place's nearest point, or nothing if no part of it is within reach of the held zone.
+ * Returns a place's nearest point, or nothing if no part of it is within reach of the core's zone.
  */
 export function nearestPointOf(core: Core, place: Member, to?: Position): Position | undefined {
   const geometry = place.geometry as Geometry;

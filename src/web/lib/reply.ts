@@ -41,7 +41,8 @@ export class HttpFailure extends NvddError {
     readonly status: number,
     readonly body: string,
   ) {
-    super(FETCH_FAILED, `fetch failed: HTTP ${status}`, body.slice(0, 300));
+    const meaning = status === 429 ? ", too many requests" : "";
+    super(FETCH_FAILED, `fetch failed: HTTP ${status}${meaning}`, body.slice(0, 300));
   }
 }
 
@@ -68,7 +69,7 @@ export async function bodyOf(reply: HttpReply): Promise<Body> {
   const response = reply as Response;
   if (response.status === 429) {
     const wait = response.headers.get("retry-after");
-    throw failure("HTTP 429, too many requests", `Try again later${wait ? ` (${wait})` : ""}.`);
+    throw new HttpFailure(429, `Try again later${wait ? ` (${wait})` : ""}.`);
   }
   const text = await textOf(response);
   if (!response.ok) throw new HttpFailure(response.status, text);

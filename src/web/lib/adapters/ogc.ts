@@ -98,18 +98,17 @@ class Items {
 
   /** Whether the rows may be stored in a projection. The collection is asked once. */
   mayTurnBoxes(signal: Signal): Promise<boolean> {
-    const url = urlOf(this.collection, "/items", this.format ? [["f", "json"]] : []);
-    this.turnsBoxes ??= this.ask(
-      url.replace(/\/items(?=\?|$)/, ""),
-      "application/json",
-      signal,
-    ).then(
+    const items = urlOf(this.collection, "/items", this.format ? [["f", "json"]] : []);
+    const description = items.replace(/\/items(?=\?|$)/, "");
+    this.turnsBoxes ??= this.ask(description, "application/json", signal).then(
       ({ storageCrs }) => typeof storageCrs === "string" && !/CRS84|\/4326$/.test(storageCrs),
       (error: unknown) => {
-        // A service without a description names no projection. After any other failure, a larger
-        // box is the safe choice.
-        if (signal.aborted) this.turnsBoxes = undefined;
-        return !(error instanceof HttpFailure && error.status === 404);
+        const status = error instanceof HttpFailure ? error.status : undefined;
+        if (signal.aborted || status === 429) this.turnsBoxes = undefined;
+        if (status === 429) throw error;
+        // A service without a description names no projection. After any other failure the
+        // features may still be readable, and a larger box is the safe choice.
+        return status !== 404;
       },
     );
     return this.turnsBoxes;
