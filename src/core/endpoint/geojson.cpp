@@ -1,7 +1,9 @@
 #include "core/endpoint/geojson.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstddef>
 #include <vector>
 
 namespace nvdd {
@@ -32,8 +34,7 @@ void append_polygon(std::string& json, const Polygons& polygon) {
   for (const Hole& hole : polygon.holes) rings.push_back(hole.ring);
   for (Path& ring : rings) {
     // GeoJSON needs four positions, even in a ring that has collapsed.
-    do ring.push_back(Point(ring.front()));
-    while (ring.size() < 4);
+    ring.resize(std::max<std::size_t>(ring.size() + 1, 4), Point(ring.front()));
   }
   append_list(json, rings, append_line);
 }

@@ -1,5 +1,7 @@
 // The kinds of source. To add one, write its class here, and choose it in open_source.
 #include <algorithm>
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
