@@ -174,6 +174,8 @@ def refusal_table(database, rows):
     tables = {"city": rows, "metropolis": 10 * rows}
     for table, size in tables.items():
         load_city(database, table, size, CITIES["thinning out"], COLUMNS["geography"])
+        # Otherwise only the smaller table would be in PostgreSQL's own buffers.
+        database.execute(f"SELECT pg_prewarm('{table}')")
     for wanted in ("r=300", "k=10"):
         query = f"zone=-180,-90,180,90&{wanted}"
         calls = [f"SELECT status FROM nvdd_serve(NULL::{t}, '{query}', '{{id}}')" for t in tables]

@@ -151,6 +151,7 @@ class Refresh {
     }
     replace_rows(pairing_, fetched,
                  [&](const Box& deleted) { expire_tiles_meeting(deleted, fetched); });
+    choose_sentinels(pairing_.target, fetched);
     const bool has_rows = !is_empty(pairing_.target.lineage);
     for (const FetchedTile& tile : fetched.tiles) {
       // A provider gives a transaction one snapshot, which may be as old as the transaction.

@@ -10,7 +10,6 @@
 #include "core/earth/ewkb.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/keys.hpp"
-#include "pg/mirror/sentinels.hpp"
 #include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {
@@ -34,8 +33,7 @@ class Replacement {
     for (std::size_t i = 0; i < tiles.size(); ++i) {
       tables_.emplace_back("tile_" + std::to_string(i), source_.columns, tiles[i].rows);
       rules.push_back(meets(tiles[i].column_box));
-      in_tile_.push_back("(" + for_index(tiles[i].column_box) + rules[i] + ")");
-      extend(in_tiles_, " OR ", in_tile_[i]);
+      extend(in_tiles_, " OR ", "(" + for_index(tiles[i].column_box) + rules[i] + ")");
       extend(new_rows_, " UNION ALL ",
              "SELECT " + names_ + " FROM " + tables_[i].name() + " WHERE " + rules[i]);
       // A row that meets several tiles is taken from the first.
@@ -54,12 +52,6 @@ class Replacement {
     Rows departed = pairing_.has_key ? merge_by_key() : delete_and_insert();
     for (EphemeralRelation& table : tables_) table.drop();
     return departed;
-  }
-
-  // Call this after `run`. A tile that was not fetched is covered by the last one that was.
-  std::vector<Sentinel> sentinels_for(std::size_t tile, const Box& column_box) const {
-    return choose_sentinels(target_, column_box, in_tile_[std::min(tile, in_tile_.size() - 1)],
-                            parameters_);
   }
 
  private:
@@ -185,7 +177,6 @@ class Replacement {
   Parameters parameters_;
   std::vector<EphemeralRelation> tables_;
   std::string names_;
-  std::vector<std::string> in_tile_;
   std::string in_tiles_;
   std::string new_rows_;
 };
@@ -218,20 +209,10 @@ void replace_rows(const Pairing& pairing, Fetched& fetched,
                   const std::function<void(const Box&)>& on_deleted) {
   Replacement replacement(pairing, fetched);
   Rows departed = run_naming_the_cure(replacement, pairing.target);
-  for (std::size_t i = 0; i < fetched.tiles.size(); ++i) {
-    FetchedTile& tile = fetched.tiles[i];
-    tile.sentinels = replacement.sentinels_for(i, column_box_of(tile, fetched.stored.surface));
-  }
   departed.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
     const Datum place = from_ewkb(SpatialType::kGeometry, bytes_of(field_of(row, 0).value()));
-    Shape shape = decoded_in_lines(SpatialType::kGeometry, place).shape;
-    for (const Path& path : shape.paths) {
-      // A line is followed there and back, which makes a ring with no inside.
-      Ring& ring = shape.polygons.shells.emplace_back(path);
-      ring.insert(ring.end(), path.rbegin(), path.rend());
-    }
-    for (const Ring& ring : shape.polygons.shells) {
-      on_deleted(bounds_of(fetched.stored.surface, ring));
+    for (const Box& part : boxes_of_parts(SpatialType::kGeometry, fetched.stored.surface, place)) {
+      on_deleted(part);
     }
   });
   departed.release();

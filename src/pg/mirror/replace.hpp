@@ -11,7 +11,7 @@
 namespace nvdd::pg {
 
 // Calls `on_deleted` with the bounds of each old row that has left these tiles. Without a key, that
-// includes a row whose place has changed. Sets the sentinels of each tile.
+// includes a row whose place has changed.
 void replace_rows(const Pairing& pairing, Fetched& fetched,
                   const std::function<void(const Box&)>& on_deleted);
 

@@ -5,19 +5,15 @@
 // a fetch, and the target never looked empty.
 #pragma once
 
-#include <string>
 #include <vector>
 
-#include "pg/mirror/ledger.hpp"
-#include "pg/relations/spatial_table.hpp"
-#include "pg/statements/cursor.hpp"
+#include "pg/mirror/fetch.hpp"
 
 namespace nvdd::pg {
 
-// Chooses among the rows that the target has in the column box now. A tile without rows has none.
-// `in_tile` is the condition for those rows.
-std::vector<Sentinel> choose_sentinels(const SpatialTable& target, const Box& column_box,
-                                       const std::string& in_tile, const Parameters& parameters);
+// Sets the sentinels of each tile, from the rows that the target has now. A tile without rows has
+// none.
+void choose_sentinels(const SpatialTable& target, Fetched& fetched);
 
 // Whether the target still has the place of each sentinel. The rows may have been updated or moved.
 bool are_present(const SpatialTable& target, const std::vector<Sentinel>& sentinels);

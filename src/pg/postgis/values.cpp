@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/error.hpp"
+#include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "pg/postgis/stored_layout.hpp"
 
@@ -32,6 +33,20 @@ Points vertices_of(SpatialType type, Datum value) {
     for (const Points& part : *parts) vertices.insert(vertices.end(), part.begin(), part.end());
   }
   return vertices;
+}
+
+std::vector<Box> boxes_of_parts(SpatialType type, const Surface& surface, Datum value) {
+  Shape shape = decoded_in_lines(type, value).shape;
+  for (const Path& path : shape.paths) {
+    // A line is followed there and back, which makes a ring with no inside.
+    Ring& ring = shape.polygons.shells.emplace_back(path);
+    ring.insert(ring.end(), path.rbegin(), path.rend());
+  }
+  std::vector<Box> boxes(shape.polygons.shells.size());
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    boxes[i] = bounds_of(surface, shape.polygons.shells[i]);
+  }
+  return boxes;
 }
 
 void require_same_srid(const System& a, const System& b) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "core/base/error.hpp"
 #include "core/earth/ewkb.hpp"
@@ -36,6 +37,8 @@ struct TrackValue {
 DecodedShape decoded_in_lines(SpatialType type, Datum value);
 // The vertices of a value of any shape, apart from those of its holes.
 Points vertices_of(SpatialType type, Datum value);
+// The bounds of each point, line and polygon in a value, whose edges are those of the surface.
+std::vector<Box> boxes_of_parts(SpatialType type, const Surface& surface, Datum value);
 
 void require_same_srid(const System& a, const System& b);
 
