@@ -36,6 +36,6 @@ def set_up(connection, provider):
     return connection
 
 
-def wait_for_a_lock(connection):
-    while not one(connection, "SELECT count(*) FROM pg_locks WHERE NOT granted"):
+def wait_for_a_lock(connection, waiters=1):
+    while one(connection, "SELECT count(*) FROM pg_locks WHERE NOT granted") < waiters:
         time.sleep(0.01)

@@ -258,6 +258,27 @@ def test_a_caller_that_waited_and_fetched_nothing_keeps_no_lock(server, changing
         assert waiter.execute(TILE_LOCKS).fetchall() == []
 
 
+def test_two_calls_in_one_transaction_do_not_deadlock(server, changing):
+    """A user on the border needs both tiles, and in one round locks the idle tile first."""
+    app, _ = changing
+    west, east, both = (mirror(f"ST_Point({x}, 60.2, 4326)") for x in (24.9, 25.0, 24.961))
+
+    def in_one_transaction(*calls):
+        with server.connect(app.info.dbname) as own, own.transaction():
+            return sum(one(own, call) for call in calls)
+
+    for busy, idle in [(west, east), (east, west)]:
+        with ThreadPoolExecutor() as pool:
+            app.execute("TRUNCATE nearby")
+            app.execute(f"BEGIN; {busy}")
+            callers = [pool.submit(in_one_transaction, busy, idle)]
+            wait_for_a_lock(app)
+            callers.append(pool.submit(in_one_transaction, both))
+            wait_for_a_lock(app, waiters=2)
+            app.execute("COMMIT")
+            assert sum(caller.result() for caller in callers) == 1
+
+
 def test_references_into_a_partition_by_position_are_not_lost(changing):
     app, _ = changing
     app.execute(
