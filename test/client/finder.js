@@ -129,19 +129,20 @@ const cases = {
       const { pathname, searchParams } = new URL(request.url, "http://localhost");
       asked.push(searchParams.get("bbox")?.split(","));
       if (pathname !== "/items") return response.writeHead(status).end();
-      response.end(JSON.stringify({ features: PLACES, numberMatched: 3 }));
+      response.end(JSON.stringify({ features: PLACES, numberMatched: 3, links: [] }));
     });
     const heightAfter = async (failure, fetch = ogcFeatures(url)) => {
       [status, asked] = [failure, []];
       assert.equal((await nvdd.finder({ fetch }).near(HERE, { r: 300 })).length, 2);
-      return asked[1][3] - asked[1][1];
+      const [, south, , north] = asked.findLast(Boolean);
+      return north - south;
     };
     const usual = await heightAfter(404);
     assert((await heightAfter(403)) > 1.5 * usual);
 
     const busy = ogcFeatures(url);
     await assert.rejects(heightAfter(429, busy), failsWith("08000", /429, too many/));
-    assert.equal(asked.length, 1);
+    assert.equal(asked.length, 2);
     assert.equal(await heightAfter(404, busy), usual);
   },
 
@@ -149,7 +150,6 @@ const cases = {
     let behave;
     let [requests, open, mostOpen] = [0, 0, 0];
     const url = await serve((request, response) => {
-      if (request.url === "/?f=json") return response.end("{}"); // an OGC collection's description
       mostOpen = Math.max(mostOpen, ++open);
       response.on("close", () => --open);
       ++requests;

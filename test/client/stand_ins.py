@@ -106,7 +106,8 @@ def featureserv(database, cap, stored="{}", decimals=9, description=None):
         if "kind" in query:
             conditions.append(sql.SQL("kind = {}").format(query["kind"]))
         found = features(database, conditions, decimals=decimals)[int(query.get("offset", 0)) :]
-        return 200, {}, collection(found[: min(cap, int(query["limit"]))])
+        sent = collection(found[: min(cap, int(query["limit"]))])
+        return 200, {}, {**sent, "links": [{"rel": "self"}]}
 
     return answer
 
@@ -115,8 +116,6 @@ def tipg(database, cap):
     """f=json gives plain rows, and f=geojson features. A limit above the maximum is refused."""
 
     def answer(request):
-        if "/items" not in request.path:
-            return 200, {}, {}
         query = dict(request.query)
         if int(query["limit"]) > cap:
             problem = {"loc": ["query", "limit"], "msg": f"should be less than or equal to {cap}"}

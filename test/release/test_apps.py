@@ -31,7 +31,7 @@ OFFLINE = {
 PRINTED = {
     "1.1.0": "true near 111 223 60.172 true 22023",
     "1.2.0": "1 road 111,road 111,road 111,road 111 /24.93,60.17,24.97,60.18 2",
-    "1.3.0": "0,100,200 111 true Polygon Polygon",
+    "1.3.0": "0,100 111 true Polygon Polygon",
 }
 
 

@@ -82,6 +82,7 @@ class Items {
   page: number;
   private format: string | undefined;
   private turnsBoxes: Promise<boolean> | undefined;
+  private needsRoomToTurn = false;
 
   constructor(
     private readonly collection: Address,
@@ -97,7 +98,7 @@ class Items {
   }
 
   /** Whether the rows may be stored in a projection. The collection is asked once. */
-  mayTurnBoxes(signal: Signal): Promise<boolean> {
+  private mayTurnBoxes(signal: Signal): Promise<boolean> {
     const items = urlOf(this.collection, "/items", this.format ? [["f", "json"]] : []);
     const description = items.replace(/\/items(?=\?|$)/, "");
     this.turnsBoxes ??= this.ask(description, "application/json", signal).then(
@@ -124,8 +125,19 @@ class Items {
     return this.get(query, signal);
   }
 
+  /** Like getPage, for a box that is grown as this server needs. */
+  async getCovering(box: Box, conditions: Query, signal: Signal): Promise<[Body, number]> {
+    const hasRoom = this.needsRoomToTurn;
+    const grownBox = withRoomToBend(hasRoom ? withRoomToTurn(box) : box);
+    const page = await this.getPage(grownBox, conditions, signal);
+    // The standard requires links. An endpoint that sends none has no description to read either.
+    if (hasRoom || !page[0].links || !(await this.mayTurnBoxes(signal))) return page;
+    this.needsRoomToTurn = true;
+    return this.getCovering(box, conditions, signal);
+  }
+
   /** Asks for as many features as the server allows, and returns that limit with the reply. */
-  async getPage(box: Box, conditions: Query, signal: Signal): Promise<[Body, number]> {
+  private async getPage(box: Box, conditions: Query, signal: Signal): Promise<[Body, number]> {
     for (;;) {
       const limit = this.page;
       try {
@@ -160,8 +172,7 @@ export function ogcFeatures(collection: Address, options: OgcOptions = {}): Adap
       // A server may compare a boolean or a number as text, and spell it True or 5.0.
       .filter((pair): pair is [string, string] => typeof pair[1] === "string")
       .filter(([name, text]) => !RESERVED.some((word) => word.test(name)) && !MISREAD.test(text));
-    const box = withRoomToBend((await items.mayTurnBoxes(signal)) ? withRoomToTurn(bbox) : bbox);
-    const [reply, limit] = await items.getPage(box, sent, signal);
+    const [reply, limit] = await items.getCovering(bbox, sent, signal);
     const count = featuresIn(reply).length;
     if (count === 0 || matchedIn(reply) >= 0 || saysCut(reply, count)) {
       return filtered(reply, match);
