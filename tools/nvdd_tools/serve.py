@@ -3,12 +3,12 @@
 import argparse
 import os
 import sys
-from pathlib import Path
 from socketserver import ThreadingMixIn
 from typing import Any, Union
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 
 from .csv_places import CsvError, read_csv
+from .inputs import path_of
 from .manual import DOCS, blocks
 from .places import BRUSSELS, GEONAMES_CREDIT, central_place, load_places, read_geonames
 from .server import CommandError, Connection, Sandbox, one
@@ -73,7 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="make serve", usage="make serve [CSV=file [ENCODING=cp1252]] [PORT=8080]"
     )
-    parser.add_argument("--csv", type=lambda path: Path(path).expanduser())
+    parser.add_argument("--csv", type=path_of)
     parser.add_argument("--encoding")
     parser.add_argument("--port", type=int, default=8080)
     try:

@@ -6,16 +6,12 @@
 #include <vector>
 
 #include "core/base/interrupt.hpp"
-#include "core/earth/sphere.hpp"
+#include "core/earth/geodesics.hpp"
 
 namespace nvdd {
 namespace {
 
 constexpr int kStepsPerSide = 16;
-
-Vector3 in_space(const Surface& surface, Point point) {
-  return surface.on_earth() ? to_vector(point) : Vector3{point.x, point.y, 0};
-}
 
 // No two points with a straight line of this length between them are farther apart on the surface.
 double longest_way(const Surface& surface, double chord) {
@@ -39,7 +35,7 @@ std::vector<Vector3> rim_in_space(const Surface& surface, const Box& zone) {
   for (std::size_t side = 0; side < corners.size(); ++side) {
     const Point step = (1.0 / kStepsPerSide) * (corners[next_index(side, 4)] - corners[side]);
     for (int i = 0; i < kStepsPerSide; ++i) {
-      samples.push_back(in_space(surface, corners[side] + i * step));
+      samples.push_back(vector_of(surface, corners[side] + i * step));
     }
   }
   return samples;
@@ -48,7 +44,7 @@ std::vector<Vector3> rim_in_space(const Surface& surface, const Box& zone) {
 std::vector<Vector3> centres_in_space(const Surface& surface, const std::vector<Circle>& circles) {
   std::vector<Vector3> centres(circles.size());
   for (std::size_t i = 0; i < centres.size(); ++i) {
-    centres[i] = in_space(surface, circles[i].centre);
+    centres[i] = vector_of(surface, circles[i].centre);
   }
   return centres;
 }
@@ -60,7 +56,7 @@ double reach_shown_by(const Surface& surface, const Box& zone, const Points& kno
   std::vector<Vector3> places;
   places.reserve(known_places.size());
   for (const Point known_place : known_places) {
-    if (!std::isnan(known_place.x)) places.push_back(in_space(surface, known_place));
+    if (!std::isnan(known_place.x)) places.push_back(vector_of(surface, known_place));
   }
   if (places.size() < k) return std::numeric_limits<double>::infinity();
 
@@ -113,10 +109,10 @@ std::size_t most_rivals(const Surface& surface, const Box& zone, const std::vect
 std::vector<bool> possible_answers(const Surface& surface, Point user, const Points& places,
                                    double r, std::size_t k) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  const Vector3 from = in_space(surface, user);
+  const Vector3 from = vector_of(surface, user);
   std::vector<double> chords(places.size(), kInfinity);
   for (std::size_t i = 0; i < places.size(); ++i) {
-    if (!std::isnan(places[i].x)) chords[i] = norm(in_space(surface, places[i]) - from);
+    if (!std::isnan(places[i].x)) chords[i] = norm(vector_of(surface, places[i]) - from);
   }
   double longest = surface.on_earth() ? r / surface.least_radius : r;
   if (k <= places.size()) {

@@ -15,10 +15,6 @@ namespace {
 constexpr std::size_t kSamples = 32;
 constexpr double kSampleStep = 360.0 / kSamples;
 
-Vector3 vector_of(const Surface& surface, Point point) {
-  return surface.on_earth() ? to_vector(point) : Vector3{point.x, point.y, 0};
-}
-
 Point point_of(const Surface& surface, Vector3 vector) {
   return surface.on_earth() ? to_lon_lat(vector) : Point{vector.x, vector.y};
 }

@@ -7,6 +7,11 @@
 
 namespace nvdd {
 
+// On the Earth, the point's place on a sphere of radius 1. On a plane, the point with a z of 0.
+inline Vector3 vector_of(const Surface& surface, Point point) {
+  return surface.on_earth() ? to_vector(point) : Vector3{point.x, point.y, 0};
+}
+
 // The shortest ways on a surface. The core cannot compute these on a spheroid, so its host does.
 class Geodesics {
  public:
