@@ -7,11 +7,11 @@
 #include "core/base/interrupt.hpp"
 #include "core/earth/box.hpp"
 
-// The walk takes a piece of the rim, and finds the k nearest places at its middle. These are the
-// piece's nearest places. Another place is out of the question for one half of the piece, if it is
-// farther than each of those at both ends of that half. That is because the points which are nearer
-// to one place than to another form a half-plane. A half in which some place is still in doubt is
-// halved in turn.
+// The rim is the outline of the zone's box. The walk takes a piece of the rim, and finds the k
+// places that are nearest to the piece's middle. It then looks at each half of the piece. Another
+// place is ruled out for a half if, at both ends of the half, that place is farther than all k.
+// The place is then farther at every point between, because the points which are nearer to one
+// place than to another form a half-plane. A half with a place still in doubt is halved in turn.
 
 namespace nvdd {
 namespace {

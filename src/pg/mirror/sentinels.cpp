@@ -40,9 +40,9 @@ struct RankedRow {
   }
 };
 
-// The best rows of one tile. The fetch of another tile can bring back a row that the two share. So
-// if the best row reaches beyond the column box, the best of those that do not is a second
-// sentinel.
+// Picks the sentinels of one tile. The first sentinel is the best row. If that row reaches into
+// another tile, a fetch of the other tile could bring the row back after a DELETE. So the best row
+// that lies wholly inside this tile's column box is a second sentinel.
 class Ranking {
  public:
   explicit Ranking(const Box& column_box) : column_box_(column_box) {}
