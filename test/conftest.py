@@ -1,5 +1,6 @@
 import itertools
 import os
+import random
 from collections import Counter
 from contextlib import closing
 
@@ -55,6 +56,16 @@ def map_server(sandbox):
     folder.chmod(0o755)
     with closing(MapServer(folder)) as server:
         yield server
+
+
+def pytest_collection_modifyitems(items):
+    """NVDD_SHUFFLE=1 mixes the files, and the tests in each, to find one that needs a neighbour."""
+    if seed := os.environ.get("NVDD_SHUFFLE"):
+
+        def rank(name):
+            return random.Random(f"{seed} {name}").random()
+
+        items.sort(key=lambda item: (rank(item.path.name), rank(item.nodeid)))
 
 
 def pytest_runtest_logreport(report):

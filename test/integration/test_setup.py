@@ -42,3 +42,9 @@ def test_one_broken_source(tmp_path, can_be_had):
 def test_a_server_that_does_not_start_says_why(sandbox):
     with pytest.raises(CommandError, match='unrecognized configuration parameter "no_such"'):
         sandbox.stock_server("misconfigured", no_such="1")
+
+
+def test_two_servers_may_have_one_name(sandbox):
+    for server in [sandbox.stock_server("twin") for _ in range(2)]:
+        server.create_database("app").close()
+        server.stop()

@@ -19,9 +19,10 @@ NEAREST = ["place 0", "place 1", "place 2", "place 3", "place 4"]
 
 @pytest.fixture(scope="module")
 def cron_server(sandbox):
-    folder = sandbox.root / "frameworks"
-    settings = {"cron.database_name": "nightly", "cron.host": str(folder)}
-    server = sandbox.nvdd_server(folder.name, shared_preload_libraries="pg_cron", **settings)
+    server = sandbox.nvdd_server("frameworks", shared_preload_libraries="pg_cron")
+    server.stop("fast")
+    server.configure({"cron.database_name": "nightly", "cron.host": str(server.directory)})
+    server.start()
     with server.connect() as connection:
         connection.execute("CREATE ROLE app LOGIN")
     return server

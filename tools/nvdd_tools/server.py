@@ -168,7 +168,8 @@ class Sandbox:
         return stage
 
     def _new(self, name: str, environment: Optional[dict[str, str]] = None) -> Server:
-        self._servers.append(Server(self.root / name, environment))
+        # The number lets any two callers use the same name.
+        self._servers.append(Server(self.root / f"{name}-{len(self._servers)}", environment))
         return self._servers[-1]
 
     def stock_server(
