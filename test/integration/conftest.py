@@ -5,8 +5,9 @@ from providers import HERE, made_up_places, start_provider
 from nvdd_tools.provider import DATABASE, link_provider
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def provider(sandbox):
+    """Each file has its own, because some tests add indexes and views to it."""
     return start_provider(sandbox, "provider", made_up_places())
 
 
@@ -27,7 +28,7 @@ def app(database, provider):
     return set_up(database, provider)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def own_provider(sandbox):
     return start_provider(sandbox, "mirrored", made_up_places(10))
 
