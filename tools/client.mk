@@ -6,7 +6,8 @@ NODE_TOOLS = node_modules/.package-lock.json
 NODE_BIN = node_modules/.bin
 
 WASM_SOURCES := $(wildcard src/web/*.cpp src/core/geometry/*.cpp src/core/earth/*.cpp \
-    src/core/models/*.cpp) $(patsubst %,src/core/cells/%.cpp,choice cover mask public redact tiling distance_bounds)
+    src/core/models/*.cpp src/core/publish/*.cpp) \
+    $(patsubst %,src/core/%.cpp,cells/choice cells/cover cells/public cells/tiling search/distance_bounds)
 WASM_OBJECTS := $(patsubst %.cpp,build/wasm/%.o,$(WASM_SOURCES))
 JAVASCRIPT_OBJECTS := $(patsubst %.cpp,build/javascript/%.o,$(WASM_SOURCES))
 # Debian's em++ needs Debian's Node modules, also under another Node.

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "core/base/error.hpp"
-#include "core/cells/redact.hpp"
+#include "core/publish/redact.hpp"
 
 namespace {
 

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "core/cells/distance_bounds.hpp"
 #include "core/earth/region.hpp"
 #include "core/earth/shape.hpp"
+#include "core/search/distance_bounds.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -4,9 +4,9 @@
 
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
-#include "core/cells/tiles.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
+#include "core/search/mirror_tiles.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -1,11 +1,11 @@
-#include "core/cells/rim_walk.hpp"
+#include "core/search/rim_walk.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "core/cells/distant.hpp"
 #include "core/earth/box.hpp"
+#include "core/search/distant.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {

@@ -6,11 +6,11 @@
 
 #include "core/base/error.hpp"
 #include "core/cells/cover.hpp"
-#include "core/cells/mask.hpp"
 #include "core/cells/public.hpp"
 #include "core/crowds/blocks.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
+#include "core/publish/mask.hpp"
 #include "pg/base/results.hpp"
 #include "pg/crowds/cell_lookup.hpp"
 #include "pg/crowds/census.hpp"

@@ -1,6 +1,6 @@
 // The SQL function nvdd_redact, which removes from a track all that happened inside a zone, or
 // near its two ends.
-#include "core/cells/redact.hpp"
+#include "core/publish/redact.hpp"
 
 #include <utility>
 

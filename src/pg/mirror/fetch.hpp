@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/cells/tiles.hpp"
+#include "core/search/mirror_tiles.hpp"
 #include "pg/mirror/ledger.hpp"
 #include "pg/mirror/pairing.hpp"
 

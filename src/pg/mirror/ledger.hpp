@@ -12,7 +12,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/cells/tiles.hpp"
+#include "core/search/mirror_tiles.hpp"
 #include "pg/base/guard.hpp"
 
 extern "C" {

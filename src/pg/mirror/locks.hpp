@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "core/cells/tiles.hpp"
+#include "core/search/mirror_tiles.hpp"
 #include "pg/base/guard.hpp"
 
 namespace nvdd::pg {

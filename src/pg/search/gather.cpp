@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "core/base/invariant.hpp"
-#include "core/cells/distance_bounds.hpp"
-#include "core/cells/distant.hpp"
 #include "core/earth/box.hpp"
+#include "core/search/distance_bounds.hpp"
+#include "core/search/distant.hpp"
 #include "pg/postgis/geodesics.hpp"
 #include "pg/search/measure.hpp"
 #include "pg/search/trim.hpp"

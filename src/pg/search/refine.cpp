@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/invariant.hpp"
-#include "core/cells/distance_bounds.hpp"
+#include "core/search/distance_bounds.hpp"
 #include "pg/base/versions.hpp"
 #include "pg/search/measure.hpp"
 

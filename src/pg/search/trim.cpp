@@ -5,8 +5,8 @@
 #include <limits>
 #include <optional>
 
-#include "core/cells/rim_walk.hpp"
 #include "core/earth/box.hpp"
+#include "core/search/rim_walk.hpp"
 #include "pg/postgis/geodesics.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/postgis/stored_layout.hpp"

@@ -12,8 +12,8 @@
 #include <string>
 #include <vector>
 
-#include "core/cells/distant.hpp"
 #include "core/earth/circle.hpp"
+#include "core/search/distant.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/relations/spatial_table.hpp"
 #include "pg/statements/cursor.hpp"

@@ -1,4 +1,4 @@
-#include "core/cells/mask.hpp"
+#include "core/publish/mask.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "core/cells/distance_bounds.hpp"
+#include "core/search/distance_bounds.hpp"
 
 #include <algorithm>
 #include <cmath>

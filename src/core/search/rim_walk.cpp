@@ -1,4 +1,4 @@
-#include "core/cells/rim_walk.hpp"
+#include "core/search/rim_walk.hpp"
 
 #include <algorithm>
 #include <cmath>

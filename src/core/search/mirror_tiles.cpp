@@ -1,4 +1,4 @@
-#include "core/cells/tiles.hpp"
+#include "core/search/mirror_tiles.hpp"
 
 #include <cmath>
 #include <optional>

@@ -1,4 +1,4 @@
-#include "core/cells/distant.hpp"
+#include "core/search/distant.hpp"
 
 #include <algorithm>
 #include <cmath>

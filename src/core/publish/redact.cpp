@@ -1,4 +1,4 @@
-#include "core/cells/redact.hpp"
+#include "core/publish/redact.hpp"
 
 #include <algorithm>
 #include <cmath>
