@@ -47,7 +47,9 @@ SELECT behaviour, pg_temp.served(query) FROM (VALUES
     ('a match that is not JSON', 'zone=0,0,1,1&k=1&match=open'),
     ('a match that is no object', 'zone=0,0,1,1&k=1&match=[]'),
     ('a value of the wrong type', 'zone=0,0,1,1&k=1&match={"id":"one"}'),
-    ('a pattern that fails on a row', 'zone=24,60,25,61&k=1&match={"name":{"like":"C\\"}}'),
+    ('a pattern that would fail on a row', 'zone=24,60,25,61&k=1&match={"name":{"like":"C\\"}}'),
+    ('the same where no row fits', 'zone=24,60,25,61&k=1&match={"name":{"like":"Z\\"}}'),
+    ('a pattern that finds a backslash', 'zone=24,60,25,61&k=1&match={"name":{"like":"Z\\\\"}}'),
     ('a column that is not published', 'zone=0,0,1,1&k=1&match={"secret":{"like":1}}'),
     ('a column that does not exist', 'zone=0,0,1,1&k=1&match={"absent":{"like":1}}')) AS cases (behaviour, query);
 

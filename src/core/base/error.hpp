@@ -16,6 +16,7 @@ inline constexpr SqlState kProviderFailed{"08000"};
 inline constexpr SqlState kOutOfRange{"22003"};
 inline constexpr SqlState kNullNotAllowed{"22004"};
 inline constexpr SqlState kInvalidParameter{"22023"};
+inline constexpr SqlState kInvalidEscape{"22025"};
 inline constexpr SqlState kInvalidText{"22P02"};
 inline constexpr SqlState kInvalidBinary{"22P03"};
 inline constexpr SqlState kNotNullViolation{"23502"};

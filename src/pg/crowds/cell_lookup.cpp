@@ -23,7 +23,7 @@ void require_one_srid(const SpatialTable& map, const System& system) {
                            " LIMIT 1",
                        {}, {Planning::kGeneric})
                     .finish();
-  if (strays.size() > 0) throw mixed_column();
+  if (strays.size() > 0) throw MixedColumn();
   strays.release();
 }
 

@@ -60,7 +60,7 @@ std::optional<Point> point_on(const System& system, std::vector<Path> paths) {
 
 Home home_of(const System& system, Datum place) {
   const GeometrySummary summary = summary_of(system.type, place);
-  if (summary.srid != system.srid) throw mixed_column();
+  if (summary.srid != system.srid) throw MixedColumn();
   if (summary.point) return {{}, summary.point};
   std::optional<StoredRing> ring = stored_ring(place);
   Shape shape =

@@ -37,11 +37,6 @@ HttpReply refusal(int status, const Error& error) {
   return refusal(status, error.state().code, error.what(), error.hint());
 }
 
-HttpReply refusal_of_match(const ErrorData& error, std::string_view reason) {
-  return refusal(kBadRequest, unpack_sql_state(error.sqlerrcode),
-                 "match does not fit the published columns", reason);
-}
-
 // The spatial column is always sent as the geometry, and so is never a property.
 std::vector<int> published_columns(const SpatialTable& places,
                                    const std::vector<std::string>& names) {
@@ -76,7 +71,7 @@ Filter published_filter(const SpatialTable& places, const std::vector<int>& publ
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(text));
   });
   require_published(places, published, match);
-  return filter_of(places, match);
+  return filter_of(places, match, HiddenRows::kStayHidden);
 }
 
 // Whether the server is in trouble or was told to stop. Any other error in reading a value of
@@ -86,15 +81,6 @@ bool is_server_trouble(const ErrorData& error) {
   return category == ERRCODE_OPERATOR_INTERVENTION || category == ERRCODE_INSUFFICIENT_RESOURCES ||
          category == ERRCODE_SYSTEM_ERROR || category == ERRCODE_TRANSACTION_ROLLBACK ||
          category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE;
-}
-
-// Some conditions fail only once they meet a row: a LIKE pattern that ends in a backslash, or a
-// comparison that an array's elements or a collation cannot make.
-bool may_come_from_match(const ErrorData& error) {
-  const int code = error.sqlerrcode;
-  return code == ERRCODE_INVALID_ESCAPE_SEQUENCE || code == ERRCODE_INVALID_TEXT_REPRESENTATION ||
-         code == ERRCODE_UNDEFINED_FUNCTION || code == ERRCODE_FEATURE_NOT_SUPPORTED ||
-         code == ERRCODE_INDETERMINATE_COLLATION;
 }
 
 NeededRows rows_for(const Selection& selection, const EndpointQuery& query, std::size_t max_rows) {
@@ -123,7 +109,8 @@ HttpReply serve(const Endpoint& endpoint, std::string_view query) {
     return refusal(kBadRequest, error);
   } catch (const PostgresError& error) {
     if (is_server_trouble(*error.data)) throw;
-    return refusal_of_match(*error.data, error.data->message);
+    return refusal(kBadRequest, unpack_sql_state(error.data->sqlerrcode),
+                   "match does not fit the published columns", error.data->message);
   }
 
   std::string body;
@@ -134,10 +121,6 @@ HttpReply serve(const Endpoint& endpoint, std::string_view query) {
     });
   } catch (const TooManyRows& error) {
     return refusal(kUnprocessable, error);
-  } catch (const PostgresError& error) {
-    if (selection.filter.sql.empty() || !may_come_from_match(*error.data)) throw;
-    // The error's own text could quote a row.
-    return refusal_of_match(*error.data, "One of its conditions cannot be applied to its column.");
   }
   return {kOk, std::move(body)};
 }

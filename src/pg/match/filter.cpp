@@ -154,14 +154,46 @@ bool outgrows(Oid type, const JsonbValue& value) {
   return failure != std::errc() || stop != end || whole > most || whole < -most;
 }
 
+// LIKE notices such a pattern only once a row fits all that comes before its end.
+void require_finished_pattern(const JsonbValue& pattern) {
+  if (pattern.type != jbvString) return;
+  const std::string text = text_of(pattern);
+  if ((text.size() - (text.find_last_not_of('\\') + 1)) % 2 == 0) return;
+  throw Error(kInvalidEscape, "match has a pattern that ends in a backslash",
+              "Write two backslashes to find one.");
+}
+
+bool is_computed(Column shown) {
+  constexpr char kVirtual = 'v';  // a generated column of PostgreSQL 18 that is not stored
+  const std::optional<Column> origin = origin_of(shown);
+  return !origin ||
+         pg_call([&] { return get_attgenerated(origin->relation, origin->number); }) == kVirtual;
+}
+
+// A view may compute a column with a cast that fails on the very rows that it hides. Of an
+// extension's operators nothing is known, apart from those of the two that are listed here.
+bool may_fail_on_hidden_row(const SpatialTable& places, int index, Oid type) {
+  if (!places.lineage.has_view) return false;
+  const char* extension = extension_of_type(type);
+  const bool has_known_operators =
+      extension == nullptr || std::string_view(extension) == "citext" || is_hstore(type);
+  return !has_known_operators || is_computed(places.spatial_column()) ||
+         is_computed({places.relation, static_cast<AttrNumber>(index + 1)});
+}
+
 // Adds the conditions on one column to a Filter.
 class ColumnFilter {
  public:
-  ColumnFilter(const SpatialTable& places, const std::string& name, Filter& filter)
-      : name_(name), filter_(filter) {
+  ColumnFilter(const SpatialTable& places, const std::string& name, HiddenRows hidden_rows,
+               Filter& filter)
+      : name_(name), parameters_(filter.parameters) {
     const int index = places.index_of(name, "match");
     column_ = places.column_sql(index);
     type_ = pg_call([&] { return getBaseType(TupleDescAttr(places.columns, index)->atttypid); });
+    collation_ = TupleDescAttr(places.columns, index)->attcollation;
+    const bool is_late =
+        hidden_rows == HiddenRows::kStayHidden && may_fail_on_hidden_row(places, index, type_);
+    sql_ = is_late ? &filter.late_sql : &filter.sql;
     filter.columns.push_back(index);
   }
 
@@ -173,7 +205,7 @@ class ColumnFilter {
     if (given.size() == 1 && given[0].type == jbvNull) return add_null_test(equal);
     widen_for(listed);
     const Oid array_type = pg_call([&] { return get_array_type(type_); });
-    const std::optional<std::string> compare = find_operator(symbol, type_, type_);
+    const std::optional<NamedOperator> compare = find_operator(symbol, type_, type_);
     if (!compare || array_type == InvalidOid) {
       throw Error(kTypeMismatch, "match cannot compare column \"" + name_ + "\"",
                   "It takes columns of scalar types that have equality.");
@@ -188,16 +220,16 @@ class ColumnFilter {
     std::string sql;
     // postgres_fdw can send a value of an extension's type, but not an array of them.
     if (extension_of_type(type_) == nullptr || values.empty() || values.size() > kMaxSingleValues) {
-      sql = column_ + " " + *compare + (equal ? " ANY (" : " ALL (") +
-            filter_.parameters.add(array_type, array_of(type_, values)) + ")";
+      sql = column_ + " " + compare->sql() + (equal ? " ANY (" : " ALL (") +
+            parameters_.add(array_type, array_of(type_, values)) + ")";
     } else {
       for (const JsonbValue& value : values) {
-        sql += (sql.empty() ? "" : joiner) + column_ + " " + *compare + " " +
-               filter_.parameters.add(type_, parsed(type_, text_of(value)));
+        sql += (sql.empty() ? "" : joiner) + column_ + " " + compare->sql() + " " +
+               parameters_.add(type_, parsed(type_, text_of(value)));
       }
     }
     if (has_null) sql += joiner + column_ + (equal ? " IS NULL" : " IS NOT NULL");
-    filter_.sql += " AND (" + sql + ")";
+    *sql_ += " AND (" + sql + ")";
   }
 
   void add(const Member& condition) {
@@ -211,19 +243,24 @@ class ColumnFilter {
     }
     widen_for(value);
     const Oid right = operand_type(type_, symbol, value);
-    const std::optional<std::string> found = find_operator(symbol, type_, right);
+    const std::optional<NamedOperator> found = find_operator(symbol, type_, right);
     if (!found) {
       throw Error(kUndefinedOperator, "match cannot apply " + condition.key + " to column \"" +
                                           name_ + "\" of type " +
                                           pg_call([&] { return format_type_be(type_); }));
     }
-    filter_.sql += " AND " + column_ + " " + *found + " " +
-                   filter_.parameters.add(right, operand(right, value));
+    const Datum operand_value = operand(right, value);
+    const bool is_pattern = symbol[0] == '~';
+    if (is_pattern) require_finished_pattern(value);
+    if (!is_comparison(symbol) && (is_pattern || right == type_)) {
+      try_operator(*found, right, collation_, operand_value);
+    }
+    *sql_ += " AND " + column_ + " " + found->sql() + " " + parameters_.add(right, operand_value);
   }
 
  private:
   void add_null_test(bool is_null) {
-    filter_.sql += " AND " + column_ + (is_null ? " IS NULL" : " IS NOT NULL");
+    *sql_ += " AND " + column_ + (is_null ? " IS NULL" : " IS NOT NULL");
   }
 
   // Compares an integer column as numeric if a value needs that, as SQL does.
@@ -236,18 +273,20 @@ class ColumnFilter {
   }
 
   const std::string& name_;
-  Filter& filter_;
+  Parameters& parameters_;
+  std::string* sql_;
   std::string column_;
   Oid type_;
+  Oid collation_;
 };
 
 }  // namespace
 
-Filter filter_of(const SpatialTable& places, std::optional<Datum> match) {
+Filter filter_of(const SpatialTable& places, std::optional<Datum> match, HiddenRows hidden_rows) {
   Filter filter;
   if (!match) return filter;
   for (const Member& member : conditions_of(*match)) {
-    const auto column = [&] { return ColumnFilter(places, member.key, filter); };
+    const auto column = [&] { return ColumnFilter(places, member.key, hidden_rows, filter); };
     if (!is_object(member.value)) {
       column().add_list("=", member.value);
       continue;

@@ -13,7 +13,10 @@ extern "C" {
 #include <catalog/dependency.h>
 #include <catalog/pg_operator.h>
 #include <commands/extension.h>
+#include <nodes/makefuncs.h>
 #include <nodes/value.h>
+#include <optimizer/optimizer.h>
+#include <parser/parse_collate.h>
 #include <parser/parse_oper.h>
 #include <utils/syscache.h>
 #include <utils/typcache.h>
@@ -37,9 +40,12 @@ Oid comparison(std::string_view symbol, Oid type) {
                              static_cast<int16>(strategy + 1));
 }
 
+List* name_list(const char* schema, const char* symbol) {
+  return lappend(lappend(NIL, makeString(pstrdup(schema))), makeString(pstrdup(symbol)));
+}
+
 Oid operator_in(const char* schema, const char* symbol, Oid left, Oid right) {
-  List* name = lappend(lappend(NIL, makeString(pstrdup(schema))), makeString(pstrdup(symbol)));
-  Operator found = oper(nullptr, name, left, right, /*noError=*/true, -1);
+  Operator found = oper(nullptr, name_list(schema, symbol), left, right, /*noError=*/true, -1);
   if (found == nullptr) return InvalidOid;
   const Oid oid = oprid(found);
   ReleaseSysCache(found);
@@ -61,15 +67,16 @@ Oid named_operator(const char* symbol, Oid left, Oid right) {
   return operator_in("pg_catalog", symbol, left, right);
 }
 
-const char* operator_sql(Oid oid) {
+// The name is null unless there is such an operator, and it gives a boolean.
+NamedOperator test_named(Oid oid) {
   HeapTuple row = SearchSysCache1(OPEROID, ObjectIdGetDatum(oid));
-  if (row == nullptr) return nullptr;
+  if (row == nullptr) return {};
   const auto* entry = reinterpret_cast<Form_pg_operator>(GETSTRUCT(row));
-  const char* sql =
-      psprintf("OPERATOR(%s.%s)", quote_identifier(get_namespace_name(entry->oprnamespace)),
-               NameStr(entry->oprname));
+  const NamedOperator found{
+      get_namespace_name(entry->oprnamespace),
+      entry->oprresult == BOOLOID ? pstrdup(NameStr(entry->oprname)) : nullptr};
   ReleaseSysCache(row);
-  return sql;
+  return found;
 }
 
 }  // namespace
@@ -87,14 +94,32 @@ const char* operator_symbol(std::string_view name) {
               R"(hstore, write {"tags": {"@>": {"wheelchair": "yes"}}}.)");
 }
 
-std::optional<std::string> find_operator(const char* symbol, Oid left, Oid right) {
-  const bool compares = std::string_view(symbol) == "<>" ||
-                        std::count(kComparisons.begin(), kComparisons.end(), symbol) > 0;
-  const char* sql = pg_call([&] {
-    return operator_sql(compares ? comparison(symbol, left) : named_operator(symbol, left, right));
+bool is_comparison(std::string_view symbol) {
+  return symbol == "<>" || std::count(kComparisons.begin(), kComparisons.end(), symbol) > 0;
+}
+
+std::string NamedOperator::sql() const {
+  return pg_call([&] { return psprintf("OPERATOR(%s.%s)", quote_identifier(schema), name); });
+}
+
+std::optional<NamedOperator> find_operator(const char* symbol, Oid left, Oid right) {
+  const NamedOperator found = pg_call([&] {
+    return test_named(is_comparison(symbol) ? comparison(symbol, left)
+                                            : named_operator(symbol, left, right));
   });
-  if (sql == nullptr) return std::nullopt;
-  return sql;
+  if (found.name == nullptr) return std::nullopt;
+  return found;
+}
+
+void try_operator(const NamedOperator& found, Oid type, Oid collation, Datum value) {
+  pg_call([&] {
+    auto* side = reinterpret_cast<Node*>(makeConst(type, -1, collation, get_typlen(type), value,
+                                                   /*constisnull=*/false, get_typbyval(type)));
+    ParseState* parser = make_parsestate(nullptr);
+    Expr* test = make_op(parser, name_list(found.schema, found.name), side, side, nullptr, -1);
+    assign_expr_collations(parser, reinterpret_cast<Node*>(test));
+    evaluate_expr(test, BOOLOID, -1, InvalidOid);
+  });
 }
 
 const char* extension_of_type(Oid type) {

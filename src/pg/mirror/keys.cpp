@@ -44,7 +44,7 @@ std::string same_key(const Pairing& pairing, Join join) {
     }
     extend(same, " AND ",
            "o." + pairing.target.column_sql(column.target_index) + " " +
-               find_operator("=", type, type).value() + " " + value);
+               find_operator("=", type, type).value().sql() + " " + value);
   }
   return same;
 }

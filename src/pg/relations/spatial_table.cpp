@@ -147,7 +147,7 @@ std::optional<System> SpatialTable::find_system() const {
   std::optional<std::int32_t> srid;
   rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
     const std::int32_t own = DatumGetInt32(field_of(row, 0).value());
-    if (srid.value_or(own) != own) throw mixed_column();
+    if (srid.value_or(own) != own) throw MixedColumn();
     srid = own;
   });
   rows.release();

@@ -91,7 +91,7 @@ Selection select_places(Oid table, const char* geom_column, std::optional<Datum>
       wanted[i] = !TupleDescAttr(places.columns, i)->attisdropped;
     }
   }
-  Filter filter = filter_of(places, match);
+  Filter filter = filter_of(places, match, HiddenRows::kMayShow);
   std::vector<bool> read = wanted;
   for (const int index : filter.columns) read[index] = true;
   require_select(places, read);

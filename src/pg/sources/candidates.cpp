@@ -26,7 +26,7 @@ void Candidates::locate(const System& search_system) {
     const std::optional<Datum> place = field_of(row, place_index);
     if (!place) return;
     const GeometrySummary summary = summary_of(stored.type, *place);
-    if (summary.srid != stored.srid) throw mixed_column();
+    if (summary.srid != stored.srid) throw MixedColumn();
     locations[index] = summary.point.value_or(nowhere);
   });
   const std::vector<std::optional<Point>> images = conversion(search_system)(locations);

@@ -75,9 +75,11 @@ class Conditions {
 
   // Whether an index can be trusted to order rows by `distance_to`.
   bool can_order() const;
-  // Whether ordering can still end in an error. A geography's box and its distance do not always
-  // agree.
-  bool order_can_fail() const { return uses_geography_index_ && !is_points(); }
+  // Whether ordering can still end in an error. A shape's box and its distance do not always
+  // agree, if it is geography or has a NaN.
+  bool order_can_fail() const {
+    return !is_points() && (uses_geography_index_ || purpose_ == kForIndex);
+  }
   // Whether Distance::kLowerBound really is a lower bound for every place, so that reading outward
   // misses none.
   bool order_is_complete() const;

@@ -147,7 +147,8 @@ class BoxService final : public Source {
   // would lose rows. The rows that fail the filter are also needed to check the reply.
   Select new_select() const {
     Select select = reader_.new_select();
-    select.extra_column = "(true" + std::exchange(select.filter, "") + ") IS TRUE";
+    select.extra_column = "(true" + std::exchange(select.filter, "") +
+                          std::exchange(select.late_filter, "") + ") IS TRUE";
     return select;
   }
 

@@ -59,6 +59,10 @@ Cursor PlaceReader::open(const Select& select) const {
     sql += " ORDER BY " + select.order_by;
     planning.order = places_.lineage.has_local_rows ? Planning::kByIndex : Planning::kByProvider;
   }
+  if (!select.late_filter.empty()) {
+    // OFFSET stops the planner from moving a condition into the subquery.
+    sql = "SELECT * FROM (" + sql + " OFFSET 0) AS published WHERE true" + select.late_filter;
+  }
   if (!select.limit.empty()) sql += " LIMIT " + select.limit;
   return {sql, select.parameters, planning};
 }
@@ -94,7 +98,12 @@ std::optional<Rows> PlaceReader::try_in_index_order(Fill fill) const {
   bool is_filled = false;
   const auto work = [&] { is_filled = fill(rows); };
   if (conditions_.order_can_fail()) {
-    attempt(is_index_order_error, work);
+    try {
+      attempt(is_index_order_error, work);
+    } catch (const MixedColumn&) {
+      // An index measures a row before a view can hide it. The view's own rows are checked later.
+      if (!places_.lineage.has_view) throw;
+    }
   } else {
     work();
   }

@@ -28,7 +28,8 @@ struct Selection {
 // The parts of one SELECT. Each string is SQL, and empty if unused.
 struct Select {
   Parameters parameters;
-  std::string filter;  // as in Filter
+  std::string filter;  // these two are as in Filter
+  std::string late_filter;
   std::string condition = {};
   std::string order_by = {};
   std::string limit = {};
@@ -57,7 +58,9 @@ class PlaceReader {
   const System& stored() const { return stored_; }
   const Conditions& conditions() const { return conditions_; }
 
-  Select new_select() const { return {selection_.filter.parameters, selection_.filter.sql}; }
+  Select new_select() const {
+    return {selection_.filter.parameters, selection_.filter.sql, selection_.filter.late_sql};
+  }
   Cursor open(const Select& select) const;
   // Also warns if a provider would send rows that are dropped here.
   Cursor open_checked(const Select& select, Extent extent);

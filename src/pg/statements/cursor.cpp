@@ -133,7 +133,7 @@ void Cursor::fetch_into(Rows& rows, long count) {
   try {
     call_wrappers([&] { fetch_from(portal_, count, rows.receiver()); });
   } catch (const PostgresError& error) {
-    if (is_mixed_srid_error(*error.data)) throw mixed_column();
+    if (is_mixed_srid_error(*error.data)) throw MixedColumn();
     throw;
   }
   restore_settings(level);
@@ -154,10 +154,9 @@ void Cursor::close() {
   call_wrappers([&] { SPI_cursor_close(portal_); });
 }
 
-Error mixed_column() {
-  return {kInvalidParameter, "the spatial column holds mixed SRIDs",
-          "Bring its rows to one SRID with ST_Transform or ST_SetSRID, and declare that in the "
-          "column's type."};
-}
+MixedColumn::MixedColumn()
+    : Error(kInvalidParameter, "the spatial column holds mixed SRIDs",
+            "Bring its rows to one SRID with ST_Transform or ST_SetSRID, and declare that in the "
+            "column's type.") {}
 
 }  // namespace nvdd::pg

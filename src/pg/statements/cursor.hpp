@@ -78,6 +78,8 @@ class Cursor {
 };
 
 // The error for a column whose rows are not all of one SRID.
-Error mixed_column();
+struct MixedColumn : Error {
+  MixedColumn();
+};
 
 }  // namespace nvdd::pg
