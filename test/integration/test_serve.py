@@ -128,6 +128,26 @@ def test_the_same_rows_give_the_same_bytes(database):
     assert one(database, "SHOW TimeZone") == "Asia/Tokyo"
 
 
+@pytest.mark.parametrize(
+    "match",
+    [
+        {"seen": "2026-03-04T12:00"},
+        {"seen": "2026-03-04 07:00 EST"},
+        {"day": "03/04/2026"},
+        {"lasts": "-1 2:00:00"},
+    ],
+)
+def test_match_means_the_same_on_every_server(database, match):
+    database.execute(
+        f"""CREATE TABLE events AS SELECT 1 AS id, timestamptz '2026-03-04 12:00Z' AS seen,
+                date '2026-03-04' AS day, interval '-1 day +2 hours' AS lasts, {HERE} AS g;
+            SET TimeZone = 'Asia/Tokyo'; SET timezone_abbreviations = 'Australia';
+            SET DateStyle = 'SQL, DMY'; SET IntervalStyle = sql_standard"""
+    )
+    query = f"{ZONE}&r=0&match=" + quote(json.dumps(match))
+    assert ids_in(serve(database, query, "events", "{id,seen,day,lasts}")) == [1]
+
+
 @pytest.mark.parametrize("encoding", ["UTF8", "LATIN1", "SQL_ASCII"])
 def test_text_stays_text(server, fresh_name, encoding):
     name = fresh_name()

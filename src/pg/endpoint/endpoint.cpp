@@ -7,6 +7,7 @@
 #include "core/endpoint/geojson.hpp"
 #include "core/endpoint/query.hpp"
 #include "pg/endpoint/features.hpp"
+#include "pg/endpoint/fixed_settings.hpp"
 #include "pg/mirror/coverage.hpp"
 #include "pg/search/search.hpp"
 
@@ -71,7 +72,7 @@ Filter published_filter(const SpatialTable& places, const std::vector<int>& publ
     return DirectFunctionCall1(jsonb_in, CStringGetDatum(text));
   });
   require_published(places, published, match);
-  return filter_of(places, match, HiddenRows::kStayHidden);
+  return with_fixed_settings([&] { return filter_of(places, match, HiddenRows::kStayHidden); });
 }
 
 // Whether the server is in trouble or was told to stop. Any other error in reading a value of

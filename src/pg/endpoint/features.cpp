@@ -9,8 +9,8 @@
 #include "core/earth/frame.hpp"
 #include "core/endpoint/geojson.hpp"
 #include "core/endpoint/redraw.hpp"
-#include "pg/base/settings.hpp"
 #include "pg/base/varlena.hpp"
+#include "pg/endpoint/fixed_settings.hpp"
 #include "pg/postgis/overlay.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/postgis/stored_layout.hpp"
@@ -139,16 +139,10 @@ std::string feature_collection(const SpatialTable& places, const std::vector<int
   properties.reserve(published.size());
   for (const int index : published) properties.emplace_back(places, index);
   const auto write = [&] { return features_of(found, properties); };
-  // What to_json writes depends on these settings, which may differ from one server to the next.
   std::vector<std::string> features =
       std::none_of(properties.begin(), properties.end(), std::mem_fn(&Property::uses_to_json))
           ? write()
-          : with_settings({{"TimeZone", "UTC"},
-                           {"DateStyle", "ISO"},
-                           {"IntervalStyle", "iso_8601"},
-                           {"extra_float_digits", "1"},
-                           {"bytea_output", "hex"}},
-                          write);
+          : with_fixed_settings(write);
   std::sort(features.begin(), features.end());
 
   std::string json = R"({"type":"FeatureCollection","query":)";
