@@ -57,6 +57,18 @@ TEST(Query, RefusesBadEncodings) {
   }
 }
 
+TEST(Query, RefusesAHugeExponentInMatchButNotInAString) {
+  const auto refusal_of_match = [](const char* match) {
+    return refusal_of(std::string("zone=0,0,1,1&k=1&match=") + match);
+  };
+  for (const char* match : {"[1e401]", "1E-401", R"(["\\",1e%2B99999999999999999999])"}) {
+    EXPECT_EQ(refusal_of_match(match), "22003") << match;
+  }
+  for (const char* match : {"[1e308,5e-324,true]", R"(["1e999"])", R"(["\"1e999"])", "e", "\"\\"}) {
+    EXPECT_EQ(refusal_of_match(match), "accepted") << match;
+  }
+}
+
 TEST(Query, TakesUpTo4096Bytes) {
   std::string text = "zone=0,0,1,1&k=1&match=";
   text.resize(kMaxQueryBytes, ' ');

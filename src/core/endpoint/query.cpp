@@ -131,6 +131,24 @@ Ring space_of(const Surface& surface, std::string_view text) {
   return convex_corners(surface, ring);
 }
 
+// PostgreSQL writes each digit of a number out, so 1e131071 would take 131 kB. No double has an
+// exponent beyond 324.
+std::string match_of(std::string json) {
+  constexpr long kMaxExponent = 400;
+  bool is_in_string = false;
+  for (std::size_t i = 0; i < json.size(); ++i) {
+    if (json[i] == '"') is_in_string = !is_in_string;
+    if (is_in_string && json[i] == '\\') ++i;
+    if (is_in_string || (json[i] != 'e' && json[i] != 'E')) continue;
+    const long exponent = std::strtol(&json[i + 1], nullptr, 10);
+    if (exponent > kMaxExponent || exponent < -kMaxExponent) {
+      throw Error(kOutOfRange, "match has a number with too large an exponent",
+                  "The exponent must be between -400 and 400.");
+    }
+  }
+  return json;
+}
+
 }  // namespace
 
 EndpointQuery parse_query(std::string_view text) {
@@ -144,7 +162,7 @@ EndpointQuery parse_query(std::string_view text) {
     if (name == "space") query.space = space_of(surface, value);
     if (name == "r") query.r = number_of(value, name);
     if (name == "k") query.k = count_of(value);
-    if (name == "match") query.match = value;
+    if (name == "match") query.match = match_of(value);
   }
   if (query.r.value_or(0) < 0) throw Error(kInvalidParameter, "r must not be negative or NaN");
   if (query.space.empty() && !query.zone) {
