@@ -203,6 +203,7 @@ DecodedShape decode_shape(std::string_view ewkb) {
     } else if (type <= kCollection || type == kPolyhedralSurface || type == kTin) {
       const std::uint32_t members = reader.count();
       left += members;
+      decoded.has_surface = decoded.has_surface || type > kCollection;
       filled = members > 0;
     } else {
       decoded.has_curve = true;

@@ -36,7 +36,8 @@ struct DecodedShape {
   bool is_polygonal = false;   // a POLYGON or MULTIPOLYGON
   bool is_collection = false;  // of any type that can have several parts
   bool has_empty_part = false;
-  bool has_curve = false;  // which is not read: `shape` is then not all of it
+  bool has_surface = false;  // a POLYHEDRALSURFACE or a TIN
+  bool has_curve = false;    // which is not read: `shape` is then not all of it
 };
 
 // Thrown for a well-formed value of another shape than was asked for.

@@ -12,40 +12,14 @@
 namespace nvdd {
 namespace {
 
-constexpr double kPlanePiece = 500;
-constexpr double kDegreesPiece = 0.005;
-// Enough for an edge round the globe. It bounds the work on coordinates that make no sense.
-constexpr int kMaxHalvings = 17;
-// No projection stretches a piece this far where it is in one piece.
-constexpr double kTear = 1e6;
 // Finds a tear, or the end of a map, to under a millimetre.
 constexpr int kHalvingsAtATear = 20;
-
-// Joins the pieces that it is given into as few paths as it can.
-class PathBuilder {
- public:
-  void add(Point from, Point to) {
-    if (paths_.empty() || !(paths_.back().back() == from)) paths_.push_back({from});
-    if (!(to == from)) paths_.back().push_back(to);
-  }
-  std::vector<Path> take() { return std::move(paths_); }
-
- private:
-  std::vector<Path> paths_;
-};
 
 struct Piece {
   Point from;
   Point to;
   int halvings;
 };
-
-bool is_short(const Surface& surface, const Piece& piece) {
-  if (surface.kind == Surface::kSphere) {
-    return norm(to_vector(piece.to) - to_vector(piece.from)) <= kDegreesPiece * kRadiansPerDegree;
-  }
-  return length(piece.to - piece.from) <= (surface.on_earth() ? kDegreesPiece : kPlanePiece);
-}
 
 void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>& boxes,
               PathBuilder& outline) {
@@ -55,12 +29,8 @@ void cut_edge(const Surface& surface, const Piece& edge, const std::vector<Box>&
     poll_interrupt();
     const Piece piece = pending.back();
     pending.pop_back();
-    if (!boxes.empty()) {
-      const Box box = bounds_of(surface, Ring{piece.from, piece.to});
-      const auto meets = [&](const Box& wanted) { return overlap(surface, box, wanted); };
-      if (std::none_of(boxes.begin(), boxes.end(), meets)) continue;
-    }
-    if (piece.halvings == kMaxHalvings || is_short(surface, piece)) {
+    if (!may_meet(surface, piece.from, piece.to, boxes)) continue;
+    if (piece.halvings == kMaxEdgeHalvings || pieces_in(surface, piece.from, piece.to) <= 1) {
       outline.add(piece.from, piece.to);
       continue;
     }
@@ -93,15 +63,6 @@ Point last_joined(const Surface& from, Mapped start, Point beyond, const PointMa
   return *start.image;
 }
 
-Vector3 nearest_on_arc(Vector3 from, Vector3 to, Vector3 target) {
-  const Vector3 normal = cross(from, to - from);
-  if (dot(cross(normal, from), target - from) <= 0 || dot(cross(normal, to), target - to) >= 0) {
-    return norm(from - target) <= norm(to - target) ? from : to;
-  }
-  const Vector3 foot = target - (dot(normal, target - from) / dot(normal, normal)) * normal;
-  return (1 / norm(foot)) * foot;
-}
-
 template <typename Vector>
 Vector nearest_of(const std::vector<Path>& paths, Point target, Vector (*to_space)(Point),
                   Vector (*nearest_on_edge)(Vector, Vector, Vector)) {
@@ -131,18 +92,35 @@ Point halfway(const Surface& surface, Point from, Point to) {
   return 0.5 * (from + to);
 }
 
+double pieces_in(const Surface& surface, Point from, Point to) {
+  if (surface.kind == Surface::kSphere) {
+    return norm(to_vector(to) - to_vector(from)) / (kDegreesPiece * kRadiansPerDegree);
+  }
+  return length(to - from) / (surface.on_earth() ? kDegreesPiece : kPlanePiece);
+}
+
+bool may_meet(const Surface& surface, Point from, Point to, const std::vector<Box>& boxes) {
+  if (boxes.empty()) return true;
+  const Box box = bounds_of(surface, Ring{from, to});
+  return std::any_of(boxes.begin(), boxes.end(),
+                     [&](const Box& other) { return overlap(surface, box, other); });
+}
+
+Vector3 nearest_on_arc(Vector3 from, Vector3 to, Vector3 target) {
+  const Vector3 normal = cross(from, to - from);
+  if (dot(cross(normal, from), target - from) <= 0 || dot(cross(normal, to), target - to) >= 0) {
+    return norm(from - target) <= norm(to - target) ? from : to;
+  }
+  const Vector3 foot = target - (dot(normal, target - from) / dot(normal, normal)) * normal;
+  return (1 / norm(foot)) * foot;
+}
+
 std::vector<Path> outline_within(const Surface& surface, const Shape& shape,
                                  const std::vector<Box>& boxes) {
   PathBuilder outline;
-  const auto trace = [&](const Points& vertices, Point from) {
-    for (const Point to : vertices) {
-      cut_edge(surface, {from, to, 0}, boxes, outline);
-      from = to;
-    }
-  };
-  for (const Path& path : shape.paths) trace(path, path.front());
-  for (const Ring& shell : shape.polygons.shells) trace(shell, shell.back());
-  for (const Hole& hole : shape.polygons.holes) trace(hole.ring, hole.ring.back());
+  for_each_edge(shape, [&](Point from, Point to) {
+    cut_edge(surface, {from, to, 0}, boxes, outline);
+  });
   return outline.take();
 }
 

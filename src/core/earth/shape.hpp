@@ -7,9 +7,11 @@
 
 #include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "core/earth/space.hpp"
+#include "core/earth/sphere.hpp"
 
 namespace nvdd {
 
@@ -18,11 +20,54 @@ struct Shape {
   Polygons polygons;
 };
 
+// Calls visit(from, to) for each edge. A path's first vertex counts as an edge of no length, so
+// that a point has an edge too.
+template <typename Visit>
+void for_each_edge(const Shape& shape, Visit visit) {
+  const auto trace = [&](const Points& vertices, Point from) {
+    for (const Point to : vertices) visit(std::exchange(from, to), to);
+  };
+  for (const Path& path : shape.paths) trace(path, path.front());
+  for (const Ring& shell : shape.polygons.shells) trace(shell, shell.back());
+  for (const Hole& hole : shape.polygons.holes) trace(hole.ring, hole.ring.back());
+}
+
+// Joins the pieces that it is given into as few paths as it can.
+class PathBuilder {
+ public:
+  void add(Point from, Point to) {
+    if (paths_.empty() || !(paths_.back().back() == from)) paths_.push_back({from});
+    if (!(to == from)) paths_.back().push_back(to);
+  }
+  std::vector<Path> take() { return std::move(paths_); }
+
+ private:
+  std::vector<Path> paths_;
+};
+
 // Gives each point in other coordinates, or nothing where it has none there.
 using PointMap = std::function<std::vector<std::optional<Point>>(const Points&)>;
 
 // The point halfway along an edge.
 Point halfway(const Surface& surface, Point from, Point to);
+
+// A search halves an edge until its pieces are this long, in degrees or in a plane's units. It then
+// measures each piece as a straight line of the user's system, or on the Earth as a great circle.
+inline constexpr double kDegreesPiece = 0.005;
+inline constexpr double kPlanePiece = 500;
+// Enough for an edge round the globe. It bounds the work on coordinates that make no sense.
+inline constexpr int kMaxEdgeHalvings = 17;
+// No projection stretches a piece this far, unless its map is torn there.
+inline constexpr double kTear = 1e6;
+
+// The length of an edge, in such pieces.
+double pieces_in(const Surface& surface, Point from, Point to);
+
+// Whether the box of an edge meets one of the boxes. No boxes means everywhere.
+bool may_meet(const Surface& surface, Point from, Point to, const std::vector<Box>& boxes);
+
+// The point of a great-circle arc that is nearest to `target`. All three have the length 1.
+Vector3 nearest_on_arc(Vector3 from, Vector3 to, Vector3 target);
 
 // The shape's paths and rings in pieces of at most about 500 m, without the pieces that meet none
 // of the boxes. No boxes means everywhere. The cuts do not depend on the boxes.

@@ -19,7 +19,7 @@ struct Surface {
   double greatest_radius = 0;
 
   static Surface plane() { return {}; }
-  static Surface wgs84(Kind kind) { return {kind, 6335439, 6399594}; }
+  static constexpr Surface wgs84(Kind kind) { return {kind, 6335439, 6399594}; }
 
   bool on_earth() const { return kind != kPlane; }
   // The same spheroid with great-circle edges; the plane stays the plane.
