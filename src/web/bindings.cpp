@@ -223,7 +223,7 @@ NVDD_EXPORT("redactEnds") double web_redact_ends() {
 }
 
 NVDD_EXPORT("reachShown") double web_reach_shown(std::size_t k) {
-  return guarded([&] { return reach_shown_by(kEarth, zone_box, input_list<Point>(), k); });
+  return guarded([&] { return reach_proven_on_rim(kEarth, zone_box, input_list<Point>(), k); });
 }
 
 // The input has the boxes of the kept places, and then those of the dropped ones.

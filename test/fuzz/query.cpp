@@ -19,7 +19,8 @@ std::string any_query(FuzzedDataProvider& input) {
   if (input.ConsumeIntegralInRange(0, 7) == 0) return input.ConsumeRemainingBytesAsString();
   std::string text;
   while (input.remaining_bytes() > 0) {
-    text += input.PickValueInArray<const char*>({"&zone=", "&space=", "&r=", "&k=", "&match="});
+    text += input.PickValueInArray<const char*>(
+        {"&zone=", "&space=", "&r=", "&k=", "&match=", "&clip="});
     for (int left = input.PickValueInArray({1, 4, 6, 8, 10, 64, 68}); left > 0; --left) {
       if (input.ConsumeIntegralInRange(0, 15) == 15) {
         text += input.ConsumeRandomLengthString(8);

@@ -57,6 +57,9 @@ OPERATORS = ["=", "<>", "<", ">=", "like", "ilike", "@>", "&&", "?"]
 POINT = f"ST_Point({LON} + 0.1 * random() - 0.05, {LAT} + 0.05 * random() - 0.025, 4326)"
 SHAPES = {
     "points": f"{POINT}::geography(Point, 4326)",
+    # Half of the hidden rows are in another system, which <-> refuses to compare.
+    "lines": f"""CASE WHEN word = 'shelter' AND id % 2 = 0 THEN ST_SetSRID({POINT}, 4258)
+                      ELSE ST_MakeLine({POINT}, {POINT}) END""",
 }
 
 

@@ -112,7 +112,7 @@ TEST(DistanceBounds, NoPlaceBeyondTheReachIsAmongTheNearest) {
     Points places(4 + trial);
     for (Point& place : places) place = point_in({{-20, -20}, {30, 25}}, random);
     const std::size_t k = 1 + trial % 4;
-    const double reach = reach_shown_by(kPlane, zone, places, k);
+    const double reach = reach_proven_on_rim(kPlane, zone, places, k);
     for (int i = 0; i < 50; ++i) {
       const Point user{random.between(0, 10), i % 2 == 0 ? 0 : random.between(0, 5)};
       std::sort(places.begin(), places.end(),

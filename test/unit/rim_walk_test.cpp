@@ -6,36 +6,11 @@
 
 #include "core/earth/box.hpp"
 #include "core/search/distant.hpp"
-#include "support.hpp"
+#include "core/search/narrowing.hpp"
+#include "known_geodesics.hpp"
 
 namespace nvdd::test {
 namespace {
-
-// A sphere has geodesics that a test can compute. The integration tests cover the spheroid.
-const Surface kBall{Surface::kSphere, 6371000, 6371000};
-
-class KnownGeodesics final : public Geodesics {
- public:
-  explicit KnownGeodesics(const Surface& surface) : surface_(surface) {}
-
-  double distance(Point from, Point to) override {
-    if (!surface_.on_earth()) return std::hypot(to.x - from.x, to.y - from.y);
-    const Triple a = on_unit_sphere(from);
-    const Triple b = on_unit_sphere(to);
-    const Real chord = std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    return static_cast<double>(2 * surface_.least_radius * std::asin(chord / 2));
-  }
-  Point destination(Point from, double bearing, double distance) override {
-    const Point way = direction(90 - bearing);
-    if (!surface_.on_earth()) return from + distance * way;
-    const double angle = distance / surface_.least_radius;
-    return to_lon_lat(basis_at(from).to_global(
-        {std::sin(angle) * way.x, std::sin(angle) * way.y, std::cos(angle)}));
-  }
-
- private:
-  Surface surface_;
-};
 
 struct Scene {
   Surface surface;
@@ -78,8 +53,8 @@ std::vector<bool> brute_force(const Scene& scene, std::size_t k) {
 }
 
 std::vector<bool> walk(const Scene& scene, std::size_t k) {
-  std::vector<Circle> circles;
-  for (const Point place : scene.places) circles.push_back({place, 0});
+  std::vector<Footprint> circles;
+  for (const Point place : scene.places) circles.push_back({{place, 0}});
   KnownGeodesics geodesics(scene.surface);
   return among_nearest(scene.surface, scene.zone, circles, k, geodesics);
 }
@@ -98,7 +73,7 @@ TEST(RimWalk, PicksAllThatAreNeededAndFewOthers) {
       const std::vector<bool> needed = brute_force(scene, k);
       const std::vector<bool> picked = walk(scene, k);
       for (std::size_t i = 0; i < needed.size(); ++i) EXPECT_TRUE(picked[i] || !needed[i]);
-      EXPECT_LE(count_of(picked), 1.1 * count_of(needed) + 2);
+      EXPECT_LE(count_of(picked), 1.02 * count_of(needed) + 2);
     }
   }
 }
@@ -129,19 +104,91 @@ TEST(RimWalk, FollowsAParallel) {
 
 TEST(RimWalk, KeepsEveryTieAndEveryPlaceOfUnknownExtent) {
   KnownGeodesics geodesics(kPlane);
-  const std::vector<Circle> places{{{50, 0}, 0},       {{50, 0}, 0},    {{90, 0}, 0},
-                                   {{0, 0}, INFINITY}, {{NAN, NAN}, 0}, {{200, 0}, 160}};
+  const std::vector<Footprint> places{{{{50, 0}, 0}},       {{{50, 0}, 0}},
+                                      {{{90, 0}, 0}},       Footprint::anywhere(),
+                                      Footprint::nowhere(), {{{200, 0}, 160}}};
   EXPECT_EQ(among_nearest(kPlane, {{0, 0}, {1, 1}}, places, 1, geodesics),
             (std::vector<bool>{true, true, false, true, false, true}));
+}
+
+TEST(RimWalk, ACircleRulesNoPlaceOut) {
+  KnownGeodesics geodesics(kPlane);
+  EXPECT_EQ(among_nearest(kPlane, {{0, 0}, {1, 1}}, {{{{5, 0}, 1}}, {{{90, 0}, 0}}, {{{99, 0}, 0}}},
+                          1, geodesics),
+            (std::vector<bool>{true, true, false}));
+}
+
+// A query plan decides which surplus places a search reads, and a hidden row can change the plan.
+TEST(RimWalk, PicksTheSameWithoutThePlacesThatItDrops) {
+  Random random(4);
+  for (int trial = 0; trial < 40; ++trial) {
+    Scene scene = any_scene(random, kBall, {24, 60}, 100 * std::pow(2e5, random.fraction()));
+    const auto k = static_cast<std::size_t>(random.between(1, 40));
+    const std::vector<bool> picked = walk(scene, k);
+    Scene fewer{scene.surface, scene.zone, {}};
+    std::vector<bool> expected;
+    for (std::size_t i = 0; i < picked.size(); ++i) {
+      if (!picked[i] && random.fraction() < 0.7) continue;
+      fewer.places.push_back(scene.places[i]);
+      expected.push_back(picked[i]);
+    }
+    EXPECT_EQ(walk(fewer, k), expected);
+  }
+}
+
+TEST(Narrowing, FindsTheNeededPlacesOfADistantCountryInAFewOfItsRows) {
+  Random random(5);
+  KnownGeodesics geodesics(kBall);
+  for (const Point user : {Point{139, 35}, Point{-70, -30}, Point{-156, -64}, Point{19, 59}}) {
+    Scene scene{kBall, grown(kBall, {user, user}, 500), {}};
+    for (int i = 0; i < 20000; ++i)
+      scene.places.push_back({random.between(21, 30), random.between(60, 68)});
+    // Half of the places are there twice, and each must count as two, however often it is shown.
+    for (std::size_t i = 0; i < 10000; ++i) scene.places.push_back(Point(scene.places[i]));
+    const auto in_box = [&](const Box& box, std::size_t most) {
+      Probe probe{{}, false};
+      for (const Point place : scene.places) {
+        if (!meet(box, {place, place})) continue;
+        probe.has_more = probe.places.size() == most;
+        if (probe.has_more) break;
+        probe.places.push_back({{place, 0}});
+      }
+      return probe;
+    };
+    std::size_t rows_read = 0;
+    const auto probe = [&](const Box& box) {
+      Probe first = in_box(box, rows_to_probe(10));
+      rows_read += first.places.size();
+      return first;
+    };
+    const auto may_hold = [&](std::vector<Footprint>& known, const std::vector<Box>& boxes) {
+      std::vector<Footprint> all;
+      all.reserve(boxes.size() + known.size());
+      for (const Box& box : boxes) all.push_back(footprint_of(kBall, box, 1));
+      all.insert(all.end(), known.begin(), known.end());
+      return among_nearest(kBall, scene.zone, all, 10, geodesics);
+    };
+    const std::vector<Box> boxes =
+        narrowed({kBall, kBall, 1, probe, [](const Box& box) { return box; }, may_hold}, {});
+    const std::vector<bool> needed = walk(scene, 10);
+    for (std::size_t i = 0; i < needed.size(); ++i) {
+      const auto holds_it = [&](const Box& box) {
+        return meet(box, {scene.places[i], scene.places[i]});
+      };
+      EXPECT_TRUE(!needed[i] || std::any_of(boxes.begin(), boxes.end(), holds_it));
+    }
+    for (const Box& box : boxes) rows_read += in_box(box, SIZE_MAX).places.size();
+    EXPECT_LT(rows_read, 6000U) << user.x;
+  }
 }
 
 TEST(WithinReach, HasRoundCornersAndCrossesTheAntimeridian) {
   KnownGeodesics geodesics(kBall);
   const Box zone{{179.9, 70}, {180, 70.1}};
   for (int bearing = 5; bearing < 90; bearing += 10) {
-    const std::vector<Circle> places{{geodesics.destination(zone.high, bearing, 4999), 0},
-                                     {geodesics.destination(zone.high, bearing, 5001), 0},
-                                     {geodesics.destination(zone.high, bearing, 5100), 101}};
+    const std::vector<Footprint> places{{{geodesics.destination(zone.high, bearing, 4999), 0}},
+                                        {{geodesics.destination(zone.high, bearing, 5001), 0}},
+                                        {{geodesics.destination(zone.high, bearing, 5100), 101}}};
     EXPECT_EQ(within_reach(kBall, zone, places, 5000), (std::vector<bool>{true, false, true}));
   }
 }
@@ -153,7 +200,7 @@ TEST(Distant, TheCircleHoldsAllThatAreNeededAndLittleOfTheTown) {
       const Scene scene = any_scene(random, surface, {179.999, 60}, distance);
       KnownGeodesics geodesics(surface);
       const Points known_places =
-          nearer_set(surface, middle_of(surface, scene.zone), {}, scene.places, 5);
+          nearest_k_of_either(surface, middle_of(surface, scene.zone), {}, scene.places, 5);
       const Circle circle =
           circle_of_nearest(surface, scene.zone, 0, known_places, geodesics).value().circle;
       const std::vector<bool> needed = brute_force(scene, 5);
@@ -186,9 +233,9 @@ TEST(Distant, ACircleAroundAnOvalHoldsItAndTouchesIt) {
 }
 
 TEST(Distant, APlaceInBothListsCountsOnce) {
-  EXPECT_EQ(nearer_set(kPlane, {0, 0}, {{1, 0}, {9, 0}}, {{1, 0}, {5, 0}, {NAN, NAN}}, 2),
+  EXPECT_EQ(nearest_k_of_either(kPlane, {0, 0}, {{1, 0}, {9, 0}}, {{1, 0}, {5, 0}, {NAN, NAN}}, 2),
             (Points{{1, 0}, {5, 0}}));
-  EXPECT_EQ(nearer_set(kPlane, {0, 0}, {{1, 0}}, {{1, 0}}, 2), Points());
+  EXPECT_EQ(nearest_k_of_either(kPlane, {0, 0}, {{1, 0}}, {{1, 0}}, 2), Points());
 }
 
 }  // namespace

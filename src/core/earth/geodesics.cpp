@@ -13,9 +13,8 @@ Chords::Chords(const Surface& surface) : surface_(surface) {
   eccentricity_squared_ = 1 - surface.least_radius / equatorial_radius_;
 }
 
-Vector3 Chords::in_space(Point point) const {
-  if (!surface_.on_earth()) return {point.x, point.y, 0};
-  const Vector3 up = to_vector(point);
+Vector3 Chords::in_space(Vector3 up) const {
+  if (!surface_.on_earth()) return up;
   const double to_axis = equatorial_radius_ / std::sqrt(1 - eccentricity_squared_ * up.z * up.z);
   return to_axis * Vector3{up.x, up.y, (1 - eccentricity_squared_) * up.z};
 }

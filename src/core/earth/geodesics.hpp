@@ -12,6 +12,11 @@ inline Vector3 vector_of(const Surface& surface, Point point) {
   return surface.on_earth() ? to_vector(point) : Vector3{point.x, point.y, 0};
 }
 
+// The reverse of vector_of.
+inline Point point_of(const Surface& surface, Vector3 vector) {
+  return surface.on_earth() ? to_lon_lat(vector) : Point{vector.x, vector.y};
+}
+
 // The shortest ways on a surface. The core cannot compute these on a spheroid, so its host does.
 class Geodesics {
  public:
@@ -28,7 +33,9 @@ class Chords {
  public:
   explicit Chords(const Surface& surface);
 
-  Vector3 in_space(Point point) const;
+  Vector3 in_space(Point point) const { return in_space(vector_of(surface_, point)); }
+  // The same for a result of vector_of.
+  Vector3 in_space(Vector3 up) const;
   // If one chord has this length and another is longer by the result, then the second spans the
   // longer way on the surface. On the Earth the result is 1 cm at 30 km, and 10 m at 600 km. It is
   // infinite for a chord of nearly the whole diameter.

@@ -1,6 +1,7 @@
 #include "core/endpoint/query.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -15,9 +16,8 @@ namespace nvdd {
 namespace {
 
 constexpr std::size_t kMaxSpaceVertices = 32;
+constexpr Surface kDegrees = Surface::wgs84(Surface::kDegrees);
 constexpr const char* kExample = "For example: zone=24.93,60.16,24.95,60.18&k=10";
-
-using Parameters = std::map<std::string, std::string>;
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
@@ -49,28 +49,6 @@ std::string decoded(std::string_view text) {
     i += 2;
   }
   return bytes;
-}
-
-Parameters parameters_of(std::string_view text) {
-  // Web frameworks disagree on what a raw byte beyond ASCII means, so it could be misread.
-  const auto is_printable = [](char letter) { return letter >= ' ' && letter <= '~'; };
-  if (!std::all_of(text.begin(), text.end(), is_printable)) throw bad_encoding();
-  if (text.substr(0, 1) == "?") text.remove_prefix(1);
-  Parameters parameters;
-  for (const std::string_view pair : split(text, '&')) {
-    if (pair.empty()) continue;
-    const std::size_t equals = std::min(pair.find('='), pair.size());
-    const std::string name = decoded(pair.substr(0, equals));
-    if (name != "zone" && name != "space" && name != "r" && name != "k" && name != "match") {
-      throw Error(kInvalidParameter, "the query has an unknown parameter",
-                  "The parameters are zone, r, k, space and match.");
-    }
-    const std::string value = decoded(pair.substr(std::min(equals + 1, pair.size())));
-    if (!parameters.emplace(name, value).second) {
-      throw Error(kInvalidParameter, "the query repeats the parameter " + name);
-    }
-  }
-  return parameters;
 }
 
 // strtod alone would also take spaces, hexadecimal numbers, and words such as "nan".
@@ -149,21 +127,64 @@ std::string match_of(std::string json) {
   return json;
 }
 
+bool truth_of(std::string_view text) {
+  if (text == "true" || text == "false") return text == "true";
+  throw Error(kInvalidText, "clip must be true or false");
+}
+
+struct Parameter {
+  std::string_view name;
+  void (*read)(const std::string& value, EndpointQuery& query);
+};
+
+// Every parameter of the protocol. Each client has the same list.
+constexpr std::array<Parameter, 6> kParameters{{
+    {"zone", [](const auto& value, auto& query) { query.zone = zone_of(kDegrees, value); }},
+    {"r", [](const auto& value, auto& query) { query.r = number_of(value, "r"); }},
+    {"k", [](const auto& value, auto& query) { query.k = count_of(value); }},
+    {"space", [](const auto& value, auto& query) { query.space = space_of(kDegrees, value); }},
+    {"match", [](const auto& value, auto& query) { query.match = match_of(value); }},
+    {"clip", [](const auto& value, auto& query) { query.clip = truth_of(value); }},
+}};
+
+const Parameter& parameter_named(std::string_view name) {
+  std::string names;
+  for (const Parameter& parameter : kParameters) {
+    if (parameter.name == name) return parameter;
+    names.append(names.empty() ? "" : ", ").append(parameter.name);
+  }
+  throw Error(kInvalidParameter, "the query has an unknown parameter",
+              "The parameters are: " + names + ".");
+}
+
+// The decoded value of each parameter that is given.
+std::map<const Parameter*, std::string> values_in(std::string_view text) {
+  // Web frameworks disagree on what a raw byte beyond ASCII means, so it could be misread.
+  const auto is_printable = [](char letter) { return letter >= ' ' && letter <= '~'; };
+  if (!std::all_of(text.begin(), text.end(), is_printable)) throw bad_encoding();
+  if (text.substr(0, 1) == "?") text.remove_prefix(1);
+  std::map<const Parameter*, std::string> values;
+  for (const std::string_view pair : split(text, '&')) {
+    if (pair.empty()) continue;
+    const std::size_t equals = std::min(pair.find('='), pair.size());
+    const std::string name = decoded(pair.substr(0, equals));
+    const Parameter* parameter = &parameter_named(name);
+    if (!values.emplace(parameter, decoded(pair.substr(std::min(equals + 1, pair.size()))))
+             .second) {
+      throw Error(kInvalidParameter, "the query repeats the parameter " + name);
+    }
+  }
+  return values;
+}
+
 }  // namespace
 
 EndpointQuery parse_query(std::string_view text) {
   if (text.size() > kMaxQueryBytes) {
     throw Error(kInvalidParameter, "the query is longer than 4096 bytes");
   }
-  const Surface surface = Surface::wgs84(Surface::kDegrees);
   EndpointQuery query;
-  for (const auto& [name, value] : parameters_of(text)) {
-    if (name == "zone") query.zone = zone_of(surface, value);
-    if (name == "space") query.space = space_of(surface, value);
-    if (name == "r") query.r = number_of(value, name);
-    if (name == "k") query.k = count_of(value);
-    if (name == "match") query.match = match_of(value);
-  }
+  for (const auto& [parameter, value] : values_in(text)) parameter->read(value, query);
   if (query.r.value_or(0) < 0) throw Error(kInvalidParameter, "r must not be negative or NaN");
   if (query.space.empty() && !query.zone) {
     throw Error(kNullNotAllowed, "give zone or space", kExample);

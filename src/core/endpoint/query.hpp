@@ -25,6 +25,7 @@ struct EndpointQuery {
   std::optional<std::int64_t> k;
   Ring space;                        // convex and counter-clockwise; it may run on past 180
   std::optional<std::string> match;  // percent-decoded, but not yet checked to be UTF-8 or JSON
+  bool clip = false;
 };
 
 EndpointQuery parse_query(std::string_view text);

@@ -4,17 +4,27 @@
 // would move the rest of it, and a device would then measure a wrong distance to the place.
 #pragma once
 
+#include <cstddef>
+#include <optional>
+
 #include "core/earth/shape.hpp"
 
 namespace nvdd {
 
-// `from` is the surface of the shape, and `to_degrees` converts its points. Vertices are added
-// wherever an edge would stray by over a centimetre, and vertices that cannot be converted are left
-// out. A part that crosses the antimeridian runs on past it, and a ring round a pole is closed over
-// that pole.
-Shape redrawn(const Surface& from, const Shape& shape, const PointMap& to_degrees);
+// Whom a shape is drawn for: users anywhere in a box of WGS 84, who look no farther than r.
+struct Audience {
+  Box zone;
+  double r;
+};
 
-// For a shape whose edges are straight in degrees already. Only its vertices are converted.
-Shape with_vertices_mapped(const Shape& shape, const PointMap& to_degrees);
+// `from` is the surface of the shape, and `to_degrees` converts its points. Vertices are added so
+// that each user's distance stays the same to a centimetre. Where no user's nearest point can be,
+// an edge may stray by 1/10,000 of its distance from the zone.
+//
+// Vertices that cannot be converted are left out. A part that crosses the antimeridian runs on past
+// it, and a ring round a pole is closed over that pole. Returns nothing if the shape would need
+// more than `most_added` new vertices.
+std::optional<Shape> in_degrees(const Surface& from, const Shape& shape, const PointMap& to_degrees,
+                                const Audience& audience, std::size_t most_added);
 
 }  // namespace nvdd

@@ -51,8 +51,8 @@ std::vector<Vector3> centres_in_space(const Surface& surface, const std::vector<
 
 }  // namespace
 
-double reach_shown_by(const Surface& surface, const Box& zone, const Points& known_places,
-                      std::size_t k) {
+double reach_proven_on_rim(const Surface& surface, const Box& zone, const Points& known_places,
+                           std::size_t k) {
   std::vector<Vector3> places;
   places.reserve(known_places.size());
   for (const Point known_place : known_places) {

@@ -15,8 +15,8 @@ namespace nvdd {
 // The way from a user to a place outside the zone crosses the zone's rim. If k known places are
 // nearer to that crossing than the place is, they are nearer to the user too. So only the rim is
 // tried.
-double reach_shown_by(const Surface& surface, const Box& zone, const Points& known_places,
-                      std::size_t k);
+double reach_proven_on_rim(const Surface& surface, const Box& zone, const Points& known_places,
+                           std::size_t k);
 
 // For a search whose places are sorted into kept and dropped ones after they were fetched. Returns
 // the most dropped places that may be nearer to one point of the rim than its k-th kept place is,

@@ -15,10 +15,6 @@ namespace {
 constexpr std::size_t kSamples = 32;
 constexpr double kSampleStep = 360.0 / kSamples;
 
-Point point_of(const Surface& surface, Vector3 vector) {
-  return surface.on_earth() ? to_lon_lat(vector) : Point{vector.x, vector.y};
-}
-
 Vector3 unit(Vector3 vector) { return (1 / norm(vector)) * vector; }
 
 double bearing_of(const Surface& surface, Point from, Point to) {
@@ -44,7 +40,7 @@ Point touching_centre(const Surface& surface, const Points& samples, Vector3 alo
 }
 
 // A stretch of an outline, and how far its ends are from the centre.
-struct Arc {
+struct Stretch {
   double first_bearing;
   double at_first;
   double at_last;
@@ -57,7 +53,7 @@ std::optional<double> radius_about(const Surface& surface, Point centre, const O
   constexpr int kRounds = 5;
   std::vector<double> distances;
   for (const Point sample : samples) distances.push_back(distance_between(surface, centre, sample));
-  std::vector<Arc> arcs;
+  std::vector<Stretch> arcs;
   // Between two samples, a smooth curve rises by at most an eighth of its second difference. Four
   // times that is allowed for, because the second difference is itself known only at the samples.
   double doubt = 0;
@@ -70,7 +66,7 @@ std::optional<double> radius_about(const Surface& surface, Point centre, const O
   double farthest = *std::max_element(distances.begin(), distances.end());
   double step = kSampleStep;
   for (int round = 0; round < kRounds; ++round) {
-    const auto is_inside = [&](const Arc& arc) {
+    const auto is_inside = [&](const Stretch& arc) {
       return std::max(arc.at_first, arc.at_last) + doubt < farthest;
     };
     arcs.erase(std::remove_if(arcs.begin(), arcs.end(), is_inside), arcs.end());
@@ -92,8 +88,8 @@ std::optional<double> radius_about(const Surface& surface, Point centre, const O
 
 }  // namespace
 
-Points nearer_set(const Surface& surface, Point from, const Points& some, const Points& others,
-                  std::size_t k) {
+Points nearest_k_of_either(const Surface& surface, Point from, const Points& some,
+                           const Points& others, std::size_t k) {
   const Chords chords(surface);
   const Vector3 origin = chords.in_space(from);
   Points best;

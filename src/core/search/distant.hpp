@@ -4,9 +4,10 @@
 // places that matter are put in a circle that just touches that edge. An index can then be read
 // outward from the circle's centre, until the rows are beyond the circle.
 //
-//   const Points known_places = nearer_set(surface, middle_of(surface, zone), sample, more, k);
-//   const TouchingCircle needed = circle_of_nearest(surface, zone, 0, known_places, geodesics);
-//   const auto in_index = circle_around(index_surface, outline_in_index, needed.bearing);
+//   const Points known_places = nearest_k_of_either(surface, middle_of(surface, zone), sample,
+//   more, k); const TouchingCircle needed = circle_of_nearest(surface, zone, 0, known_places,
+//   geodesics); const auto in_index = circle_around(index_surface, outline_in_index,
+//   needed.bearing);
 #pragma once
 
 #include <cstddef>
@@ -19,11 +20,17 @@
 
 namespace nvdd {
 
+// In metres. Up to this distance, the chords by which a geography index orders its rows are within
+// 400 m of the way over the Earth. The gap grows with the cube of the distance.
+inline constexpr double kFarthestForOrder = 7e5;
+// Each circle may read three times the rows of the last. After this many, narrowing.hpp is quicker.
+inline constexpr int kMostCircles = 4;
+
 // Takes the k places nearest to `from` out of each list, and returns the better of the two sets,
 // nearest first. It returns no places if both lists are too short. The lists are not merged,
 // because one place may be in both, and must not count twice. Places that are NaN are left out.
-Points nearer_set(const Surface& surface, Point from, const Points& some, const Points& others,
-                  std::size_t k);
+Points nearest_k_of_either(const Surface& surface, Point from, const Points& some,
+                           const Points& others, std::size_t k);
 
 struct TouchingCircle {
   Circle circle;

@@ -1,31 +1,31 @@
-// Picks the places that are in the answer for some user of a zone.
+// Picks the places that are among the k nearest for some user of a zone.
 //
-//   const std::vector<bool> is_needed = among_nearest(surface, zone, places, k, geodesics);
+//   const std::vector<bool> is_needed = among_nearest(surface, zone, footprints, k, geodesics);
 //
-// Each place is given as a circle that holds it. A point has the radius 0. A place of unknown
-// extent has an infinite radius, and is always picked. A row with no place has a centre of NaN.
+// It errs on the side of picking more. It keeps every tie, and leaves a millimetre for the
+// arithmetic of whoever picks the answer.
 //
-// Both functions err on the side of picking more. They keep every tie, and leave a millimetre for
-// the arithmetic of whoever picks the answer.
+// Whether a place is picked does not depend on the places that are not needed. So the result is the
+// same for any list that has all the places within `near_tie_margin` of being needed, however the
+// list was read. That keeps a query plan, and with it a hidden row, from showing in a reply.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
-#include "core/earth/circle.hpp"
-#include "core/earth/geodesics.hpp"
+#include "core/search/footprint.hpp"
 
 namespace nvdd {
 
-// True for each place that is within r of the zone. On the Earth, r counts up to 1% more.
-std::vector<bool> within_reach(const Surface& surface, const Box& zone,
-                               const std::vector<Circle>& places, double r);
-
-// True for each place that is in the zone, or among the k nearest of a point on its rim. The rim is
-// enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that
-// are over about a thousand kilometres away.
+// True for each place that meets the zone, or is among the k nearest of a point on its rim. The rim
+// is enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that
+// are hundreds of kilometres away.
 std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
-                                const std::vector<Circle>& places, std::size_t k,
+                                const std::vector<Footprint>& places, std::size_t k,
                                 Geodesics& geodesics);
+
+// How much farther than a user's k-th nearest place a picked place can be, if the k-th nearest is
+// at most `distance` away.
+double near_tie_margin(const Surface& surface, const Box& zone, double distance);
 
 }  // namespace nvdd

@@ -1,9 +1,11 @@
 #include "pg/endpoint/endpoint.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 
+#include "core/earth/box.hpp"
 #include "core/endpoint/geojson.hpp"
 #include "core/endpoint/query.hpp"
 #include "pg/endpoint/features.hpp"
@@ -14,6 +16,7 @@
 extern "C" {
 #include <mb/pg_wchar.h>
 #include <utils/fmgrprotos.h>
+#include <utils/guc.h>
 }
 
 namespace nvdd::pg {
@@ -22,6 +25,9 @@ namespace {
 constexpr int kOk = 200;
 constexpr int kBadRequest = 400;
 constexpr int kUnprocessable = 422;
+
+constexpr int kDefaultKilobytes = 64 * 1024;
+int max_reply_kilobytes = kDefaultKilobytes;
 
 HttpReply refusal(int status, std::string_view code, std::string_view message,
                   std::string_view hint) {
@@ -84,15 +90,43 @@ bool is_server_trouble(const ErrorData& error) {
          category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE;
 }
 
-NeededRows rows_for(const Selection& selection, const EndpointQuery& query, std::size_t max_rows) {
+NeededRows rows_for(const Selection& selection, const EndpointQuery& query, ResultLimit limit) {
   const System system = System::of(SpatialType::kGeometry, kWgs84);
-  if (!query.zone) return search_space(selection, convex_value(system, query.space), max_rows);
+  if (!query.zone)
+    return search_space(selection, convex_value(system, query.space), std::move(limit));
   warn_of_unbounded_search(selection.places, {query.r, query.k});
-  return search_zone(selection,
-                     {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, max_rows});
+  return search_zone(
+      selection, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
+}
+
+// A concealing space already covers its user's radius.
+Audience audience_of(const EndpointQuery& query) {
+  if (query.zone) return {*query.zone, query.r.value_or(INFINITY)};
+  return {bounds_of(Surface::wgs84(Surface::kDegrees), query.space), 0};
+}
+
+// One refusal serves both limits. Which of them a search meets first depends on the order of an
+// index, and so on rows that a view may hide.
+HttpReply refusal_of_size(std::size_t max_rows) {
+  const Error error(kLimitExceeded,
+                    "the search needs more than " + std::to_string(max_rows) +
+                        " places, or more than " + std::to_string(max_reply_kilobytes) + " kB",
+                    "Ask for a smaller zone, r or k, or add a match. For large shapes, add "
+                    "clip=true. The limits are "
+                    "max_rows and nvdd.max_reply_size.");
+  return refusal(kUnprocessable, error);
 }
 
 }  // namespace
+
+void define_endpoint_setting() {
+  pg_call([] {
+    // A value of text must stay under 1 GB.
+    DefineCustomIntVariable("nvdd.max_reply_size", "The largest reply that nvdd_serve builds.",
+                            nullptr, &max_reply_kilobytes, kDefaultKilobytes, 8, 1000 * 1024,
+                            PGC_USERSET, GUC_UNIT_KB, nullptr, nullptr, nullptr);
+  });
+}
 
 HttpReply serve(const Endpoint& endpoint, std::string_view query) {
   Selection selection =
@@ -114,14 +148,16 @@ HttpReply serve(const Endpoint& endpoint, std::string_view query) {
                    "match does not fit the published columns", error.data->message);
   }
 
+  const FeatureFormat format{audience_of(parsed), parsed.clip,
+                             std::size_t{1024} * max_reply_kilobytes};
+  const FeatureWriter writer(selection.places, published, format, query);
   std::string body;
   try {
     in_subtransaction([&] {
-      body = feature_collection(selection.places, published,
-                                rows_for(selection, parsed, endpoint.max_rows), query);
+      body = writer.collection_of(rows_for(selection, parsed, writer.limit(endpoint.max_rows)));
     });
-  } catch (const TooManyRows& error) {
-    return refusal(kUnprocessable, error);
+  } catch (const LimitExceeded&) {
+    return refusal_of_size(endpoint.max_rows);
   }
   return {kOk, std::move(body)};
 }

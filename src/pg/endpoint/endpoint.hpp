@@ -26,6 +26,9 @@ struct HttpReply {
   std::string body;
 };
 
+// Defines nvdd.max_reply_size. Call it once, when the library is loaded.
+void define_endpoint_setting();
+
 // Needs a SpiScope, and a lock on the table.
 HttpReply serve(const Endpoint& endpoint, std::string_view query);
 

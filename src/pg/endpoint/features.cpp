@@ -6,34 +6,17 @@
 #include <optional>
 #include <utility>
 
+#include "core/earth/clip.hpp"
 #include "core/earth/frame.hpp"
 #include "core/endpoint/geojson.hpp"
-#include "core/endpoint/redraw.hpp"
-#include "pg/base/varlena.hpp"
+#include "core/endpoint/needed_part.hpp"
 #include "pg/endpoint/fixed_settings.hpp"
 #include "pg/postgis/overlay.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/postgis/stored_layout.hpp"
-#include "pg/postgis/values.hpp"
-
-extern "C" {
-#include <nodes/makefuncs.h>
-#include <utils/fmgroids.h>
-}
 
 namespace nvdd::pg {
 namespace {
-
-// to_json takes any type, and learns which from the expression that calls it.
-FmgrInfo* to_json_for(Oid type) {
-  auto* function = static_cast<FmgrInfo*>(palloc(sizeof(FmgrInfo)));
-  fmgr_info(F_TO_JSON, function);
-  List* arguments = lappend(NIL, makeNullConst(type, -1, InvalidOid));
-  fmgr_info_set_expr(reinterpret_cast<Node*>(makeFuncExpr(F_TO_JSON, JSONOID, arguments, InvalidOid,
-                                                          InvalidOid, COERCE_EXPLICIT_CALL)),
-                     function);
-  return function;
-}
 
 // A ring round a pole is drawn with a seam from that pole. A hole may lie across the seam, and must
 // then become a notch on each side of it.
@@ -59,95 +42,106 @@ Polygons with_holes_cut_at_seams(const Polygons& polygons) {
   return result;
 }
 
-void append_place(std::string& json, const System& stored, Datum place, Point location) {
-  if (!std::isnan(location.x) && summary_of(stored.type, place).is_simple) {
-    return append_point(json, location);
-  }
-  const auto to_degrees = [&](const Points& points) {
-    return converted(stored, System::of(SpatialType::kGeometry, kWgs84), points);
-  };
-  const DecodedShape decoded = decoded_in_lines(stored.type, place);
-  if (stored.surface.kind == Surface::kDegrees) {
-    return append_geometry(json, with_vertices_mapped(decoded.shape, to_degrees),
-                           decoded.is_collection);
-  }
-  Shape shape = redrawn(stored.surface, decoded.shape, to_degrees);
-  shape.polygons = with_holes_cut_at_seams(shape.polygons);
-  append_geometry(json, shape, decoded.is_collection);
-}
+// Every feature is longer than this.
+constexpr std::size_t kLeastFeatureBytes = 80;
 
-// Writes one published column.
-class Property {
+// Writes the place of each row.
+class PlaceWriter {
  public:
-  Property(const SpatialTable& places, int index) : index_(index) {
-    const FormData_pg_attribute& column = *TupleDescAttr(places.columns, index);
-    append_string(key_, NameStr(column.attname));
-    type_ = pg_call([&] { return getBaseType(column.atttypid); });
-    // The commonest types are written here, which is several times faster than to_json.
-    if (!is_text() && type_ != INT4OID && type_ != INT8OID) {
-      to_json_ = pg_call([&] { return to_json_for(type_); });
-    }
-  }
+  PlaceWriter(const Candidates& candidates, const FeatureFormat& format)
+      : candidates_(candidates), stored_(candidates.stored), format_(format) {}
 
-  bool uses_to_json() const { return to_json_ != nullptr; }
-
-  void append(std::string& json, TupleTableSlot* row) const {
-    json.append(key_).push_back(':');
-    const std::optional<Datum> value = field_of(row, index_);
-    if (!value) {
-      json += "null";
-    } else if (uses_to_json()) {
-      json += bytes_of(pg_call([&] { return FunctionCall1(to_json_, *value); }));
-    } else if (is_text()) {
-      append_string(json, bytes_of(*value));
-    } else {
-      json += std::to_string(type_ == INT4OID ? DatumGetInt32(*value) : DatumGetInt64(*value));
+  // Returns false if the place alone is too large for a reply.
+  bool append(std::string& json, Datum place, Point location) const {
+    if (!std::isnan(location.x) && summary_of(stored_.type, place).is_simple) {
+      append_point(json, location);
+      return true;
     }
+    // An added vertex takes some 35 bytes. A shape that is to be clipped is drawn whole first, and
+    // so is allowed many vertices however small the reply must be.
+    const std::size_t most_added = std::max<std::size_t>(format_.max_bytes / 24, 1 << 18);
+    const auto to_degrees = [&](const Points& points) {
+      return converted(stored_, System::of(SpatialType::kGeometry, kWgs84), points);
+    };
+    const DecodedShape decoded = candidates_.decoded(place);
+    std::optional<Shape> shape =
+        in_degrees(stored_.surface, decoded.shape, to_degrees, format_.audience, most_added);
+    if (!shape) return false;
+    if (stored_.surface.kind != Surface::kDegrees) {
+      shape->polygons = with_holes_cut_at_seams(shape->polygons);
+      shape = part_on_the_map(Surface::wgs84(Surface::kDegrees), std::move(*shape));
+    }
+    append_geometry(json, format_.clips ? needed_part(*shape, format_.audience) : *shape,
+                    decoded.is_collection);
+    return true;
   }
 
  private:
-  bool is_text() const { return type_ == TEXTOID || type_ == VARCHAROID; }
-
-  int index_;
-  Oid type_;
-  std::string key_;
-  FmgrInfo* to_json_ = nullptr;
+  const Candidates& candidates_;
+  const System& stored_;
+  const FeatureFormat& format_;
 };
-
-std::vector<std::string> features_of(NeededRows& found, const std::vector<Property>& properties) {
-  std::vector<std::string> features;
-  std::string json;
-  found.consume([&](TupleTableSlot* row, Point location) {
-    json = R"({"type":"Feature","geometry":)";
-    append_place(json, found.candidates->stored,
-                 field_of(row, found.candidates->place_index).value(), location);
-    json += R"(,"properties":{)";
-    for (const Property& property : properties) {
-      if (&property != properties.data()) json += ',';
-      property.append(json, row);
-    }
-    features.push_back(json += "}}");
-  });
-  return features;
-}
 
 }  // namespace
 
-std::string feature_collection(const SpatialTable& places, const std::vector<int>& published,
-                               NeededRows found, std::string_view query) {
-  std::vector<Property> properties;
-  properties.reserve(published.size());
-  for (const int index : published) properties.emplace_back(places, index);
-  const auto write = [&] { return features_of(found, properties); };
-  std::vector<std::string> features =
-      std::none_of(properties.begin(), properties.end(), std::mem_fn(&Property::uses_to_json))
-          ? write()
-          : with_fixed_settings(write);
-  std::sort(features.begin(), features.end());
+FeatureWriter::FeatureWriter(const SpatialTable& places, const std::vector<int>& published,
+                             const FeatureFormat& format, std::string_view query)
+    : format_(format), start_(R"({"type":"FeatureCollection","query":)") {
+  properties_.reserve(published.size());
+  for (const int index : published) properties_.emplace_back(places, index);
+  append_string(start_, query);
+  start_ += R"(,"features":[)";
+}
 
-  std::string json = R"({"type":"FeatureCollection","query":)";
-  append_string(json, query);
-  json += R"(,"features":[)";
+ResultLimit FeatureWriter::limit(std::size_t max_rows) const {
+  return {std::min(max_rows, format_.max_bytes / kLeastFeatureBytes), format_.max_bytes,
+          [this](Candidates& candidates, const std::vector<bool>& is_needed) {
+            features_of(candidates, is_needed);
+          }};
+}
+
+std::vector<std::string> FeatureWriter::features_of(Candidates& candidates,
+                                                    const std::vector<bool>& is_needed) const {
+  const PlaceWriter places(candidates, format_);
+  std::vector<std::string> features;
+  std::size_t size = start_.size() + 1;  // each feature is followed by a comma or a bracket
+  std::string json;
+  const auto add = [&](std::size_t index, TupleTableSlot* row) {
+    if (!is_needed[index]) return;
+    json = R"({"type":"Feature","geometry":)";
+    bool fits = places.append(json, field_of(row, candidates.place_index).value(),
+                              candidates.locations[index]);
+    json += R"(,"properties":{)";
+    for (const Property& property : properties_) {
+      if (&property != properties_.data()) json += ',';
+      fits = fits && property.append(json, row, format_.max_bytes);
+    }
+    json += "}}";
+    size += json.size() + 1;
+    if (!fits || size > format_.max_bytes) throw LimitExceeded(features.size());
+    features.push_back(json);
+  };
+  const auto write = [&] {
+    candidates.rows.for_each(add);
+    return std::move(features);
+  };
+  const auto depends_on_settings = std::mem_fn(&Property::depends_on_settings);
+  return std::any_of(properties_.begin(), properties_.end(), depends_on_settings)
+             ? with_fixed_settings(write)
+             : write();
+}
+
+std::string FeatureWriter::collection_of(NeededRows found) const {
+  std::vector<std::string> features;
+  if (found.candidates) {
+    features = features_of(*found.candidates, found.is_needed);
+    found.candidates->rows.release();
+  }
+  std::sort(features.begin(), features.end());
+  std::size_t size = start_.size() + 2;
+  for (const std::string& feature : features) size += feature.size() + 1;
+  std::string json = start_;
+  json.reserve(size);
   for (const std::string& feature : features) {
     if (&feature != features.data()) json += ',';
     json += feature;

@@ -7,6 +7,7 @@
 #include "pg/base/results.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/cache/cache.hpp"
+#include "pg/endpoint/endpoint.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -18,6 +19,7 @@ namespace {
 Datum set_up(FunctionCallInfo /*fcinfo*/) {
   interrupt_hook = check_for_interrupts;
   set_up_cache();
+  define_endpoint_setting();
   pg_call([] {
     DefineCustomBoolVariable(
         "nvdd.check_invariants",

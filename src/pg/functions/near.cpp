@@ -133,7 +133,7 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
                     columns_argument(in.columns));
   warn_of_unbounded_search(selection.places, wanted);
   const Area area{search_box(zone.system.surface, zone.polygons), 0};
-  search_zone(selection, {zone.system.as_geography(), area, wanted, max_rows})
+  search_zone(selection, {zone.system.as_geography(), area, wanted, {max_rows}})
       .consume([&](TupleTableSlot* row, Point /*location*/) {
         clear_unwanted_columns(selection, row);
         result.add(row);

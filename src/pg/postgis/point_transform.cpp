@@ -86,10 +86,25 @@ std::vector<std::optional<Point>> converted(const System& from, const System& to
     for (std::size_t i = 0; i < points.size(); ++i) images[i] = checked(to, points[i]);
     return images;
   }
+  if (std::all_of(points.begin(), points.end(), [](Point point) { return std::isnan(point.x); })) {
+    return images;
+  }
   const System source{SpatialType::kGeometry, from.srid, from.surface};
   PostgisFunction transform("st_transform", {type_oid(source.type), INT4OID});
   ScratchMemory scratch;
-  for (std::size_t i = 0; i < points.size(); ++i) {  // this loop steps over a point that failed
+  const auto is_valid = [&](Point point) { return checked(source, point).has_value(); };
+  const auto convert_as_one_line = [&] {
+    scratch.reset();
+    const Datum line = from_ewkb(source.type, Encoder().paths({points}, source.srid));
+    const Datum moved = transform({line, Int32GetDatum(to.srid)});
+    const Path path = decode_shape(to_ewkb(source.type, moved)).shape.paths.at(0);
+    for (std::size_t i = 0; i < points.size(); ++i) images[i] = checked(to, path.at(i));
+  };
+  // One call for all the points is several times faster, but one bad point fails it.
+  const bool is_done = points.size() > 8 && std::all_of(points.begin(), points.end(), is_valid) &&
+                       attempt(is_transform_domain_error, convert_as_one_line);
+  for (std::size_t i = 0; i < points.size() && !is_done;
+       ++i) {  // this loop steps over a point that failed
     attempt(is_transform_domain_error, [&] {
       for (; i < points.size(); ++i) {
         check_for_interrupts();

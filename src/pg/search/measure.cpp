@@ -44,7 +44,7 @@ Place place_of(const Candidates& candidates, const System& search_system, std::s
     return {is_native ? *stored : point_datum(search_system, location), {}};
   }
   if (is_native && summary_of(search_system.type, *stored).is_simple) return {stored, {}};
-  DecodedShape decoded = decoded_in_lines(candidates.stored.type, *stored);
+  DecodedShape decoded = candidates.decoded(*stored);
   // PostGIS loses a collection that has an empty member, or fails on it.
   if (is_native && !decoded.has_empty_part && (curves == Curves::kKeep || !decoded.has_curve)) {
     return {stored, {}};

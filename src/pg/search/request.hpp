@@ -3,8 +3,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/base/error.hpp"
 #include "pg/sources/candidates.hpp"
@@ -18,15 +20,25 @@ struct Wanted {
   std::optional<std::int64_t> k;
 };
 
+// A search whose result would be larger than this throws LimitExceeded, without reading the rest.
+struct ResultLimit {
+  std::size_t rows = kAllRows;
+  // Once the rows that have been read are larger than this, check_size is called with the marks of
+  // those that are surely needed. It throws if they are too large for the result.
+  std::size_t bytes = SIZE_MAX;
+  std::function<void(Candidates&, const std::vector<bool>&)> check_size = nullptr;
+};
+
 struct SearchRequest {
   System system;
   Area zone;  // if it has a concealing space, that already covers r
   Wanted wanted;
-  std::size_t max_rows = kAllRows;  // a search that needs more throws TooManyRows
+  ResultLimit limit = {};
+  bool is_for_whole_zone = false;  // whether its candidates are trimmed, instead of refined
 };
 
-struct TooManyRows : Error {
-  explicit TooManyRows(std::size_t max_rows)
+struct LimitExceeded : Error {
+  explicit LimitExceeded(std::size_t max_rows)
       : Error(kLimitExceeded, "the search needs more than " + std::to_string(max_rows) + " places",
               "Ask for a smaller zone, r or k, or add a match. The limit is max_rows.") {}
 };

@@ -1,6 +1,5 @@
 #include "pg/search/search.hpp"
 
-#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -10,7 +9,6 @@
 #include "core/earth/box.hpp"
 #include "pg/relations/grants.hpp"
 #include "pg/search/calling_statement.hpp"
-#include "pg/search/measure.hpp"
 #include "pg/search/trim.hpp"
 
 namespace nvdd::pg {
@@ -49,24 +47,14 @@ std::optional<Candidates> candidates_for(const Selection& selection, const Searc
   const PlanCheck check = [caller_to_check](const PlannedStmt& plan) {
     if (caller_to_check != nullptr) require_no_lookup(plan, caller_to_check);
   };
-  return gather(*open_source(selection, *stored, request.system, check), request);
+  return gather(*open_source(selection, *stored, request.system, check), *stored, request);
 }
 
-std::size_t count_of(const std::vector<bool>& marks) {
-  return static_cast<std::size_t>(std::count(marks.begin(), marks.end(), true));
-}
-
-NeededRows at_most(std::size_t max_rows, Candidates& candidates, std::vector<bool> is_needed) {
-  if (count_of(is_needed) > max_rows) throw TooManyRows(max_rows);
+NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest& request) {
+  if (!candidates) return {};
+  std::vector<bool> is_needed = needed_among(*candidates, request);
+  require_at_most(request.limit.rows, is_needed);
   return {std::move(candidates), std::move(is_needed)};
-}
-
-std::vector<bool> meeting_space(Candidates& candidates, const PolygonValue& space) {
-  IntersectionTest test(space, candidates);
-  std::vector<bool> meets(candidates.rows.size());
-  candidates.rows.for_each(
-      [&](std::size_t index, TupleTableSlot* row) { meets[index] = test.meets(index, row); });
-  return meets;
 }
 
 void answer(const Selection& selection, const SearchRequest& request, Point user,
@@ -119,23 +107,22 @@ NeededRows search_zone(const Selection& selection, SearchRequest request) {
   Wanted& wanted = request.wanted;
   if (wanted.k == 0) return {};
   // With k above max_rows, only a result that has every place within r can be small enough.
-  if (wanted.k && static_cast<std::uint64_t>(*wanted.k) > request.max_rows) {
+  if (wanted.k && static_cast<std::uint64_t>(*wanted.k) > request.limit.rows) {
     wanted = {wanted.r.value_or(std::numeric_limits<double>::infinity()), std::nullopt};
   }
-  std::optional<Candidates> candidates = candidates_for(selection, request);
-  if (!candidates) return {};
-  return at_most(request.max_rows, *candidates, needed_among(*candidates, request));
+  request.is_for_whole_zone = true;
+  return needed_rows(candidates_for(selection, request), request);
 }
 
-NeededRows search_space(const Selection& selection, PolygonValue space, std::size_t max_rows) {
+NeededRows search_space(const Selection& selection, PolygonValue space, ResultLimit limit) {
   const std::optional<System> stored = selection.places.find_system();
   if (!stored || space.empty()) return {};
   const Box box = bounds_of(space.system.surface, space.polygons);
   if (!stored->same_as(space.system)) space = as_geography(space);
-  Candidates candidates =
-      gather_area(*open_source(selection, *stored, space.system), {box, 0, &space}, max_rows,
-                  [&](Candidates& so_far) { return count_of(meeting_space(so_far, space)); });
-  return at_most(max_rows, candidates, meeting_space(candidates, space));
+  const SearchRequest request{
+      space.system, {box, 0, &space}, {/*r=*/0, std::nullopt}, std::move(limit)};
+  return needed_rows(gather(*open_source(selection, *stored, space.system), *stored, request),
+                     request);
 }
 
 }  // namespace nvdd::pg

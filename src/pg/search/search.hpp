@@ -52,11 +52,10 @@ struct NeededRows {
 };
 
 // Returns the rows that `search` would emit for some user of the zone, and few others. Throws
-// TooManyRows if there are more than max_rows.
+// LimitExceeded if there are more than the request's limit.
 NeededRows search_zone(const Selection& selection, SearchRequest request);
 // The same for the rows that meet a concealing space.
-NeededRows search_space(const Selection& selection, PolygonValue space,
-                        std::size_t max_rows = kAllRows);
+NeededRows search_space(const Selection& selection, PolygonValue space, ResultLimit limit = {});
 
 // The body of a SQL function whose first argument names a table, as NULL::places does. `Fill` adds
 // the rows of the result.

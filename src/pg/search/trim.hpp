@@ -8,14 +8,23 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/search/footprint.hpp"
 #include "pg/search/request.hpp"
 
 namespace nvdd::pg {
 
 // For each candidate, whether some user may need it.
 std::vector<bool> needed_among(Candidates& candidates, const SearchRequest& request);
+// For each candidate, whether it would be needed whatever other rows the table has.
+std::vector<bool> surely_needed_among(Candidates& candidates, const SearchRequest& request);
 
-// How many of these candidates would be needed, whatever other rows the table has.
-std::size_t count_surely_needed(Candidates& candidates, const SearchRequest& request);
+// Throws LimitExceeded if more rows are marked.
+void require_at_most(std::size_t max_rows, const std::vector<bool>& is_needed);
+
+// The same two for footprints, in a search that has no concealing space.
+std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest& request);
+std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request);
+std::vector<bool> surely_needed_among(const std::vector<Footprint>& places,
+                                      const SearchRequest& request);
 
 }  // namespace nvdd::pg

@@ -2,9 +2,12 @@
 
 #include <cmath>
 #include <optional>
+#include <utility>
 
+#include "core/earth/clip.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/postgis/stored_layout.hpp"
+#include "pg/postgis/values.hpp"
 #include "pg/statements/cursor.hpp"
 
 namespace nvdd::pg {
@@ -19,6 +22,12 @@ PointMap Candidates::conversion(const System& search_system) const {
   };
 }
 
+DecodedShape Candidates::decoded(Datum place) const {
+  DecodedShape result = decoded_in_lines(stored.type, place);
+  result.shape = part_on_the_map(stored.surface, std::move(result.shape));
+  return result;
+}
+
 void Candidates::locate(const System& search_system) {
   const Point nowhere{NAN, NAN};
   locations.assign(rows.size(), nowhere);
@@ -27,7 +36,7 @@ void Candidates::locate(const System& search_system) {
     if (!place) return;
     const GeometrySummary summary = summary_of(stored.type, *place);
     if (summary.srid != stored.srid) throw MixedColumn();
-    locations[index] = summary.point.value_or(nowhere);
+    if (summary.point) locations[index] = point_on_the_map(stored.surface, *summary.point);
   });
   const std::vector<std::optional<Point>> images = conversion(search_system)(locations);
   for (std::size_t i = 0; i < locations.size(); ++i) locations[i] = images[i].value_or(nowhere);

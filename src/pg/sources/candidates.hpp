@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/earth/shape.hpp"
+#include "core/earth/ewkb.hpp"
 #include "pg/postgis/reference_system.hpp"
 #include "pg/statements/rows.hpp"
 
@@ -15,6 +15,12 @@ namespace nvdd::pg {
 
 // As a limit on rows, this means none.
 inline constexpr std::size_t kAllRows = SIZE_MAX;
+
+// Reading may stop soon after there are more rows than this, or their values have more bytes.
+struct ReadLimit {
+  std::size_t rows = kAllRows;
+  std::size_t bytes = SIZE_MAX;
+};
 
 struct Candidates {
   Rows rows;  // with the columns of the table
@@ -29,6 +35,8 @@ struct Candidates {
 
   // Converts points from the stored system to the search system.
   PointMap conversion(const System& search_system) const;
+  // Decodes a place of the column, without its curves and any part that is off the map.
+  DecodedShape decoded(Datum place) const;
   // Fills in `locations`. Throws if a row is of another SRID than the rest.
   void locate(const System& search_system);
 };

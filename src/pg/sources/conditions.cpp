@@ -8,6 +8,10 @@
 #include "core/earth/ewkb.hpp"
 #include "pg/postgis/point_transform.hpp"
 
+extern "C" {
+#include <utils/array.h>
+}
+
 namespace nvdd::pg {
 namespace {
 
@@ -25,6 +29,13 @@ std::string call(const char* function, const std::string& arguments) {
 
 std::string value_of(const System& system, Datum value, Parameters& parameters) {
   return parameters.add(type_oid(system.type), value);
+}
+
+// A value whose box in an index holds this box.
+Datum box_datum(const System& system, const Box& box) {
+  if (system.type == SpatialType::kGeometry) return polygons_datum(system, {{corners_of(box)}});
+  return from_ewkb(system.type,
+                   Encoder().multipoint(axis_extremes(system.surface, box, 0), system.srid));
 }
 
 // Writes ST_Intersects, or a substitute where that would lose places that ST_DWithin finds.
@@ -50,6 +61,15 @@ bool is_polar(const PolygonValue& space) {
   return bound && std::abs(bound->centre.y) >= 89.99;
 }
 
+std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
+                                 const System& stored) {
+  if (area.reach >= kEndless || area.stored_boxes != nullptr) return {};
+  const Surface& surface = search_system.surface;
+  const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
+  if (surface.on_earth() && goes_round(box) && box.high.y - box.low.y >= 180) return {};
+  return covering_boxes(search_system, stored, box);
+}
+
 Conditions::Conditions(const SpatialTable& places, const System& stored,
                        const System& search_system, Purpose purpose)
     : places_(places),
@@ -69,14 +89,6 @@ std::string Conditions::as_geography() const {
 
 std::string Conditions::has_edges() const {
   return call("st_npoints", places_.as_geometry()) + " OPERATOR(pg_catalog.>) 1";
-}
-
-std::vector<Box> Conditions::column_boxes(const Area& area) const {
-  if (area.reach >= kEndless) return {};
-  const Surface& surface = search_system_.surface;
-  const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
-  if (surface.on_earth() && goes_round(box) && box.high.y - box.low.y >= 180) return {};
-  return covering_boxes(search_system_, stored_, box);
 }
 
 std::string Conditions::in_boxes(const std::vector<Box>& column_boxes,
@@ -132,6 +144,28 @@ std::string Conditions::in_column_boxes(const Area& area, const std::vector<Box>
   return geodetic + " AND (" + has_edges() + " OR " + in_boxes(column_boxes, parameters) + ")";
 }
 
+// An index serves a list of boxes with one bitmap, and so finds each row once.
+std::string Conditions::in_any_of(const std::vector<Box>& boxes, Parameters& parameters) const {
+  const System indexed = uses_geography_index_ ? stored_.as_geography() : stored_;
+  std::vector<Datum> keys;
+  for (const Box& box : boxes) {
+    for (const Box& copy :
+         uses_geography_index_ ? std::vector{box} : copies_of(stored_.surface, box)) {
+      keys.push_back(box_datum(indexed, copy));
+    }
+  }
+  const std::string start =
+      (uses_geography_index_ ? as_geography() : places_.column) + postgis_operator("&&");
+  if (keys.size() == 1) return start + value_of(indexed, keys[0], parameters);
+  const Oid type = type_oid(indexed.type);
+  const Datum list = pg_call([&] {
+    return PointerGetDatum(construct_array(keys.data(), static_cast<int>(keys.size()), type, -1,
+                                           /*elmbyval=*/false, TYPALIGN_DOUBLE));
+  });
+  return start + "ANY (" + parameters.add(pg_call([&] { return get_array_type(type); }), list) +
+         ")";
+}
+
 // The condition for a column that is in the same system as the concealing space.
 std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
   if (purpose_ == kToSaveTraffic && places_.shapes != SpatialTable::kAnything) {
@@ -174,6 +208,7 @@ std::optional<std::string> Conditions::exactly(const Area& area, Parameters& par
 
 std::string Conditions::meeting(const Area& area, const std::vector<Box>& column_boxes,
                                 Parameters& parameters) const {
+  if (area.stored_boxes != nullptr) return in_any_of(*area.stored_boxes, parameters);
   if (area.space != nullptr && is_native()) return in_space(area, parameters);
   if (column_boxes.empty()) return has_place();
   const std::string sql = in_column_boxes(area, column_boxes, parameters);
@@ -183,14 +218,16 @@ std::string Conditions::meeting(const Area& area, const std::vector<Box>& column
 
 std::vector<Condition> Conditions::alternatives(const Area& area,
                                                 const std::vector<Box>& column_boxes) const {
-  if (uses_geography_index_ || column_boxes.empty() || purpose_ == kToSaveTraffic) {
+  const bool is_one_box = area.stored_boxes != nullptr && area.stored_boxes->size() == 1;
+  const std::vector<Box>& boxes = is_one_box ? *area.stored_boxes : column_boxes;
+  if (uses_geography_index_ || boxes.empty() || purpose_ == kToSaveTraffic) {
     return {[this, area, column_boxes](Parameters& parameters) {
       return meeting(area, column_boxes, parameters);
     }};
   }
   std::vector<Box> copies;
-  for (const Box& column_box : column_boxes) {
-    for (const Box& copy : copies_of(stored_.surface, column_box)) {
+  for (const Box& box : boxes) {
+    for (const Box& copy : copies_of(stored_.surface, box)) {
       copies.insert(copies.begin(), copy);
     }
   }
@@ -222,12 +259,8 @@ std::vector<Box> Conditions::plain_boxes(const std::vector<Box>& column_boxes) c
 }
 
 std::string Conditions::in_plain_box(const Box& box, Parameters& parameters) const {
-  const Datum value =
-      stored_.type == SpatialType::kGeometry
-          ? polygons_datum(stored_, {{corners_of(box)}})
-          : from_ewkb(stored_.type,
-                      Encoder().multipoint(axis_extremes(stored_.surface, box, 0), stored_.srid));
-  return places_.column + postgis_operator("&&") + value_of(stored_, value, parameters);
+  return places_.column + postgis_operator("&&") +
+         value_of(stored_, box_datum(stored_, box), parameters);
 }
 
 bool Conditions::can_order() const {

@@ -25,7 +25,14 @@ struct Area {
   Box box;
   double reach;
   const PolygonValue* space = nullptr;  // if given, only the part of the box within it is needed
+  // If given, these boxes of the column's own system take the place of all the rest. They need a
+  // source that can_probe.
+  const std::vector<Box>* stored_boxes = nullptr;
 };
+
+// Returns the column boxes for an area. No boxes means everywhere.
+std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
+                                 const System& stored);
 
 enum class Distance {
   kExact,       // to the place itself
@@ -52,8 +59,9 @@ class Conditions {
   Conditions(const SpatialTable& places, const System& stored, const System& search_system,
              Purpose purpose = kForIndex);
 
-  // Returns the column boxes for an area. No boxes means everywhere.
-  std::vector<Box> column_boxes(const Area& area) const;
+  std::vector<Box> column_boxes(const Area& area) const {
+    return column_boxes_of(area, search_system_, stored_);
+  }
   // A condition that holds for every place that meets the area. `column_boxes` must be the area's.
   std::string meeting(const Area& area, const std::vector<Box>& column_boxes,
                       Parameters& parameters) const;
@@ -73,6 +81,14 @@ class Conditions {
                               Parameters& parameters) const;
   std::string has_edges() const;
 
+  // Whether a small box gives few rows, if there is an index. The box of a geometry's cast to
+  // geography may be anywhere in its band of latitude.
+  bool has_tight_boxes() const {
+    return stored_.type == SpatialType::kGeography || !uses_geography_index_ || is_points();
+  }
+  // Whether the index orders by chords through the Earth. From afar those are much shorter than the
+  // distances, and the index reads much of the table to find its nearest row.
+  bool orders_by_chords() const { return uses_geography_index_; }
   // Whether an index can be trusted to order rows by `distance_to`.
   bool can_order() const;
   // Whether ordering can still end in an error. A shape's box and its distance do not always
@@ -103,6 +119,7 @@ class Conditions {
   std::string in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
                               Parameters& parameters) const;
   std::string in_space(const Area& area, Parameters& parameters) const;
+  std::string in_any_of(const std::vector<Box>& boxes, Parameters& parameters) const;
   std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
 
   const SpatialTable& places_;

@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "core/base/error.hpp"
 #include "pg/ogr/checked_replies.hpp"
 #include "pg/sources/policy_advice.hpp"
 #include "pg/sources/source.hpp"
@@ -22,11 +21,12 @@ class LocalTable final : public Source {
       : reader_(selection, stored, search_system, Conditions::kForIndex, check) {}
 
   Abilities abilities() const override {
-    return {/*has_costly_statements=*/false, /*can_sample=*/true, /*can_read_circles=*/true,
+    return {/*has_costly_statements=*/false,
+            /*samples_slowly_from_afar=*/reader_.conditions().orders_by_chords(),
             /*tests_exact_shapes=*/false};
   }
 
-  Candidates within(const Area& area, std::size_t most) override {
+  Candidates within(const Area& area, ReadLimit most) override {
     const Conditions& conditions = reader_.conditions();
     std::vector<Box> boxes = conditions.column_boxes(area);
     // Under a row policy PostgreSQL gives an index no spatial condition, but it does let an index
@@ -34,7 +34,8 @@ class LocalTable final : public Source {
     if (reader_.places().lineage.has_row_policy && !boxes.empty()) {
       if (!conditions.order_is_complete()) {
         warn_of_scan_under_policy(reader_.places(), reader_.stored());
-      } else if (auto read = reader_.read_outward(conditions.sweeps_over(boxes), boxes, most)) {
+      } else if (auto read =
+                     reader_.read_outward(conditions.sweeps_over(boxes), boxes, most.rows)) {
         return std::move(*read);
       }
     }
@@ -45,8 +46,15 @@ class LocalTable final : public Source {
     reader_.add_within(area, reader_.conditions().column_boxes(area), rows);
   }
 
-  Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit) override {
+  std::optional<Sample> sample(Point centre, std::int64_t k,
+                               const std::optional<Area>& limit) override {
     return reader_.sample(centre, k, /*if_arbitrary=*/k, limit);
+  }
+
+  bool can_probe() override {
+    const std::vector<Box> any_box{{{0, 0}, {1e-3, 1e-3}}};
+    return !reader_.places().lineage.has_row_policy && reader_.conditions().has_tight_boxes() &&
+           reader_.is_served_by_index({{}, 0, nullptr, &any_box});
   }
 
   std::optional<Candidates> within_circle(const Area& area, const TouchingCircle& circle,
@@ -71,11 +79,11 @@ class PostgresServer final : public Source {
       : reader_(selection, stored, search_system, Conditions::kToSaveTraffic, check) {}
 
   Abilities abilities() const override {
-    return {/*has_costly_statements=*/true, /*can_sample=*/true, /*can_read_circles=*/false,
+    return {/*has_costly_statements=*/true, /*samples_slowly_from_afar=*/false,
             /*tests_exact_shapes=*/false};
   }
 
-  Candidates within(const Area& area, std::size_t most) override {
+  Candidates within(const Area& area, ReadLimit most) override {
     return reader_.within(area, reader_.conditions().column_boxes(area), most);
   }
 
@@ -83,7 +91,8 @@ class PostgresServer final : public Source {
     reader_.add_within(area, reader_.conditions().column_boxes(area), rows);
   }
 
-  Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit) override {
+  std::optional<Sample> sample(Point centre, std::int64_t k,
+                               const std::optional<Area>& limit) override {
     // postgres_fdw fetches 100 rows in a round trip by default, and needs no second trip to learn
     // that 99 were all. More rows bound the search better, or turn out to be the whole table.
     constexpr std::int64_t kRowsInOneRoundTrip = 99;
@@ -122,11 +131,11 @@ class BoxService final : public Source {
                   [this] { return first_rows("true", 1); }}) {}
 
   Abilities abilities() const override {
-    return {/*has_costly_statements=*/true, /*can_sample=*/false, /*can_read_circles=*/false,
+    return {/*has_costly_statements=*/true, /*samples_slowly_from_afar=*/false,
             /*tests_exact_shapes=*/true};
   }
 
-  Candidates within(const Area& area, std::size_t /*most*/) override {
+  Candidates within(const Area& area, ReadLimit /*most*/) override {
     std::vector<Box> boxes = reader_.conditions().column_boxes(area);
     Rows rows(reader_.places().columns);
     add_checked(boxes, /*rows_before=*/0, rows);
@@ -135,11 +144,6 @@ class BoxService final : public Source {
 
   void add_within(const Area& area, const CountOldRows& count_old_rows, Rows& rows) override {
     add_checked(reader_.conditions().column_boxes(area), count_old_rows(), rows);
-  }
-
-  Sample sample(Point /*centre*/, std::int64_t /*k*/,
-                const std::optional<Area>& /*limit*/) override {
-    throw Error(kInternal, "this source cannot give a sample");
   }
 
  private:

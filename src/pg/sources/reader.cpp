@@ -165,33 +165,35 @@ Cursor PlaceReader::open_to_stop_early(Select select) const {
 }
 
 Candidates PlaceReader::first_within(const Area& area, std::vector<Box> column_boxes,
-                                     std::size_t most) {
+                                     ReadLimit most) {
   Rows rows(places_.columns);
+  std::size_t bytes_left = most.bytes;
+  const auto is_full = [&] { return rows.size() > most.rows || bytes_left == 0; };
   for (const Condition& alternative : conditions_.alternatives(area, column_boxes)) {
-    if (rows.size() > most) break;
+    if (is_full()) break;
     Select select = new_select();
     select.condition = alternative(select.parameters);
     Cursor cursor = open_to_stop_early(std::move(select));
     check_plan(cursor, Extent::kBox);
-    const std::size_t left = std::min<std::size_t>(most - rows.size() + 1, LONG_MAX);
-    cursor.fetch_into(rows, static_cast<long>(left));
+    const std::size_t left = std::min<std::size_t>(most.rows - rows.size(), LONG_MAX - 1) + 1;
+    cursor.fetch_into(rows, static_cast<long>(left),
+                      most.bytes == SIZE_MAX ? nullptr : &bytes_left);
     cursor.close();
   }
+  const bool is_partial = is_full();
   Candidates candidates = candidates_of(std::move(rows), std::move(column_boxes));
-  candidates.is_partial = candidates.rows.size() > most;
+  candidates.is_partial = is_partial;
   return candidates;
 }
 
-Candidates PlaceReader::within(const Area& area, std::vector<Box> column_boxes, std::size_t most) {
-  if (most != kAllRows) return first_within(area, std::move(column_boxes), most);
+Candidates PlaceReader::within(const Area& area, std::vector<Box> column_boxes, ReadLimit most) {
+  if (most.rows != kAllRows) return first_within(area, std::move(column_boxes), most);
   Rows rows(places_.columns);
   add_within(area, column_boxes, rows);
   return candidates_of(std::move(rows), std::move(column_boxes));
 }
 
-// Whether an index or a provider would apply a box. The statement is planned, and never run.
-bool PlaceReader::has_cheap_boxes(Point centre) const {
-  const Area area{{centre, centre}, 1};
+bool PlaceReader::is_served_by_index(const Area& area) const {
   Select select = new_select();
   select.condition = conditions_.meeting(area, conditions_.column_boxes(area), select.parameters);
   Cursor cursor = open(select);
@@ -223,7 +225,7 @@ Sample PlaceReader::sample(Point centre, std::int64_t k, std::int64_t if_arbitra
       ordered.limit = ordered.parameters.add(INT8OID, Int64GetDatum(k));
       Cursor cursor = open(ordered);
       // A sort reads the whole table. That is worth it only if a box would read it all too.
-      if (sorts(cursor.plan()) && has_cheap_boxes(centre)) {
+      if (sorts(cursor.plan()) && is_served_by_index({{centre, centre}, 1})) {
         cursor.close();
         return false;
       }

@@ -68,12 +68,15 @@ class PlaceReader {
   Candidates candidates_of(Rows rows, std::vector<Box> column_boxes) const;
 
   // These three are as in Source. `column_boxes` must be the area's.
-  Candidates within(const Area& area, std::vector<Box> column_boxes, std::size_t most);
+  Candidates within(const Area& area, std::vector<Box> column_boxes, ReadLimit most);
   void add_within(const Area& area, const std::vector<Box>& column_boxes, Rows& rows);
   // The rows are the nearest to `centre` if an index can order them, or if no index can serve a box
   // either. Otherwise they are any `if_arbitrary` rows.
   Sample sample(Point centre, std::int64_t k, std::int64_t if_arbitrary,
                 const std::optional<Area>& limit);
+
+  // Whether an index or a provider would apply the area's condition. Nothing is read.
+  bool is_served_by_index(const Area& area) const;
 
   // Reads an index outward from the centre of each sweep, until the rows are beyond its circle.
   // Returns nothing if there is no such index.
@@ -86,8 +89,7 @@ class PlaceReader {
   void check_plan(const Cursor& cursor, Extent extent);
   template <typename Fill>
   std::optional<Rows> try_in_index_order(Fill fill) const;
-  bool has_cheap_boxes(Point centre) const;
-  Candidates first_within(const Area& area, std::vector<Box> column_boxes, std::size_t most);
+  Candidates first_within(const Area& area, std::vector<Box> column_boxes, ReadLimit most);
 
   const Selection& selection_;
   const SpatialTable& places_;

@@ -2,7 +2,7 @@
 // postgres_fdw, or a web service.
 //
 //   const std::unique_ptr<Source> source = open_source(selection, stored, search_system);
-//   Candidates candidates = source->within({zone, r}, kAllRows);
+//   Candidates candidates = source->within({zone, r}, {});
 //
 // Each kind is one class in kinds.cpp. A caller asks what a source can do, and never what it is.
 // The user's position never enters a source, so it cannot enter a statement.
@@ -23,10 +23,8 @@ class Source {
   struct Abilities {
     // Whether a statement costs a round trip, which is worth more than some surplus rows.
     bool has_costly_statements;
-    // Whether `sample` can be called. Some sources would have to read all their rows for it.
-    bool can_sample;
-    // Whether `within_circle` can ever succeed.
-    bool can_read_circles;
+    // Whether `sample` reads much of the table when its centre is thousands of kilometres away.
+    bool samples_slowly_from_afar;
     // Whether a shape is left out if only its box meets an area, and not the shape itself.
     bool tests_exact_shapes;
   };
@@ -37,14 +35,22 @@ class Source {
 
   virtual Abilities abilities() const = 0;
 
-  // Returns the rows that meet the area, and maybe others. If there are more than `most`, it may
-  // stop reading soon after that many, and marks the result as partial.
-  virtual Candidates within(const Area& area, std::size_t most) = 0;
+  // Returns the rows that meet the area, and maybe others. If it stops at the limit, it marks the
+  // result as partial.
+  virtual Candidates within(const Area& area, ReadLimit most) = 0;
   // Adds all those rows to `rows`, without locating them.
   virtual void add_within(const Area& area, const CountOldRows& count_old_rows, Rows& rows) = 0;
 
-  // Returns at least k rows that have a place, or else all that meet `limit`.
-  virtual Sample sample(Point centre, std::int64_t k, const std::optional<Area>& limit) = 0;
+  // Returns at least k rows that have a place, or else all that meet `limit`. Returns nothing if
+  // the source would have to read all its rows for that.
+  virtual std::optional<Sample> sample(Point /*centre*/, std::int64_t /*k*/,
+                                       const std::optional<Area>& /*limit*/) {
+    return std::nullopt;
+  }
+
+  // Whether `within` takes an area of stored boxes, and finds the first rows of one so cheaply that
+  // a search may ask for hundreds.
+  virtual bool can_probe() { return false; }
 
   // Like `within`, for the part of the area that is in a circle. Returns nothing unless an index
   // can read that part without the rest.

@@ -125,13 +125,16 @@ Rows Cursor::fetch(long count) {
   return rows;
 }
 
-void Cursor::fetch_into(Rows& rows, long count) {
+void Cursor::fetch_into(Rows& rows, long count, std::size_t* bytes_left) {
   NVDD_INVARIANT(SpiScope::current().allows_statements(),
                  "no row is fetched after the position has been used");
   SpiScope::current().freeze_snapshot();
   const int level = override_settings({SpiScope::current().callers_path()});
   try {
-    call_wrappers([&] { fetch_from(portal_, count, rows.receiver()); });
+    call_wrappers([&] {
+      fetch_from(portal_, count,
+                 bytes_left != nullptr ? rows.receiver(*bytes_left) : rows.receiver());
+    });
   } catch (const PostgresError& error) {
     if (is_mixed_srid_error(*error.data)) throw MixedColumn();
     throw;

@@ -63,7 +63,8 @@ class Cursor {
   const List* queries() const { return queries_; }
   // Returns the next `count` rows, or fewer at the end.
   Rows fetch(long count);
-  void fetch_into(Rows& rows, long count);
+  // With `bytes_left`, it also stops as Rows::receiver does. The cursor can then only be closed.
+  void fetch_into(Rows& rows, long count, std::size_t* bytes_left = nullptr);
 
   // Each of these closes the cursor, and one of them must be called unless there is an error. The
   // first two read all the rows that are left.

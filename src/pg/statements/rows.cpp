@@ -1,13 +1,39 @@
 #include "pg/statements/rows.hpp"
 
+#include <algorithm>
+
 #include "core/base/invariant.hpp"
 #include "pg/base/versions.hpp"
 
 extern "C" {
+#include <access/detoast.h>
 #include <executor/tstoreReceiver.h>
 }
 
 namespace nvdd::pg {
+namespace {
+
+struct MeteredReceiver {
+  DestReceiver callbacks;
+  Tuplestorestate* store;
+  std::size_t* bytes_left;
+};
+
+bool receive_metered(TupleTableSlot* row, DestReceiver* callbacks) {
+  const MeteredReceiver& receiver = *reinterpret_cast<MeteredReceiver*>(callbacks);
+  slot_getallattrs(row);
+  std::size_t bytes = 0;
+  for (int i = 0; i < row->tts_tupleDescriptor->natts; ++i) {
+    if (row->tts_isnull[i]) continue;
+    const int size = TupleDescAttr(row->tts_tupleDescriptor, i)->attlen;
+    bytes += size == -1 ? toast_raw_datum_size(row->tts_values[i]) : std::max(size, 0);
+  }
+  tuplestore_puttupleslot(receiver.store, row);
+  *receiver.bytes_left -= std::min(bytes, *receiver.bytes_left);
+  return *receiver.bytes_left > 0;
+}
+
+}  // namespace
 
 TupleDesc columns_of(const std::vector<NewColumn>& columns) {
   return pg_call([&] {
@@ -38,6 +64,14 @@ DestReceiver* Rows::receiver() {
   SetTuplestoreDestReceiverParams(receiver, store_, CurrentMemoryContext, /*detoast=*/false,
                                   nullptr, nullptr);
   return receiver;
+}
+
+DestReceiver* Rows::receiver(std::size_t& bytes_left) {
+  auto* receiver = static_cast<MeteredReceiver*>(palloc(sizeof(MeteredReceiver)));
+  *receiver = {*None_Receiver, store_, &bytes_left};
+  receiver->callbacks.receiveSlot = receive_metered;
+  receiver->callbacks.mydest = DestTuplestore;
+  return &receiver->callbacks;
 }
 
 void Rows::rewind() {

@@ -47,6 +47,9 @@ class Rows {
   void add(TupleTableSlot* row);
   // A destination for the executor that adds each row here. This may raise a PostgreSQL error.
   DestReceiver* receiver();
+  // The same, but it takes the full size of each row's values off `bytes_left`, without reading a
+  // value that is stored apart. It stops the statement once nothing is left.
+  DestReceiver* receiver(std::size_t& bytes_left);
   // For a statement that reads these rows as a table.
   Tuplestorestate* store() { return store_; }
 

@@ -1,0 +1,113 @@
+#include "pg/search/probe.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "core/earth/box.hpp"
+#include "core/earth/region.hpp"
+#include "core/search/narrowing.hpp"
+#include "core/search/rim.hpp"
+#include "core/search/rim_walk.hpp"
+#include "pg/base/memory.hpp"
+#include "pg/postgis/point_transform.hpp"
+#include "pg/search/trim.hpp"
+
+namespace nvdd::pg {
+namespace {
+
+void keep_marked(std::vector<Footprint>& places, const std::vector<bool>& is_kept) {
+  std::vector<Footprint> kept;
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    if (is_kept[i]) kept.push_back(std::move(places[i]));
+  }
+  places = std::move(kept);
+}
+
+// The margin that a box needs, so that no place which is all but needed is ruled out with it.
+double tie_margin_of(const SearchRequest& request, const Box& box) {
+  const Surface& surface = request.system.surface;
+  const Box& zone = request.zone.box;
+  if (!request.wanted.k) return 10 * rounding_near(surface, zone);
+  const double apart = distance_between(surface, middle_of(surface, zone), middle_of(surface, box));
+  return near_tie_margin(surface, zone, apart + radius_of(surface, zone) + radius_of(surface, box));
+}
+
+std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Footprint>& known,
+                                  const std::vector<Box>& boxes) {
+  std::vector<Footprint> all = known;
+  for (const Box& box : boxes) {
+    all.push_back(footprint_of(request.system.surface, box, tie_margin_of(request, box)));
+  }
+  const std::vector<bool> is_needed = needed_among(std::move(all), request);
+  keep_marked(known, is_needed);
+  require_at_most(request.limit.rows, surely_needed_among(known, request));
+  return {is_needed.end() - static_cast<std::ptrdiff_t>(boxes.size()), is_needed.end()};
+}
+
+// Only the endpoint limits a search in a concealing space. Its spaces are straight in degrees.
+std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footprint>& known,
+                                 const std::vector<Box>& boxes) {
+  const Surface degrees = Surface::wgs84(Surface::kDegrees);
+  const Polygons& space = request.zone.space->polygons;
+  const Region region(degrees, space);
+  // As geography, the outline of the space strays by under a metre.
+  const auto nears_outline = [&](const Box& box) {
+    const Box around = grown(degrees, box, 2);
+    const auto touches = [&](const Segment& side) { return region.may_touch_outline(side); };
+    const auto is_inside = [&](const Ring& shell) {
+      return overlap(degrees, around, {shell[0], shell[0]});
+    };
+    const auto sides = sides_of_rim(around);
+    return std::any_of(sides.begin(), sides.end(), touches) ||
+           std::any_of(space.shells.begin(), space.shells.end(), is_inside);
+  };
+  std::vector<bool> is_inside(known.size());
+  for (std::size_t i = 0; i < known.size(); ++i) {
+    const Point point = known[i].circle.centre;
+    is_inside[i] = region.covers(point) && !nears_outline({point, point});
+  }
+  require_at_most(request.limit.rows, is_inside);
+  keep_marked(known, is_inside);
+  std::vector<bool> may_meet(boxes.size());
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    may_meet[i] = region.covers(boxes[i].low) || nears_outline(boxes[i]);
+  }
+  return may_meet;
+}
+
+}  // namespace
+
+std::vector<Box> needed_boxes(Source& source, const System& stored, const SearchRequest& request,
+                              const Area& area) {
+  const System& system = request.system;
+  const std::size_t rows = rows_to_probe(request.wanted.k.value_or(request.limit.rows / 8));
+  ScratchMemory scratch;
+  const auto probe = [&](const Box& box) {
+    scratch.reset();
+    const std::vector<Box> one_box{box};
+    Candidates first = source.within({{}, 0, nullptr, &one_box}, {rows});
+    Probe shown{footprints_of(first, request), first.is_partial};
+    first.rows.release();
+    return shown;
+  };
+  const auto image_of = [&](const Box& box) -> std::optional<Box> {
+    const std::vector<Box> images = covering_boxes(stored, system, box);
+    return images.size() == 1 ? std::optional(images[0]) : std::nullopt;
+  };
+  const auto may_hold_needed = [&](std::vector<Footprint>& known, const std::vector<Box>& boxes) {
+    return request.zone.space != nullptr ? may_meet_space(request, known, boxes)
+                                         : may_hold_answer(request, known, boxes);
+  };
+  // An index rounds its boxes to floats, which on the Earth are up to 2 m apart.
+  const double least_radius =
+      system.surface.on_earth() ? 2 : 0x1p20 * rounding_near(system.surface, request.zone.box);
+  std::vector<Box> boxes =
+      narrowed({stored.surface, system.surface, least_radius, probe, image_of, may_hold_needed},
+               column_boxes_of(area, system, stored));
+  scratch.end();
+  return boxes;
+}
+
+}  // namespace nvdd::pg
