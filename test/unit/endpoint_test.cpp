@@ -167,12 +167,11 @@ TEST(PartOnTheMap, KeepsWhatCanBeMeasured) {
   const auto kept = [](const Shape& shape) {
     return geometry_of(part_on_the_map(kDegrees, shape));
   };
-  EXPECT_EQ(kept({{{{1, 2}, {3, 4}, {NAN, 0}, {5, 6}, {365, 6}}}, {}}),
+  EXPECT_EQ(kept({{{{1, 2}, {3, 4}}, {{5, 6}, {365, 6}}}, {}}),
             R"({"type":"MultiLineString","coordinates":[[[1,2],[3,4]],[[5,6],[360,6]]]})");
   EXPECT_EQ(kept({{}, {{corners_of({{0, -90.00000000000001}, {1, -80}})}}}),
             R"({"type":"Polygon","coordinates":[[[0,-90],[1,-90],[1,-80],[0,-80],[0,-90]]]})");
-  EXPECT_EQ(kept({{}, {{{{0, 0}, {1, 0}, {INFINITY, 1}}}}}),
-            R"({"type":"LineString","coordinates":[[0,0],[1,0]]})");
+  EXPECT_EQ(kept({{}, {{{{0, 0}, {1, 0}, {NAN, 1}}}}}), "null");
   EXPECT_EQ(point_on_the_map(kDegrees, {1, 90.00000000000001}), (Point{1, 90}));
   EXPECT_TRUE(std::isnan(point_on_the_map(kDegrees, {385000, 60}).x));
 }

@@ -76,20 +76,6 @@ bool all_in(const Box& box, const Shape& shape) {
                      [&](const Hole& hole) { return fits(hole.ring); });
 }
 
-Shape with_usable_numbers(const Shape& shape) {
-  Shape result;
-  Shape broken{shape.paths, {}};
-  for (const Polygons& part : parts_of(shape.polygons)) {
-    append(all_in(kUsableNumbers, Shape{{}, part}) ? result.polygons : broken.polygons, part);
-  }
-  PathBuilder paths;
-  for_each_edge(broken, [&](Point from, Point to) {
-    if (is_in(kUsableNumbers, to)) paths.add(is_in(kUsableNumbers, from) ? from : to, to);
-  });
-  result.paths = paths.take();
-  return result;
-}
-
 }  // namespace
 
 Shape clipped_to(const Shape& shape, const Box& box) {
@@ -124,8 +110,8 @@ bool is_on_the_map(const Surface& surface, const Shape& shape) {
 
 Shape part_on_the_map(const Surface& surface, Shape shape) {
   if (is_on_the_map(surface, shape)) return shape;
-  shape = with_usable_numbers(shape);
-  return surface.kind == Surface::kDegrees ? clipped_to(shape, kMapOfDegrees) : shape;
+  const bool can_be_cut = surface.kind == Surface::kDegrees && all_in(kUsableNumbers, shape);
+  return can_be_cut ? clipped_to(shape, kMapOfDegrees) : Shape();
 }
 
 }  // namespace nvdd

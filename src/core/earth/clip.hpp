@@ -16,8 +16,9 @@ Point point_on_the_map(const Surface& surface, Point point);
 // Whether every vertex is finite and, on the Earth, has a longitude and a latitude that exist.
 bool is_on_the_map(const Surface& surface, const Shape& shape);
 
-// The parts of a shape that can be measured. An edge with a NaN is left out, and its ring is then
-// only a line. In degrees, the shape is cut off at the poles and at the longitudes -360 and 360.
+// The part of a shape that can be measured. In degrees, a shape is cut off at the poles and at the
+// longitudes -360 and 360. Of a shape with a NaN nothing is left, because its box in an index may
+// be anywhere.
 Shape part_on_the_map(const Surface& surface, Shape shape);
 
 }  // namespace nvdd

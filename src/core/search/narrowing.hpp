@@ -42,10 +42,11 @@ std::vector<Box> narrowed(const Narrowing& narrowing, std::vector<Box> boxes);
 // more statements, each of which takes as long as some 30 rows.
 inline std::size_t rows_to_probe(std::size_t expected) { return 32 + expected / 8; }
 
+// So many rows take less time to read than the probes would.
+inline constexpr std::size_t kRowsNotWorthNarrowing = 2000;
 // An area with more rows than this is narrowed down, if the result may have at most `max_rows`.
-// Fewer rows take less time to read than the probes would.
 inline std::size_t rows_worth_narrowing(std::size_t max_rows) {
-  return max_rows > SIZE_MAX / 8 ? SIZE_MAX : 2 * max_rows + 2000;
+  return max_rows > SIZE_MAX / 8 ? SIZE_MAX : 2 * max_rows + kRowsNotWorthNarrowing;
 }
 
 // The circle that stands for a box in rim_walk.hpp, grown by `margin`, which must be positive.

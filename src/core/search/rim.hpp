@@ -32,11 +32,17 @@ inline double length_along_rim(const Surface& surface, const Segment& piece) {
          length({step.x * direction(piece.from.y).x, step.y});
 }
 
+// How finely the walk among points tells places apart is a share of this length. On the Earth it
+// stops growing with the zone, because a table's places are no farther apart around a large one.
+inline double scale_of_walk(const Surface& surface, const Box& zone) {
+  const double z = radius_of(surface, zone);
+  return surface.on_earth() ? std::min(z, 2000.0) : z;
+}
+
 // Whether places are so far from the zone that chords cannot tell the near edge of a city from what
 // lies behind it. For a default cell, that is from about 1,200 km.
-inline bool is_beyond_chords(const Surface& surface, const Box& zone, double distance) {
-  return surface.on_earth() &&
-         Chords(surface).uncertainty(distance) > radius_of(surface, zone) / 8 + 1;
+inline bool is_beyond_chords(const Surface& surface, double scale, double distance) {
+  return surface.on_earth() && Chords(surface).uncertainty(distance) > scale / 8 + 1;
 }
 
 // This reorders the values.

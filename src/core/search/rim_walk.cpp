@@ -19,8 +19,21 @@ namespace nvdd {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-// The last pieces of a default cell are 1 m long.
+// The last pieces of a default cell are 1 m long. A larger zone gets more halvings.
 constexpr int kHalvings = 10;
+constexpr int kMostHalvings = 24;
+// Near the antipode a doubt is slow to settle, so the walk stops early.
+constexpr int kHalvingsNearAntipode = 5;
+// No public cell is as large, even with slack. Geodesics would take minutes round such a zone.
+constexpr double kLargestForGeodesics = 1e6;
+
+bool is_near_antipode(const Surface& surface, double distance) {
+  return surface.on_earth() && distance > 2.99 * surface.least_radius;
+}
+
+bool has_only_chords(const Surface& surface, const Box& zone) {
+  return surface.on_earth() && radius_of(surface, zone) > kLargestForGeodesics;
+}
 
 // Twice as far as a piece of the rim can be from the straight line between its ends.
 double bend_of(const Surface& surface, const Segment& piece) {
@@ -45,7 +58,6 @@ class ChordRuler {
   double allowance_for(const Segment& piece, double /*distance*/) const {
     return bend_of(surface_, piece);
   }
-  static int halvings(double /*distance*/) { return kHalvings; }
 
  private:
   Surface surface_;
@@ -70,16 +82,12 @@ class GeodesicRuler {
   // A distance curves by at most one over the way to its place, or to the place's antipode.
   double allowance_for(const Segment& piece, double distance) const {
     const double size = length_along_rim(surface_, piece);
-    if (distance < 2 * size || is_near_antipode(distance + size)) return size;
+    if (distance < 2 * size || is_near_antipode(surface_, distance + size)) return size;
     const double curvature = 1 / (distance - size) + 8 / surface_.least_radius;
     return std::min(size, curvature * size * size / 8 + bend_of(surface_, piece));
   }
-  // Near the antipode a doubt is slow to settle, so the walk stops early.
-  int halvings(double distance) const { return is_near_antipode(distance) ? 5 : kHalvings; }
 
  private:
-  bool is_near_antipode(double distance) const { return distance > 2.99 * surface_.least_radius; }
-
   Surface surface_;
   const std::vector<Footprint>& places_;
   Geodesics& geodesics_;
@@ -97,7 +105,13 @@ class Walk {
         zone_(zone),
         places_(places),
         rounding_(rounding_near(surface, zone)),
-        is_picked_(is_picked) {}
+        is_picked_(is_picked) {
+    const double z = radius_of(surface, zone);
+    for (double scale = scale_of_walk(surface, zone); scale < z && halvings_ < kMostHalvings;
+         scale *= 2) {
+      ++halvings_;
+    }
+  }
 
   // `chosen` has at least k known places. Returns the greatest k-th distance at a side's middle.
   double go_round(const std::vector<std::size_t>& chosen, std::size_t k) {
@@ -154,7 +168,7 @@ class Walk {
   }
 
   // The piece's entries are in levels_[depth]. Returns the k-th distance at its middle.
-  // NOLINTNEXTLINE(misc-no-recursion): kHalvings bounds the depth
+  // NOLINTNEXTLINE(misc-no-recursion): kMostHalvings bounds the depth
   double halve(const Segment& piece, int depth, std::size_t k) {
     poll_interrupt();
     std::vector<Entry>& entries = levels_[depth];
@@ -173,6 +187,8 @@ class Walk {
     }
 
     const double margin = tie + ruler_.allowance_for({piece.from, middle}, reach.at_middle);
+    const int halvings =
+        is_near_antipode(surface_, reach.at_middle) ? kHalvingsNearAntipode : halvings_;
     for (const bool is_first : {true, false}) {
       const auto at_outer_end = is_first ? &Entry::at_start : &Entry::at_end;
       const double outer_reach = is_first ? reach.at_start : reach.at_end;
@@ -189,7 +205,7 @@ class Walk {
       }
       half.resize(count);
       const auto is_in_doubt = [&](const Entry& entry) { return is_picked_[entry.place] == 0; };
-      if (depth + 1 >= ruler_.halvings(reach.at_middle)) {
+      if (depth + 1 >= halvings) {
         for (const Entry& entry : half) is_picked_[entry.place] = 1;
       } else if (std::any_of(half.begin(), half.end(), is_in_doubt)) {
         halve({is_first ? piece.from : piece.to, middle}, depth + 1, k);
@@ -204,7 +220,8 @@ class Walk {
   const std::vector<Footprint>& places_;
   double rounding_;
   Marks& is_picked_;
-  std::vector<std::vector<Entry>> levels_{kHalvings + 1};
+  int halvings_ = kHalvings;
+  std::vector<std::vector<Entry>> levels_{kMostHalvings + 1};
   std::vector<double> scratch_;
 };
 
@@ -234,7 +251,8 @@ void walk_points(const Surface& surface, const Box& zone, const std::vector<Foot
   Marks by_chords = is_picked;
   ChordRuler chords(surface, places);
   const double distance = Walk(chords, surface, zone, places, by_chords).go_round(chosen, k);
-  if (!is_beyond_chords(surface, zone, distance)) {
+  if (has_only_chords(surface, zone) ||
+      !is_beyond_chords(surface, scale_of_walk(surface, zone), distance)) {
     is_picked = std::move(by_chords);
     return;
   }
@@ -272,10 +290,19 @@ std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
 
 // The first term covers a walk's last pieces, and the 1% by which PostGIS may overrate a shape's
 // distance. The last covers the chords, or else a walk that stops early.
-double near_tie_margin(const Surface& surface, const Box& zone, double distance) {
+double near_tie_margin(const Surface& surface, const Box& zone, double distance, Places places) {
+  const bool is_fine = places == Places::kPoints && !is_near_antipode(surface, distance);
+  const double scale = is_fine ? scale_of_walk(surface, zone) : radius_of(surface, zone);
+  const double of_chords = 2 * Chords(surface).uncertainty(distance);
+  return scale / 48 + 10 * rounding_near(surface, zone) +
+         (has_only_chords(surface, zone) ? of_chords : std::min(of_chords, scale / 4 + 2));
+}
+
+bool has_wide_margin(const Surface& surface, const Box& zone, double distance, Places places) {
   const double z = radius_of(surface, zone);
-  return z / 48 + 10 * rounding_near(surface, zone) +
-         std::min(2 * Chords(surface).uncertainty(distance), z / 4 + 2);
+  const bool stops_early = places == Places::kPoints ? is_near_antipode(surface, distance)
+                                                     : is_beyond_chords(surface, z, distance);
+  return has_only_chords(surface, zone) || (z > kLargeZone && stops_early);
 }
 
 }  // namespace nvdd

@@ -24,8 +24,15 @@ std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Footprint>& places, std::size_t k,
                                 Geodesics& geodesics);
 
+enum class Places { kPoints, kAnyShapes };
+
 // How much farther than a user's k-th nearest place a picked place can be, if the k-th nearest is
 // at most `distance` away.
-double near_tie_margin(const Surface& surface, const Box& zone, double distance);
+double near_tie_margin(const Surface& surface, const Box& zone, double distance, Places places);
+
+// In metres. Only a zone with a larger radius can have a wide margin.
+inline constexpr double kLargeZone = 1e4;
+// Whether that margin is kilometres wide, so that the work of a search grows with the table.
+bool has_wide_margin(const Surface& surface, const Box& zone, double distance, Places places);
 
 }  // namespace nvdd

@@ -95,7 +95,9 @@ class ShapeWalk {
                      kth_of(own.entries, &Bounds::least, k),
                      kth_of(own.entries, &Bounds::greatest, k)};
     if (depth == 0) {
-      halvings_ = is_beyond_chords(surface_, zone_, kth.at_middle) ? kHalvingsFromAfar : kHalvings;
+      halvings_ = is_beyond_chords(surface_, radius_of(surface_, zone_), kth.at_middle)
+                      ? kHalvingsFromAfar
+                      : kHalvings;
     }
 
     bool has_doubt = false;

@@ -54,7 +54,7 @@ std::size_t Widening::rows_short_of_a_city() const {
 
 double Widening::margin_at(double distance) const {
   if (!search_.finds_near_ties) return 0;
-  return near_tie_margin(search_.surface, search_.zone, distance + z_);
+  return near_tie_margin(search_.surface, search_.zone, distance + z_, Places::kAnyShapes);
 }
 
 // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.

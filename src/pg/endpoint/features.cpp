@@ -97,7 +97,8 @@ ResultLimit FeatureWriter::limit(std::size_t max_rows) const {
   return {std::min(max_rows, format_.max_bytes / kLeastFeatureBytes), format_.max_bytes,
           [this](Candidates& candidates, const std::vector<bool>& is_needed) {
             features_of(candidates, is_needed);
-          }};
+          },
+          /*limits_work=*/true};
 }
 
 std::vector<std::string> FeatureWriter::features_of(Candidates& candidates,

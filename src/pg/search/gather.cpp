@@ -1,6 +1,7 @@
 #include "pg/search/gather.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -11,6 +12,7 @@
 #include "core/search/distance_bounds.hpp"
 #include "core/search/distant.hpp"
 #include "core/search/narrowing.hpp"
+#include "core/search/rim_walk.hpp"
 #include "core/search/widening.hpp"
 #include "pg/postgis/geodesics.hpp"
 #include "pg/search/measure.hpp"
@@ -42,6 +44,16 @@ double kth_distance(Candidates& candidates, const PointValue& from, std::size_t 
   return *kth;
 }
 
+NearestSearch nearest_search_of(const Source& source, const SearchRequest& request) {
+  return {request.system.surface,
+          request.zone.box,
+          request.zone.reach,
+          static_cast<std::size_t>(request.wanted.k.value()),
+          request.wanted.r.value_or(kInfinity),
+          source.abilities().has_costly_statements,
+          request.is_for_whole_zone};
+}
+
 // Reads areas for one request, within the request's limit.
 class AreaReader {
  public:
@@ -67,6 +79,7 @@ class AreaReader {
       } else {
         // The next try reads enough to show the excess, if the same share of its rows is needed.
         most.rows = count * std::clamp<std::size_t>(limit.rows / (needed + 1) + 1, 2, 4);
+        if (count <= enough_rows) most.rows = std::min(most.rows, enough_rows);
       }
     }
   }
@@ -108,22 +121,11 @@ class NearestGatherer {
         reader_(source, stored, request),
         request_(request),
         zone_(request.zone),
-        search_{request.system.surface,
-                zone_.box,
-                zone_.reach,
-                static_cast<std::size_t>(request.wanted.k.value()),
-                request.wanted.r.value_or(kInfinity),
-                source.abilities().has_costly_statements,
-                request.is_for_whole_zone},
+        search_(nearest_search_of(source, request)),
         centre_{request.system, middle_of(search_.surface, zone_.box)} {}
 
   Candidates run() {
     const double z = radius_of(search_.surface, zone_.box);
-    // The places of a vast zone are often too many by themselves, which is quick to find out.
-    if (request_.limit.rows != kAllRows && z > kVastZone) {
-      if (std::optional<Candidates> in_zone = reader_.unless_crowded(zone_))
-        in_zone->rows.release();
-    }
     if (source_.abilities().samples_slowly_from_afar && search_.r + z > kFarthestForOrder) {
       take_sample(Area{{centre_.point, centre_.point}, kFarthestForOrder}, /*holds_answer=*/false);
       if (sampled_.d == kInfinity && reader_.can_narrow()) {
@@ -223,16 +225,61 @@ class NearestGatherer {
   Points sampled_points_;
 };
 
-}  // namespace
-
-Candidates gather(Source& source, const System& stored, const SearchRequest& request) {
-  if (request.wanted.k) return NearestGatherer(source, stored, request).run();
+Candidates gather_within_radius(Source& source, const System& stored,
+                                const SearchRequest& request) {
   const Area area = request.zone.space != nullptr
                         ? request.zone
                         : grown_by(request.zone, request.wanted.r.value());
   AreaReader reader(source, stored, request);
   std::optional<Candidates> read = reader.unless_crowded(area);
   return read ? std::move(*read) : reader.narrowed(area);
+}
+
+// Returns the rows within r of the zone. Throws LimitExceeded if there are more than max_rows.
+Candidates few_within(Source& source, const System& stored, const SearchRequest& request, double r,
+                      std::size_t max_rows) {
+  const SearchRequest within{request.system, request.zone, {r, std::nullopt}, {max_rows}};
+  Candidates candidates = gather_within_radius(source, stored, within);
+  require_at_most(max_rows, needed_among(candidates, within));
+  return candidates;
+}
+
+// Around some large zones, a search for the nearest has to read all the places within its proven
+// reach. Returns that reach for such a zone. It depends only on the places, and not on how they are
+// read, so a limit on them gives the same outcome whatever a view hides.
+std::optional<double> reach_to_read_whole(Source& source, const System& stored,
+                                          const SearchRequest& request) {
+  const NearestSearch search = nearest_search_of(source, request);
+  const double z = radius_of(search.surface, search.zone);
+  const PointValue centre{request.system, middle_of(search.surface, search.zone)};
+  const SearchRequest from_centre{
+      request.system, {{centre.point, centre.point}, 0}, {search.r + z, request.wanted.k}};
+  Candidates nearest = NearestGatherer(source, stored, from_centre).run();
+  const double d = kth_distance(nearest, centre, search.k);
+  nearest.rows.release();
+  const Points& locations = nearest.locations;
+  const bool are_points = std::none_of(locations.begin(), locations.end(),
+                                       [](Point location) { return std::isnan(location.x); });
+  const bool is_wide = has_wide_margin(search.surface, search.zone, std::min(search.r, d + z),
+                                       are_points ? Places::kPoints : Places::kAnyShapes);
+  return is_wide ? std::optional(Widening(search, {d}).proven_reach()) : std::nullopt;
+}
+
+}  // namespace
+
+Candidates gather(Source& source, const System& stored, const SearchRequest& request) {
+  if (!request.wanted.k) return gather_within_radius(source, stored, request);
+  const std::size_t max_rows = request.limit.rows;
+  const double z = radius_of(request.system.surface, request.zone.box);
+  // The places of a vast zone are often too many by themselves, which is quick to find out.
+  if (max_rows != kAllRows && z > kVastZone)
+    few_within(source, stored, request, 0, max_rows).rows.release();
+  if (request.limit.limits_work && z > kLargeZone) {
+    if (const std::optional<double> reach = reach_to_read_whole(source, stored, request)) {
+      return few_within(source, stored, request, *reach, max_rows + kRowsNotWorthNarrowing);
+    }
+  }
+  return NearestGatherer(source, stored, request).run();
 }
 
 }  // namespace nvdd::pg

@@ -7,7 +7,6 @@
 #include "core/earth/ewkb.hpp"
 #include "core/earth/region.hpp"
 #include "pg/postgis/point_transform.hpp"
-#include "pg/postgis/stored_layout.hpp"
 #include "pg/sources/conditions.hpp"
 
 namespace nvdd::pg {
@@ -43,8 +42,8 @@ Place place_of(const Candidates& candidates, const System& search_system, std::s
   if (!std::isnan(location.x)) {
     return {is_native ? *stored : point_datum(search_system, location), {}};
   }
-  if (is_native && summary_of(search_system.type, *stored).is_simple) return {stored, {}};
   DecodedShape decoded = candidates.decoded(*stored);
+  if (decoded.shape.paths.empty() && decoded.shape.polygons.shells.empty()) return {};
   // PostGIS loses a collection that has an empty member, or fails on it.
   if (is_native && !decoded.has_empty_part && (curves == Curves::kKeep || !decoded.has_curve)) {
     return {stored, {}};

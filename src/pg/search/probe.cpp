@@ -26,19 +26,29 @@ void keep_marked(std::vector<Footprint>& places, const std::vector<bool>& is_kep
 }
 
 // The margin that a box needs, so that no place which is all but needed is ruled out with it.
-double tie_margin_of(const SearchRequest& request, const Box& box) {
+double tie_margin_of(const SearchRequest& request, const Box& box, Places places) {
   const Surface& surface = request.system.surface;
   const Box& zone = request.zone.box;
-  if (!request.wanted.k) return 10 * rounding_near(surface, zone);
   const double apart = distance_between(surface, middle_of(surface, zone), middle_of(surface, box));
-  return near_tie_margin(surface, zone, apart + radius_of(surface, zone) + radius_of(surface, box));
+  return near_tie_margin(surface, zone, apart + radius_of(surface, zone) + radius_of(surface, box),
+                         places);
 }
 
 std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Footprint>& known,
                                   const std::vector<Box>& boxes) {
+  const bool has_shape = std::any_of(
+      known.begin(), known.end(), [](const Footprint& place) { return place.outline != nullptr; });
   std::vector<Footprint> all = known;
+  const Surface& surface = request.system.surface;
   for (const Box& box : boxes) {
-    all.push_back(footprint_of(request.system.surface, box, tie_margin_of(request, box)));
+    const Footprint tight =
+        footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
+    // A margin for ties is of no use beyond r.
+    const bool ranks = request.wanted.k && is_near(surface, request.zone.box, tight.circle.centre,
+                                                   request.zone.reach + tight.circle.radius +
+                                                       request.wanted.r.value_or(INFINITY));
+    const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
+    all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);
   }
   const std::vector<bool> is_needed = needed_among(std::move(all), request);
   keep_marked(known, is_needed);

@@ -27,6 +27,9 @@ struct ResultLimit {
   // those that are surely needed. It throws if they are too large for the result.
   std::size_t bytes = SIZE_MAX;
   std::function<void(Candidates&, const std::vector<bool>&)> check_size = nullptr;
+  // Whether a search is also refused if it cannot rule out many more than `rows` without reading
+  // them.
+  bool limits_work = false;
 };
 
 struct SearchRequest {

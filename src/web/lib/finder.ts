@@ -28,6 +28,11 @@ export interface FinderOptions<Of = Place, Result = Reply<Of>> extends Limits {
   model?: string;
   /** The number of sides of that polygon. Default: 5. */
   n?: number;
+  /**
+   * Asks nvddServer for only the part of each line or polygon that the zone needs. Distances stay
+   * exact. It is for apps that do not draw the shapes.
+   */
+  clip?: boolean;
 }
 
 function checkOptions(options: FinderOptions<unknown, unknown>): void {
@@ -74,10 +79,10 @@ export class Finder<Of = any> {
     throwIfAborted(signal);
     const here = coordinatesOf(point); // a copy, since the app may move its point meanwhile
     const { core, zones, cache } = this;
-    const { fetch, model } = this.options;
+    const { fetch, model, clip } = this.options;
     const area = model == null ? this.zoneOf(here) : this.spaceAround(here, wanted.r);
     if (bounds.k === 0) return [];
-    const provider = new Provider(fetch, this.limits, match, signal);
+    const provider = new Provider(fetch, this.limits, match, signal, clip);
     const gatherer = new Gatherer(core, zones, cache, provider, bounds, { match, signal, where });
     const candidates = await (model == null
       ? gatherer.forZone(area, fetch.server)

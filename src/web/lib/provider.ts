@@ -35,7 +35,7 @@ export interface Request {
   signal: Signal;
 }
 
-export type ServerRequest = Omit<Request, "bbox">;
+export type ServerRequest = Omit<Request, "bbox"> & { clip?: boolean };
 
 /**
  * A server that finds all the candidates of a search by itself. Its replies are never cut short.
@@ -127,6 +127,7 @@ export class Provider {
     private readonly limits: Required<Limits>,
     private readonly match: unknown,
     private readonly signal?: Signal,
+    private readonly clip?: boolean,
   ) {}
 
   async placesIn(space: Shape): Promise<Member[]> {
@@ -174,7 +175,7 @@ export class Provider {
 
   /** Makes one request to a ZoneServer. */
   send<Result>(ask: (request: ServerRequest) => Promise<Result>): Promise<Result> {
-    return this.withinLimits(1, (signal) => ask({ match: this.match, signal }));
+    return this.withinLimits(1, (signal) => ask({ match: this.match, signal, clip: this.clip }));
   }
 
   private ask(boxes: Box[]): Promise<unknown[]> {

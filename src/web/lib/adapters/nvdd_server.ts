@@ -18,6 +18,11 @@ import {
   type Address,
 } from "./http.js";
 
+/** Every parameter of the protocol, in the order in which a query must list them. */
+const PARAMETERS = ["zone", "space", "r", "k", "match", "clip"] as const;
+/** Each value is percent-encoded already. */
+type Values = Partial<Record<(typeof PARAMETERS)[number], string | number>>;
+
 const RADIUS_STEPS = [1, 1.5, 2, 3, 5, 7];
 const COUNT_STEPS = [1, 2, 5];
 /** No table has more rows, and nvdd_serve takes no k beyond 64 bits. */
@@ -59,10 +64,16 @@ function canonical(value: unknown): string {
   throw invalid("match must hold only objects, lists, strings, numbers, booleans or null");
 }
 
-function withMatch(query: string, match: unknown): string {
+function queryOf(area: Values, { match, clip }: ServerRequest): string {
   const json = canonical(match ?? {});
-  // Browsers escape an apostrophe in a URL, and phones do not.
-  return json === "{}" ? query : `${query}&match=${encodeURIComponent(json).replace(/'/g, "%27")}`;
+  const values: Values = {
+    ...area,
+    // Browsers escape an apostrophe in a URL, and phones do not.
+    match: json === "{}" ? undefined : encodeURIComponent(json).replace(/'/g, "%27"),
+    clip: clip ? "true" : undefined,
+  };
+  const given = PARAMETERS.filter((name) => values[name] !== undefined);
+  return given.map((name) => `${name}=${values[name]}`).join("&");
 }
 
 /** The path is kept as it is, because a slash at its end may matter to the server. */
@@ -77,7 +88,7 @@ function meaningOf(query: unknown): string | undefined {
     const pairs = (query as string).replace(/^\?/, "").replace(/\+/g, " ").split("&");
     const own = pairs
       .map(decodeURIComponent)
-      .filter((pair) => /^(zone|space|r|k|match)=/.test(pair));
+      .filter((pair) => PARAMETERS.some((name) => pair.startsWith(`${name}=`)));
     return JSON.stringify(own.sort());
   } catch {
     return undefined;
@@ -97,9 +108,10 @@ function refusalIn(error: unknown): NvddError | undefined {
 
 /** `endpoint` is its address, such as https://example.org/places. */
 export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions = {}): Adapter {
-  const get = async (start: string, { match, signal }: ServerRequest): Promise<Member[]> => {
-    const query = withMatch(start, match);
-    const reply = await ask(withQuery(endpoint, query), headers, signal).catch((error: unknown) => {
+  const get = async (area: Values, request: ServerRequest): Promise<Member[]> => {
+    const query = queryOf(area, request);
+    const url = withQuery(endpoint, query);
+    const reply = await ask(url, headers, request.signal).catch((error: unknown) => {
       throw refusalIn(error) ?? error;
     });
     if (meaningOf(reply.query) === meaningOf(query)) return placedAmong(featuresIn(reply));
@@ -114,11 +126,11 @@ export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions =
       k: k > MOST_ROWS ? Infinity : roundedUp(k, COUNT_STEPS),
     }),
     forZone(box, { r, k }, request) {
-      const radius = r < EVERYWHERE || k === Infinity ? `&r=${r}` : "";
-      const count = k < Infinity ? `&k=${k}` : "";
-      return get(`zone=${listOf(roundedOutward(box))}${radius}${count}`, request);
+      const zone = listOf(roundedOutward(box));
+      const hasRadius = r < EVERYWHERE || k === Infinity;
+      return get({ zone, r: hasRadius ? r : undefined, k: k < Infinity ? k : undefined }, request);
     },
-    inSpace: (ring, request) => get(`space=${ring.flat().map(decimal).join()}`, request),
+    inSpace: (ring, request) => get({ space: ring.flat().map(decimal).join() }, request),
   };
   // An app that wraps the adapter in a function of its own gets the places of one box at a time.
   const adapter = adapterOf({}, async (request) => ({
