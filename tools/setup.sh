@@ -68,7 +68,10 @@ packages_for() {
                 echo ruby-activerecord ruby-railties ruby-pg "postgresql-$version-cron"
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy python3-scipy ;;
-            bench) echo wrk python3-numpy "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin ;;
+            bench)
+                echo wrk python3-numpy python3-pyproj python3-pytest
+                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin
+                ;;
             client)
                 echo emscripten
                 # A Node from elsewhere brings its own npm, and conflicts with Debian's.

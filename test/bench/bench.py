@@ -10,6 +10,7 @@ from attack import attack_table
 from crowds import crowd_table
 from endpoint import endpoint_table
 from first_guess import guess_table
+from limits import limit_tables
 from mirror import mirror_table
 from scalars import scalar_table
 from searches import search_table
@@ -19,7 +20,7 @@ from zones import zone_tables
 
 from nvdd_tools.server import Sandbox, one
 
-PARTS = "scalars searches zones endpoint mirror service attack crowds tracks guess".split()
+PARTS = "scalars searches zones limits endpoint mirror service attack crowds tracks guess".split()
 
 
 def main() -> None:
@@ -54,6 +55,8 @@ def main() -> None:
             search_table(sandbox, server, database, rows)
         if arguments.only in (None, "zones"):
             zone_tables(server, database, rows)
+        if arguments.only in (None, "limits"):
+            limit_tables(sandbox, server, database, rows)
         if arguments.only in (None, "endpoint"):
             endpoint_table(sandbox)
         if arguments.only in (None, "mirror"):

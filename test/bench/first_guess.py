@@ -1,4 +1,4 @@
-"""How the margin of first_guess in gather.cpp trades rows against extra rounds.
+"""How the margin of first_guess in widening.cpp trades rows against extra rounds.
 
 This is a simulation, with places spread evenly around a square zone. It needs no server.
 """

@@ -41,7 +41,9 @@ def test_from_another_continent_only_the_near_edge_is_read(country, user):
     distances, read = rows_read(country, near)
     assert read < ROWS / 8
     zone = f"zone={user[0]},{user[1]},{user[0] + 0.01},{user[1] + 0.01}&k=10"
-    ((body,),), read = rows_read(country, f"SELECT body FROM nvdd_serve(NULL::kept, '{zone}', '{{id}}')")
+    ((body,),), read = rows_read(
+        country, f"SELECT body FROM nvdd_serve(NULL::kept, '{zone}', '{{id}}')"
+    )
     sent = [feature["properties"]["id"] for feature in json.loads(body)["features"]]
     assert read < ROWS / 8 and len(sent) < 20
 
