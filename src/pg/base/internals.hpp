@@ -7,8 +7,8 @@
 //
 // These uses cannot be wrapped in a function here, and are in the files that are named:
 //
-// - mirror/ledger.cpp scans its own table with systable_beginscan, which is meant for catalogs.
-// - mirror/locks.cpp makes lock tags with a field that PostgreSQL's own locks do not use.
+// - ledger/ledger.cpp scans its own table with systable_beginscan, which is meant for catalogs.
+// - ledger/locks.cpp makes lock tags with a field that PostgreSQL's own locks do not use.
 // - mirror/sentinels.cpp and mirror/staleness.cpp fetch rows by their address, without SQL.
 // - mirror/references.cpp finds foreign keys among a relation's triggers (`trigdesc`).
 // - mirror/session_dependence.cpp reads a relation's row policies (`rd_rsdesc`).

@@ -10,7 +10,7 @@
 #include "core/endpoint/query.hpp"
 #include "pg/endpoint/features.hpp"
 #include "pg/endpoint/fixed_settings.hpp"
-#include "pg/mirror/coverage.hpp"
+#include "pg/search/mirror_warning.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {

@@ -13,8 +13,8 @@
 #include "core/earth/region.hpp"
 #include "pg/cache/cache.hpp"
 #include "pg/functions/spatial_arguments.hpp"
-#include "pg/mirror/coverage.hpp"
 #include "pg/search/calling_statement.hpp"
+#include "pg/search/mirror_warning.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {

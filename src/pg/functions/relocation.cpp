@@ -7,7 +7,7 @@
 #include <string>
 
 #include "core/base/error.hpp"
-#include "pg/mirror/ledger.hpp"
+#include "pg/ledger/ledger.hpp"
 #include "pg/statements/execute.hpp"
 
 extern "C" {

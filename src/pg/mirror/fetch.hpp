@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/search/mirror_tiles.hpp"
-#include "pg/mirror/ledger.hpp"
+#include "pg/ledger/ledger.hpp"
 #include "pg/mirror/pairing.hpp"
 
 namespace nvdd::pg {

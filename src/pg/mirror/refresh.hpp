@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "pg/mirror/ledger.hpp"
+#include "pg/ledger/ledger.hpp"
 #include "pg/mirror/pairing.hpp"
 
 namespace nvdd::pg {

@@ -1,4 +1,4 @@
-#include "pg/mirror/ledger.hpp"
+#include "pg/ledger/ledger.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,7 +10,7 @@
 #include "core/earth/box.hpp"
 #include "pg/base/internals.hpp"
 #include "pg/base/varlena.hpp"
-#include "pg/mirror/locks.hpp"
+#include "pg/ledger/locks.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
 

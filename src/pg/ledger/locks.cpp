@@ -1,4 +1,4 @@
-#include "pg/mirror/locks.hpp"
+#include "pg/ledger/locks.hpp"
 
 #include <cstdint>
 #include <set>

@@ -1,9 +1,9 @@
-#include "pg/mirror/coverage.hpp"
+#include "pg/search/mirror_warning.hpp"
 
 #include <cmath>
 #include <optional>
 
-#include "pg/mirror/ledger.hpp"
+#include "pg/ledger/ledger.hpp"
 
 extern "C" {
 #include <access/xlog.h>

@@ -13,8 +13,8 @@
 #include "pg/base/varlena.hpp"
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
-#include "pg/mirror/coverage.hpp"
 #include "pg/search/calling_statement.hpp"
+#include "pg/search/mirror_warning.hpp"
 
 namespace nvdd::pg {
 namespace {
