@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/base/error.hpp"
+#include "core/base/names.hpp"
 
 namespace nvdd {
 namespace {
@@ -37,21 +38,11 @@ bool is_alpha_suffix(std::string_view suffix) {
 
 }  // namespace
 
-std::string normalized_name(std::string_view name) {
-  constexpr std::string_view kSpaces = " \t\r\n";
-  name.remove_prefix(std::min(name.find_first_not_of(kSpaces), name.size()));
-  std::string lower(name.substr(0, name.find_last_not_of(kSpaces) + 1));
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  }
+Model parse_model(std::string_view name) {
+  std::string lower = normalized_name(name);
   constexpr std::string_view kCapitalAlpha = "\u0391";
   const std::size_t capital = lower.find(kCapitalAlpha);
   if (capital != std::string::npos) lower.replace(capital, kCapitalAlpha.size(), "α");
-  return lower;
-}
-
-Model parse_model(std::string_view name) {
-  const std::string lower = normalized_name(name);
   const std::string_view text = lower;
   for (const Spelling& stem : kStems) {
     if (text.substr(0, stem.text.size()) != stem.text) continue;

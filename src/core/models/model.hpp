@@ -26,9 +26,6 @@ enum class Model {
   kCellWithPrevious
 };
 
-// A UTF-8 name in lower case, without outer spaces.
-std::string normalized_name(std::string_view name);
-
 // Throws on an unknown name.
 Model parse_model(std::string_view name);
 

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "core/base/error.hpp"
+#include "core/base/names.hpp"
 #include "core/models/model.hpp"
 
 namespace nvdd {

@@ -10,7 +10,6 @@
 #include "core/endpoint/query.hpp"
 #include "pg/endpoint/features.hpp"
 #include "pg/endpoint/fixed_settings.hpp"
-#include "pg/search/mirror_warning.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -94,7 +93,6 @@ NeededRows rows_for(const Selection& selection, const EndpointQuery& query, Resu
   const System system = System::of(SpatialType::kGeometry, kWgs84);
   if (!query.zone)
     return search_space(selection, convex_value(system, query.space), std::move(limit));
-  warn_of_unbounded_search(selection.places, {query.r, query.k});
   return search_zone(
       selection, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
 }

@@ -14,7 +14,6 @@
 #include "pg/cache/cache.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/search/calling_statement.hpp"
-#include "pg/search/mirror_warning.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -105,7 +104,6 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Selection selection =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  warn_of_unbounded_search(selection.places, wanted);
   const SearchRequest request{system, {zone, 0}, wanted};
   SearchOptions options;
   if (const std::optional<double> max_age = max_age_argument(in.max_age)) {
@@ -131,7 +129,6 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
   const Selection selection =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  warn_of_unbounded_search(selection.places, wanted);
   const Area area{search_box(zone.system.surface, zone.polygons), 0};
   search_zone(selection, {zone.system.as_geography(), area, wanted, {max_rows}})
       .consume([&](TupleTableSlot* row, Point /*location*/) {

@@ -1,7 +1,5 @@
 // nvdd_search, nvdd_nearest and nvdd_candidates. The first two choose a zone from a random draw or
 // a secret key, and hand it to the search engine. The third is given a polygon to search.
-#include "pg/search/search.hpp"
-
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -14,7 +12,7 @@
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/search/calling_statement.hpp"
-#include "pg/search/mirror_warning.hpp"
+#include "pg/search/search.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -106,7 +104,6 @@ void sql_nearest(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Wanted wanted{std::nullopt, k};
   const Selection selection =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum());
-  warn_of_unbounded_search(selection.places, wanted);
   search_and_warn(fcinfo, selection, {user->system, area, wanted}, user->point, result);
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "core/base/error.hpp"
-#include "core/models/model.hpp"
+#include "core/base/names.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

@@ -53,7 +53,7 @@ Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vec
   const System& stored = fetched.stored;
   const std::unique_ptr<Source> provider =
       open_source(pairing.source, stored, stored.as_geography());
-  fetched.source_tests_exact_shapes = provider->abilities().tests_exact_shapes;
+  fetched.source_tests_exact_shapes = kind_of_source(source).tests_exact_shapes;
   // The tiles share work_mem, down to its own least value.
   const int kilobytes = std::max(64, work_mem / static_cast<int>(tiles.size()));
   const bool needs_content = roles_may_see_different_rows(source);

@@ -50,15 +50,14 @@ NearestSearch nearest_search_of(const Source& source, const SearchRequest& reque
           request.zone.reach,
           static_cast<std::size_t>(request.wanted.k.value()),
           request.wanted.r.value_or(kInfinity),
-          source.abilities().has_costly_statements,
+          kind_of_source(source.places()).has_costly_statements,
           request.is_for_whole_zone};
 }
 
 // Reads areas for one request, within the request's limit.
 class AreaReader {
  public:
-  AreaReader(Source& source, const System& stored, const SearchRequest& request)
-      : source_(source), stored_(stored), request_(request) {}
+  AreaReader(Source& source, const SearchRequest& request) : source_(source), request_(request) {}
 
   // Returns the rows that meet the area, and maybe others. Returns nothing if there are more than
   // `enough_rows`, or far more than the result may have, and `narrowed` can do better.
@@ -91,7 +90,7 @@ class AreaReader {
 
   // Returns the needed rows of an area that holds them all, and few others.
   Candidates narrowed(const Area& area) {
-    const std::vector<Box> boxes = needed_boxes(source_, stored_, request_, area);
+    const std::vector<Box> boxes = needed_boxes(source_, request_, area);
     return unless_crowded({{}, 0, nullptr, &boxes}).value();
   }
 
@@ -107,7 +106,6 @@ class AreaReader {
   }
 
   Source& source_;
-  const System& stored_;
   const SearchRequest& request_;
   std::optional<bool> can_narrow_;
 };
@@ -116,9 +114,9 @@ class AreaReader {
 // reads no more of that area than it has to.
 class NearestGatherer {
  public:
-  NearestGatherer(Source& source, const System& stored, const SearchRequest& request)
+  NearestGatherer(Source& source, const SearchRequest& request)
       : source_(source),
-        reader_(source, stored, request),
+        reader_(source, request),
         request_(request),
         zone_(request.zone),
         search_(nearest_search_of(source, request)),
@@ -126,7 +124,7 @@ class NearestGatherer {
 
   Candidates run() {
     const double z = radius_of(search_.surface, zone_.box);
-    if (source_.abilities().samples_slowly_from_afar && search_.r + z > kFarthestForOrder) {
+    if (source_.samples_slowly_from_afar() && search_.r + z > kFarthestForOrder) {
       take_sample(Area{{centre_.point, centre_.point}, kFarthestForOrder}, /*holds_answer=*/false);
       if (sampled_.d == kInfinity && reader_.can_narrow()) {
         return reader_.narrowed(grown_by(zone_, search_.r));
@@ -225,21 +223,20 @@ class NearestGatherer {
   Points sampled_points_;
 };
 
-Candidates gather_within_radius(Source& source, const System& stored,
-                                const SearchRequest& request) {
+Candidates gather_within_radius(Source& source, const SearchRequest& request) {
   const Area area = request.zone.space != nullptr
                         ? request.zone
                         : grown_by(request.zone, request.wanted.r.value());
-  AreaReader reader(source, stored, request);
+  AreaReader reader(source, request);
   std::optional<Candidates> read = reader.unless_crowded(area);
   return read ? std::move(*read) : reader.narrowed(area);
 }
 
 // Returns the rows within r of the zone. Throws LimitExceeded if there are more than max_rows.
-Candidates few_within(Source& source, const System& stored, const SearchRequest& request, double r,
+Candidates few_within(Source& source, const SearchRequest& request, double r,
                       std::size_t max_rows) {
   const SearchRequest within{request.system, request.zone, {r, std::nullopt}, {max_rows}};
-  Candidates candidates = gather_within_radius(source, stored, within);
+  Candidates candidates = gather_within_radius(source, within);
   require_at_most(max_rows, needed_among(candidates, within));
   return candidates;
 }
@@ -247,14 +244,13 @@ Candidates few_within(Source& source, const System& stored, const SearchRequest&
 // Around some large zones, a search for the nearest has to read all the places within its proven
 // reach. Returns that reach for such a zone. It depends only on the places, and not on how they are
 // read, so a limit on them gives the same outcome whatever a view hides.
-std::optional<double> reach_to_read_whole(Source& source, const System& stored,
-                                          const SearchRequest& request) {
+std::optional<double> reach_to_read_whole(Source& source, const SearchRequest& request) {
   const NearestSearch search = nearest_search_of(source, request);
   const double z = radius_of(search.surface, search.zone);
   const PointValue centre{request.system, middle_of(search.surface, search.zone)};
   const SearchRequest from_centre{
       request.system, {{centre.point, centre.point}, 0}, {search.r + z, request.wanted.k}};
-  Candidates nearest = NearestGatherer(source, stored, from_centre).run();
+  Candidates nearest = NearestGatherer(source, from_centre).run();
   const double d = kth_distance(nearest, centre, search.k);
   nearest.rows.release();
   const Points& locations = nearest.locations;
@@ -267,19 +263,19 @@ std::optional<double> reach_to_read_whole(Source& source, const System& stored,
 
 }  // namespace
 
-Candidates gather(Source& source, const System& stored, const SearchRequest& request) {
-  if (!request.wanted.k) return gather_within_radius(source, stored, request);
+Candidates gather(Source& source, const SearchRequest& request) {
+  if (!request.wanted.k) return gather_within_radius(source, request);
   const std::size_t max_rows = request.limit.rows;
   const double z = radius_of(request.system.surface, request.zone.box);
   // The places of a vast zone are often too many by themselves, which is quick to find out.
   if (max_rows != kAllRows && z > kVastZone)
-    few_within(source, stored, request, 0, max_rows).rows.release();
+    few_within(source, request, 0, max_rows).rows.release();
   if (request.limit.limits_work && z > kLargeZone) {
-    if (const std::optional<double> reach = reach_to_read_whole(source, stored, request)) {
-      return few_within(source, stored, request, *reach, max_rows + kRowsNotWorthNarrowing);
+    if (const std::optional<double> reach = reach_to_read_whole(source, request)) {
+      return few_within(source, request, *reach, max_rows + kRowsNotWorthNarrowing);
     }
   }
-  return NearestGatherer(source, stored, request).run();
+  return NearestGatherer(source, request).run();
 }
 
 }  // namespace nvdd::pg

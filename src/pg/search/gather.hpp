@@ -10,9 +10,9 @@
 
 namespace nvdd::pg {
 
-// `stored` is the system of the source's column. Throws LimitExceeded if the rows that it has read
+// Throws LimitExceeded if the rows that it has read
 // already show that the result is too large. It may still return more than the limit, of which the
 // caller drops some.
-Candidates gather(Source& source, const System& stored, const SearchRequest& request);
+Candidates gather(Source& source, const SearchRequest& request);
 
 }  // namespace nvdd::pg

@@ -89,9 +89,9 @@ std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footp
 
 }  // namespace
 
-std::vector<Box> needed_boxes(Source& source, const System& stored, const SearchRequest& request,
-                              const Area& area) {
+std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, const Area& area) {
   const System& system = request.system;
+  const System& stored = source.stored();
   const std::size_t rows = rows_to_probe(request.wanted.k.value_or(request.limit.rows / 8));
   ScratchMemory scratch;
   const auto probe = [&](const Box& box) {

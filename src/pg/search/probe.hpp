@@ -11,7 +11,6 @@ namespace nvdd::pg {
 
 // Returns boxes of the stored system that each needed place meets, given an area that holds all
 // those places. The source must be able to probe. Throws LimitExceeded once the probes show that.
-std::vector<Box> needed_boxes(Source& source, const System& stored, const SearchRequest& request,
-                              const Area& area);
+std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, const Area& area);
 
 }  // namespace nvdd::pg

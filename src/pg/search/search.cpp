@@ -9,6 +9,7 @@
 #include "core/earth/box.hpp"
 #include "pg/relations/grants.hpp"
 #include "pg/search/calling_statement.hpp"
+#include "pg/search/mirror_warning.hpp"
 #include "pg/search/trim.hpp"
 
 namespace nvdd::pg {
@@ -47,7 +48,7 @@ std::optional<Candidates> candidates_for(const Selection& selection, const Searc
   const PlanCheck check = [caller_to_check](const PlannedStmt& plan) {
     if (caller_to_check != nullptr) require_no_lookup(plan, caller_to_check);
   };
-  return gather(*open_source(selection, *stored, request.system, check), *stored, request);
+  return gather(*open_source(selection, *stored, request.system, check), request);
 }
 
 NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest& request) {
@@ -89,11 +90,12 @@ Selection select_places(Oid table, const char* geom_column, std::optional<Datum>
 void search(const Selection& selection, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
-  if (request.wanted.k == 0) return;
   const SpatialTable& places = selection.places;
+  warn_of_unbounded_search(places, request.wanted);
+  if (request.wanted.k == 0) return;
   Selection widened = selection;
   // Without k a tie decides only the order, which is not worth a provider's traffic.
-  if (request.wanted.k || places.lineage.remote.empty()) {
+  if (request.wanted.k || !kind_of_source(places).has_costly_statements) {
     widened.wanted = with_tie_breakers(places, selection.wanted);
   }
   const auto work = [&] { answer(widened, request, user, options, emit); };
@@ -105,6 +107,7 @@ void search(const Selection& selection, const SearchRequest& request, Point user
 
 NeededRows search_zone(const Selection& selection, SearchRequest request) {
   Wanted& wanted = request.wanted;
+  warn_of_unbounded_search(selection.places, wanted);
   if (wanted.k == 0) return {};
   // With k above max_rows, only a result that has every place within r can be small enough.
   if (wanted.k && static_cast<std::uint64_t>(*wanted.k) > request.limit.rows) {
@@ -121,8 +124,7 @@ NeededRows search_space(const Selection& selection, PolygonValue space, ResultLi
   if (!stored->same_as(space.system)) space = as_geography(space);
   const SearchRequest request{
       space.system, {box, 0, &space}, {/*r=*/0, std::nullopt}, std::move(limit)};
-  return needed_rows(gather(*open_source(selection, *stored, space.system), *stored, request),
-                     request);
+  return needed_rows(gather(*open_source(selection, *stored, space.system), request), request);
 }
 
 }  // namespace nvdd::pg

@@ -1,4 +1,4 @@
-// The kinds of source. To add one, write its class here, and choose it in open_source.
+// The kinds of source. To add one, write its class here, and choose it in kind_of_source.
 #include <algorithm>
 #include <cstdint>
 #include <optional>
@@ -13,18 +13,24 @@
 namespace nvdd::pg {
 namespace {
 
+// What the kinds share. Each of them asks through SQL.
+class SqlSource : public Source {
+ public:
+  const SpatialTable& places() const override { return reader_.places(); }
+  const System& stored() const override { return reader_.stored(); }
+
+ protected:
+  explicit SqlSource(PlaceReader reader) : reader_(std::move(reader)) {}
+
+  PlaceReader reader_;
+};
+
 // A table, a view or a file on this server.
-class LocalTable final : public Source {
+class LocalTable final : public SqlSource {
  public:
   LocalTable(const Selection& selection, const System& stored, const System& search_system,
              const PlanCheck& check)
-      : reader_(selection, stored, search_system, Conditions::kForIndex, check) {}
-
-  Abilities abilities() const override {
-    return {/*has_costly_statements=*/false,
-            /*samples_slowly_from_afar=*/reader_.conditions().orders_by_chords(),
-            /*tests_exact_shapes=*/false};
-  }
+      : SqlSource({selection, stored, search_system, Conditions::kForIndex, check}) {}
 
   Candidates within(const Area& area, ReadLimit most) override {
     const Conditions& conditions = reader_.conditions();
@@ -51,6 +57,8 @@ class LocalTable final : public Source {
     return reader_.sample(centre, k, /*if_arbitrary=*/k, limit);
   }
 
+  bool samples_slowly_from_afar() const override { return reader_.conditions().orders_by_chords(); }
+
   bool can_probe() override {
     const std::vector<Box> any_box{{{0, 0}, {1e-3, 1e-3}}};
     return !reader_.places().lineage.has_row_policy && reader_.conditions().has_tight_boxes() &&
@@ -65,23 +73,15 @@ class LocalTable final : public Source {
     const std::vector<Sweep> sweeps = conditions.sweeps_over(area, boxes, circle, geodesics);
     return sweeps.empty() ? std::nullopt : reader_.read_outward(sweeps, boxes, most);
   }
-
- private:
-  PlaceReader reader_;
 };
 
 // A server behind postgres_fdw. It takes any condition, and shows all the statements of a
 // transaction the same snapshot.
-class PostgresServer final : public Source {
+class PostgresServer final : public SqlSource {
  public:
   PostgresServer(const Selection& selection, const System& stored, const System& search_system,
                  const PlanCheck& check)
-      : reader_(selection, stored, search_system, Conditions::kToSaveTraffic, check) {}
-
-  Abilities abilities() const override {
-    return {/*has_costly_statements=*/true, /*samples_slowly_from_afar=*/false,
-            /*tests_exact_shapes=*/false};
-  }
+      : SqlSource({selection, stored, search_system, Conditions::kToSaveTraffic, check}) {}
 
   Candidates within(const Area& area, ReadLimit most) override {
     return reader_.within(area, reader_.conditions().column_boxes(area), most);
@@ -110,18 +110,15 @@ class PostgresServer final : public Source {
     reader_.read(select, Extent::kBox, known.rows);
     return reader_.candidates_of(std::move(known.rows), std::move(boxes));
   }
-
- private:
-  PlaceReader reader_;
 };
 
 // Any other wrapper, such as ogr_fdw. It is trusted to send only one `column && box` in a
 // statement, and its replies are checked.
-class BoxService final : public Source {
+class BoxService final : public SqlSource {
  public:
   BoxService(const Selection& selection, const System& stored, const System& search_system,
              const PlanCheck& check)
-      : reader_(selection, stored, search_system, Conditions::kToSaveTraffic, check),
+      : SqlSource({selection, stored, search_system, Conditions::kToSaveTraffic, check}),
         replies_({selection.places.table, selection.places.columns, selection.places.column_index,
                   selection.wanted, stored, /*may_drop_rows=*/selection.places.lineage.has_view},
                  {[this](const Box& box) { return rows_in(box); },
@@ -129,11 +126,6 @@ class BoxService final : public Source {
                     return first_rows(reader_.conditions().has_place(), limit);
                   },
                   [this] { return first_rows("true", 1); }}) {}
-
-  Abilities abilities() const override {
-    return {/*has_costly_statements=*/true, /*samples_slowly_from_afar=*/false,
-            /*tests_exact_shapes=*/true};
-  }
 
   Candidates within(const Area& area, ReadLimit /*most*/) override {
     std::vector<Box> boxes = reader_.conditions().column_boxes(area);
@@ -177,22 +169,27 @@ class BoxService final : public Source {
     });
   }
 
-  PlaceReader reader_;
   CheckedReplies replies_;
 };
 
+template <typename Class>
+std::unique_ptr<Source> open(const Selection& selection, const System& stored,
+                             const System& search_system, const PlanCheck& check) {
+  return std::make_unique<Class>(selection, stored, search_system, check);
+}
+
+constexpr SourceKind kLocalTable{/*has_costly_statements=*/false, /*tests_exact_shapes=*/false,
+                                 open<LocalTable>};
+constexpr SourceKind kPostgresServer{/*has_costly_statements=*/true, /*tests_exact_shapes=*/false,
+                                     open<PostgresServer>};
+constexpr SourceKind kBoxService{/*has_costly_statements=*/true, /*tests_exact_shapes=*/true,
+                                 open<BoxService>};
+
 }  // namespace
 
-std::unique_ptr<Source> open_source(const Selection& selection, const System& stored,
-                                    const System& search_system, const PlanCheck& check) {
-  const Lineage& lineage = selection.places.lineage;
-  if (lineage.remote.empty()) {
-    return std::make_unique<LocalTable>(selection, stored, search_system, check);
-  }
-  if (lineage.has_wrapper_besides_postgres_fdw) {
-    return std::make_unique<BoxService>(selection, stored, search_system, check);
-  }
-  return std::make_unique<PostgresServer>(selection, stored, search_system, check);
+const SourceKind& kind_of_source(const SpatialTable& places) {
+  if (places.lineage.remote.empty()) return kLocalTable;
+  return places.lineage.has_wrapper_besides_postgres_fdw ? kBoxService : kPostgresServer;
 }
 
 }  // namespace nvdd::pg

@@ -20,20 +20,14 @@ namespace nvdd::pg {
 
 class Source {
  public:
-  struct Abilities {
-    // Whether a statement costs a round trip, which is worth more than some surplus rows.
-    bool has_costly_statements;
-    // Whether `sample` reads much of the table when its centre is thousands of kilometres away.
-    bool samples_slowly_from_afar;
-    // Whether a shape is left out if only its box meets an area, and not the shape itself.
-    bool tests_exact_shapes;
-  };
   // Counts the rows that the caller had in an area, and will delete unless they come again.
   using CountOldRows = std::function<std::size_t()>;
 
   virtual ~Source() = default;
 
-  virtual Abilities abilities() const = 0;
+  virtual const SpatialTable& places() const = 0;
+  // The system of the table's column.
+  virtual const System& stored() const = 0;
 
   // Returns the rows that meet the area, and maybe others. If it stops at the limit, it marks the
   // result as partial.
@@ -47,6 +41,9 @@ class Source {
                                        const std::optional<Area>& /*limit*/) {
     return std::nullopt;
   }
+
+  // Whether `sample` reads much of the table when its centre is thousands of kilometres away.
+  virtual bool samples_slowly_from_afar() const { return false; }
 
   // Whether `within` takes an area of stored boxes, and finds the first rows of one so cheaply that
   // a search may ask for hundreds.
@@ -68,9 +65,24 @@ class Source {
   }
 };
 
-// `stored` is the system of the table's column. `search_system` is the one in which areas are given
-// and distances are meant. It may be longitude/latitude geometry only if the column is too.
-std::unique_ptr<Source> open_source(const Selection& selection, const System& stored,
-                                    const System& search_system, const PlanCheck& check = nullptr);
+// What is known of a source before it is opened.
+struct SourceKind {
+  // Whether a statement costs a round trip, which is worth more than some surplus rows.
+  bool has_costly_statements;
+  // Whether a shape is left out if only its box meets an area, and not the shape itself.
+  bool tests_exact_shapes;
+  // `stored` is the system of the table's column. `search_system` is the one in which areas are
+  // given and distances are meant. It may be longitude/latitude geometry only if the column is too.
+  std::unique_ptr<Source> (*open)(const Selection& selection, const System& stored,
+                                  const System& search_system, const PlanCheck& check);
+};
+
+const SourceKind& kind_of_source(const SpatialTable& places);
+
+inline std::unique_ptr<Source> open_source(const Selection& selection, const System& stored,
+                                           const System& search_system,
+                                           const PlanCheck& check = nullptr) {
+  return kind_of_source(selection.places).open(selection, stored, search_system, check);
+}
 
 }  // namespace nvdd::pg
