@@ -65,9 +65,10 @@ class KnownPlaces {
 
 // A long line meets many boxes, however small they are. Its outline is then seldom in the box.
 bool has_mostly_large_shapes(const Surface& surface, const Box& image, const Probe& probe) {
-  const Box around = grown(surface, image, 2 * radius_of(surface, image));
+  const Box surroundings = grown(surface, image, 2 * radius_of(surface, image));
   const auto is_large = [&](const Footprint& place) {
-    return place.outline && !overlap(surface, around, {place.circle.centre, place.circle.centre});
+    return place.outline &&
+           !overlap(surface, surroundings, {place.circle.centre, place.circle.centre});
   };
   const auto count = std::count_if(probe.places.begin(), probe.places.end(), is_large);
   return 2 * static_cast<std::size_t>(count) > probe.places.size();

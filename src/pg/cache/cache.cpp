@@ -153,17 +153,17 @@ void append(std::string& key, Numbers... numbers) {
   (key.append(reinterpret_cast<const char*>(&numbers), sizeof(numbers)), ...);
 }
 
-std::string key_of(const Selection& selection, const SearchRequest& request) {
+std::string key_of(const PlaceQuery& place_query, const SearchRequest& request) {
   const Box& zone = request.zone.box;
   std::string key;
-  append(key, GetUserId(), selection.places.relation, selection.places.column_index,
+  append(key, GetUserId(), place_query.places.relation, place_query.places.column_index,
          request.system.type, request.system.srid, zone.low.x, zone.low.y, zone.high.x, zone.high.y,
-         request.zone.reach, request.wanted.r.value_or(-1), request.wanted.k.value_or(-1));
-  for (const bool is_wanted : selection.wanted) append(key, is_wanted);
-  key.append(selection.filter.sql).push_back('\0');
+         request.zone.reach, request.cutoff.r.value_or(-1), request.cutoff.k.value_or(-1));
+  for (const bool is_wanted : place_query.is_fetched) append(key, is_wanted);
+  key.append(place_query.filter.sql).push_back('\0');
   // The key holds the parsed values of `match`. The meaning of their text can depend on a setting,
   // or on the time.
-  for (const ParamExternData& parameter : selection.filter.parameters.list()) {
+  for (const ParamExternData& parameter : place_query.filter.parameters.list()) {
     int16 length = 0;
     bool by_value = false;
     std::string bytes(pg_call([&] {
@@ -222,18 +222,18 @@ Candidates candidates_from(const Entry& entry, const SpatialTable& places) {
 
 }  // namespace
 
-std::optional<Candidates> cached_or_fetched(const Fetch& fetch, const Selection& selection,
+std::optional<Candidates> cached_or_fetched(const Fetch& fetch, const PlaceQuery& place_query,
                                             const SearchRequest& request, double max_age) {
-  if (!is_cacheable(selection.places.lineage)) return fetch();
-  std::vector<Oid> relations = relations_behind(selection.places);
+  if (!is_cacheable(place_query.places.lineage)) return fetch();
+  std::vector<Oid> relations = relations_behind(place_query.places);
   // A transaction that already holds its locks would not otherwise process pending invalidations.
   pg_call(AcceptInvalidationMessages);
-  std::string key = key_of(selection, request);
+  std::string key = key_of(place_query, request);
   const SharedEntry entry = candidate_cache.find(key);
   // A negative age means that the clock was put back.
   if (const double age = entry ? entry->age() : -1; age >= 0 && age < max_age) {
     ++candidate_cache.statistics.hits;
-    return candidates_from(*entry, selection.places);
+    return candidates_from(*entry, place_query.places);
   }
   ++candidate_cache.statistics.misses;
   candidate_cache.erase(key);

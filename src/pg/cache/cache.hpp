@@ -17,7 +17,7 @@ namespace nvdd::pg {
 
 // Returns what `fetch` gave for this role and request at most `max_age` seconds ago, or else calls
 // it. The caller must have checked the role's grants on the table.
-std::optional<Candidates> cached_or_fetched(const Fetch& fetch, const Selection& selection,
+std::optional<Candidates> cached_or_fetched(const Fetch& fetch, const PlaceQuery& place_query,
                                             const SearchRequest& request, double max_age);
 
 struct CacheStatistics {

@@ -89,12 +89,12 @@ bool is_server_trouble(const ErrorData& error) {
          category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE;
 }
 
-NeededRows rows_for(const Selection& selection, const EndpointQuery& query, ResultLimit limit) {
+NeededRows rows_for(const PlaceQuery& place_query, const EndpointQuery& query, ResultLimit limit) {
   const System system = System::of(SpatialType::kGeometry, kWgs84);
   if (!query.zone)
-    return search_space(selection, convex_value(system, query.space), std::move(limit));
+    return search_space(place_query, convex_value(system, query.space), std::move(limit));
   return search_zone(
-      selection, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
+      place_query, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
 }
 
 // A concealing space already covers its user's radius.
@@ -127,16 +127,17 @@ void define_endpoint_setting() {
 }
 
 HttpReply serve(const Endpoint& endpoint, std::string_view query) {
-  Selection selection =
+  PlaceQuery place_query =
       select_places(endpoint.table, endpoint.geom_column, std::nullopt, endpoint.columns);
-  const std::vector<int> published = published_columns(selection.places, endpoint.columns);
+  const std::vector<int> published = published_columns(place_query.places, endpoint.columns);
 
   EndpointQuery parsed;
   try {
     parsed = parse_query(query);
     if (parsed.match) {
-      in_subtransaction(
-          [&] { selection.filter = published_filter(selection.places, published, *parsed.match); });
+      in_subtransaction([&] {
+        place_query.filter = published_filter(place_query.places, published, *parsed.match);
+      });
     }
   } catch (const Error& error) {
     return refusal(kBadRequest, error);
@@ -148,11 +149,11 @@ HttpReply serve(const Endpoint& endpoint, std::string_view query) {
 
   const FeatureFormat format{audience_of(parsed), parsed.clip,
                              std::size_t{1024} * max_reply_kilobytes};
-  const FeatureWriter writer(selection.places, published, format, query);
+  const FeatureWriter writer(place_query.places, published, format, query);
   std::string body;
   try {
     in_subtransaction([&] {
-      body = writer.collection_of(rows_for(selection, parsed, writer.limit(endpoint.max_rows)));
+      body = writer.collection_of(rows_for(place_query, parsed, writer.limit(endpoint.max_rows)));
     });
   } catch (const LimitExceeded&) {
     return refusal_of_size(endpoint.max_rows);

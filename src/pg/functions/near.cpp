@@ -24,18 +24,18 @@ namespace nvdd::pg {
 namespace {
 
 // The engine also fetches columns for its own use, such as the spatial one.
-void clear_unwanted_columns(const Selection& selection, TupleTableSlot* row) {
+void clear_unrequested_columns(const PlaceQuery& place_query, TupleTableSlot* row) {
   pg_call([&] { slot_getallattrs(row); });
-  for (int i = 0; i < selection.places.columns->natts; ++i) {
-    row->tts_isnull[i] |= !selection.wanted[i];
+  for (int i = 0; i < place_query.places.columns->natts; ++i) {
+    row->tts_isnull[i] |= !place_query.is_fetched[i];
   }
 }
 
 // Emits (place, distance).
-Emit rows_with_distance(const Selection& selection, ResultSet& result) {
+Emit rows_with_distance(const PlaceQuery& place_query, ResultSet& result) {
   return [&](TupleTableSlot* row, double distance) {
-    const SpatialTable& places = selection.places;
-    clear_unwanted_columns(selection, row);
+    const SpatialTable& places = place_query.places;
+    clear_unrequested_columns(place_query, row);
     const Datum place = pg_call([&] {
       return HeapTupleGetDatum(heap_form_tuple(places.columns, row->tts_values, row->tts_isnull));
     });
@@ -43,19 +43,19 @@ Emit rows_with_distance(const Selection& selection, ResultSet& result) {
   };
 }
 
-Wanted wanted_arguments(Argument r, Argument k, const char* example) {
-  Wanted wanted{r.optional_float8(), std::nullopt};
-  if (k.is_given()) wanted.k = k.int8();
-  if (!wanted.r && !wanted.k) {
+Cutoff cutoff_arguments(Argument r, Argument k, const char* example) {
+  Cutoff cutoff{r.optional_float8(), std::nullopt};
+  if (k.is_given()) cutoff.k = k.int8();
+  if (!cutoff.r && !cutoff.k) {
     throw Error(
         kNullNotAllowed, "give r, k or both",
         std::string("r finds the places within a radius, and k the nearest ones: ") + example);
   }
-  if (wanted.r && !(*wanted.r >= 0)) {
+  if (cutoff.r && !(*cutoff.r >= 0)) {
     throw Error(kInvalidParameter, "r must not be negative or NaN");
   }
-  if (wanted.k.value_or(0) < 0) throw Error(kInvalidParameter, "k must not be negative");
-  return wanted;
+  if (cutoff.k.value_or(0) < 0) throw Error(kInvalidParameter, "k must not be negative");
+  return cutoff;
 }
 
 // The box of a zone that the caller chose. The provider learns this box.
@@ -88,30 +88,30 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
     Argument poi, geom, r, k, iota, zone, match, columns, max_age, geom_column;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const Wanted wanted =
-      wanted_arguments(in.r, in.k, "nvdd_near(NULL::places, geom, r => 300, k => 5)");
+  const Cutoff cutoff =
+      cutoff_arguments(in.r, in.k, "nvdd_near(NULL::places, geom, r => 300, k => 5)");
   if (all_given(in.iota, in.zone)) {
     throw Error(kInvalidParameter, "give zone or iota, not both", "iota sizes the default zone.");
   }
   check_other_uses_of_providers(fcinfo, OnLeak::kRefuse);
   const double iota = in.iota.optional_float8().value_or(in.zone.is_given() ? 0 : kDefaultIota);
   const std::optional<PointValue> user =
-      position_argument(in.geom, wanted.r.value_or(iota), {"nvdd_near(NULL::places, %, r => 300)"});
+      position_argument(in.geom, cutoff.r.value_or(iota), {"nvdd_near(NULL::places, %, r => 300)"});
   if (!user) return;
   const System system = user->system.as_geography();
   const Box zone = in.zone.is_given() ? zone_argument(in.zone, *user)
                                       : public_zone(system.surface, user->point, iota);
-  const Selection selection =
+  const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  const SearchRequest request{system, {zone, 0}, wanted};
+  const SearchRequest request{system, {zone, 0}, cutoff};
   SearchOptions options;
   if (const std::optional<double> max_age = max_age_argument(in.max_age)) {
-    options.cache = [&request, seconds = *max_age](const Fetch& fetch, const Selection& fetched) {
+    options.cache = [&request, seconds = *max_age](const Fetch& fetch, const PlaceQuery& fetched) {
       return cached_or_fetched(fetch, fetched, request, seconds);
     };
   }
-  search(selection, request, user->point, options, rows_with_distance(selection, result));
+  search(place_query, request, user->point, options, rows_with_distance(place_query, result));
 }
 
 void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
@@ -120,19 +120,19 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
     Argument poi, zone, r, k, match, columns, max_rows, geom_column;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const Wanted wanted =
-      wanted_arguments(in.r, in.k, kUsage.call_with(kUsage.made_from_point).c_str());
+  const Cutoff cutoff =
+      cutoff_arguments(in.r, in.k, kUsage.call_with(kUsage.made_from_point).c_str());
   const std::size_t max_rows = in.max_rows.is_given() ? max_rows_argument(in.max_rows) : kAllRows;
   if (!in.zone.is_given()) return;
   const PolygonValue zone = polygon_argument(in.zone, kUsage);
   if (zone.empty()) return;
-  const Selection selection =
+  const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
   const Area area{search_box(zone.system.surface, zone.polygons), 0};
-  search_zone(selection, {zone.system.as_geography(), area, wanted, {max_rows}})
+  search_zone(place_query, {zone.system.as_geography(), area, cutoff, {max_rows}})
       .consume([&](TupleTableSlot* row, Point /*location*/) {
-        clear_unwanted_columns(selection, row);
+        clear_unrequested_columns(place_query, row);
         result.add(row);
       });
 }

@@ -31,10 +31,10 @@ std::optional<PointValue> user_argument(Argument geom, double length, const Usag
 
 // Where nvdd_near refuses a statement that could leak the answer, these functions only warn.
 // Programs written for nvdd 1.0 must keep working.
-void search_and_warn(FunctionCallInfo fcinfo, const Selection& selection,
+void search_and_warn(FunctionCallInfo fcinfo, const PlaceQuery& place_query,
                      const SearchRequest& request, Point user, ResultSet& result) {
   check_other_uses_of_providers(fcinfo, OnLeak::kWarn);
-  search(selection, request, user, {/*caller_to_check=*/fcinfo}, whole_rows(result));
+  search(place_query, request, user, {/*caller_to_check=*/fcinfo}, whole_rows(result));
 }
 
 double keyed_iota(const Request& request) {
@@ -101,10 +101,10 @@ void sql_nearest(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const Circle zone =
       hiding_circle(*user, sides_argument(in.n, kUsage), in.iota.float8(), in.key.optional_datum());
   const Area area{{zone.centre, zone.centre}, zone.radius};
-  const Wanted wanted{std::nullopt, k};
-  const Selection selection =
+  const Cutoff cutoff{std::nullopt, k};
+  const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum());
-  search_and_warn(fcinfo, selection, {user->system, area, wanted}, user->point, result);
+  search_and_warn(fcinfo, place_query, {user->system, area, cutoff}, user->point, result);
 }
 
 void sql_candidates(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {

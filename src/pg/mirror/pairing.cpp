@@ -93,7 +93,7 @@ bool mark_key(Pairing& pairing) {
 // anyone where people have been.
 void require_grants(const Pairing& pairing) {
   const SpatialTable& target = pairing.target;
-  require_privilege(pairing.source.places, ACL_SELECT, pairing.source.wanted);
+  require_privilege(pairing.source.places, ACL_SELECT, pairing.source.is_fetched);
   std::vector<bool> written(target.columns->natts);
   for (const CopiedColumn& column : pairing.columns) written[column.target_index] = true;
   for (const AclMode privilege : {ACL_SELECT, ACL_INSERT, ACL_DELETE}) {
@@ -137,10 +137,10 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
                       source.declared_srid != 0 ? source.declared_srid : target.declared_srid);
 
   std::vector<CopiedColumn> columns = shared_columns(source, target);
-  std::vector<bool> wanted(source.columns->natts);
-  for (const CopiedColumn& column : columns) wanted[column.source_index] = true;
+  std::vector<bool> is_fetched(source.columns->natts);
+  for (const CopiedColumn& column : columns) is_fetched[column.source_index] = true;
   std::vector<ForeignKey> references = foreign_keys_to(target);
-  Pairing pairing{{std::move(source), std::move(wanted), {}},
+  Pairing pairing{{std::move(source), std::move(is_fetched), {}},
                   std::move(target),
                   std::move(columns),
                   /*has_key=*/false,

@@ -21,7 +21,7 @@ struct CopiedColumn {
 };
 
 struct Pairing {
-  Selection source;
+  PlaceQuery source;
   SpatialTable target;
   std::vector<CopiedColumn> columns;
   bool has_key;                        // whether rows are matched by a key, and updated in place

@@ -85,7 +85,7 @@ void CheckedReplies::count_statement() {
 
 CheckedReplies::Reply CheckedReplies::reply_of(const Box& box, Rows rows) const {
   Reply reply{box, std::move(rows)};
-  std::vector<bool> has_value(layer_.wanted.size());
+  std::vector<bool> has_value(layer_.is_fetched.size());
   reply.rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
     const Datum place = field_of(row, layer_.place_index).value();
     Count& count = reply.tally[std::string(bytes_of(place))];
@@ -101,8 +101,8 @@ CheckedReplies::Reply CheckedReplies::reply_of(const Box& box, Rows rows) const 
   // GDAL learns a layer's properties from its first page. If that page came empty, every row has
   // only its place and GDAL's own id.
   const auto filled = std::count(has_value.begin(), has_value.end(), true);
-  const auto properties = std::count(layer_.wanted.begin(), layer_.wanted.end(), true) -
-                          (layer_.wanted[layer_.place_index] ? 1 : 0);
+  const auto properties = std::count(layer_.is_fetched.begin(), layer_.is_fetched.end(), true) -
+                          (layer_.is_fetched[layer_.place_index] ? 1 : 0);
   reply.lacks_properties = filled <= 1 && filled < properties;
   return reply;
 }

@@ -31,7 +31,7 @@ class CheckedReplies {
     std::string table;  // its name, for messages
     TupleDesc columns;
     int place_index;
-    std::vector<bool> wanted;  // for each column, whether it is fetched
+    std::vector<bool> is_fetched;  // for each column, whether it is fetched
     System stored;
     bool may_drop_rows;  // as a view does, after the service has sent them
   };

@@ -49,16 +49,16 @@ std::string list_of_columns(TupleDesc columns) {
   return "The columns are: " + names + ".";
 }
 
-int find_spatial_column(const Description& table, const char* wanted) {
+int find_spatial_column(const Description& table, const char* name) {
   const std::string where = " in " + table.name;
   int found = -1;
   for (int i = 0; i < table.columns->natts; ++i) {
     const FormData_pg_attribute& column = *TupleDescAttr(table.columns, i);
-    if (wanted != nullptr && std::string_view(wanted) != NameStr(column.attname)) continue;
+    if (name != nullptr && std::string_view(name) != NameStr(column.attname)) continue;
     if (!spatial_type_of(column)) {
-      if (wanted == nullptr) continue;
-      throw Error(kTypeMismatch, std::string("column \"") + wanted + "\"" + where +
-                                     " is not geometry or geography");
+      if (name == nullptr) continue;
+      throw Error(kTypeMismatch,
+                  std::string("column \"") + name + "\"" + where + " is not geometry or geography");
     }
     if (found >= 0) {
       throw Error(kAmbiguousColumn, "there are several geometry or geography columns" + where,
@@ -67,8 +67,8 @@ int find_spatial_column(const Description& table, const char* wanted) {
     found = i;
   }
   if (found >= 0) return found;
-  if (wanted != nullptr) {
-    throw Error(kUndefinedColumn, std::string("there is no column \"") + wanted + "\"" + where,
+  if (name != nullptr) {
+    throw Error(kUndefinedColumn, std::string("there is no column \"") + name + "\"" + where,
                 list_of_columns(table.columns));
   }
   throw Error(
@@ -191,11 +191,11 @@ std::string SpatialTable::as_geometry(const std::string& alias) const {
   return type == SpatialType::kGeometry ? own : postgis_name("geometry") + "(" + own + ")";
 }
 
-std::string SpatialTable::select_list(const std::vector<bool>& wanted) const {
+std::string SpatialTable::select_list(const std::vector<bool>& is_fetched) const {
   std::string list;
   for (int i = 0; i < columns->natts; ++i) {
     if (i > 0) list += ", ";
-    list += wanted[i] || i == column_index ? column_name(i) : "NULL";
+    list += is_fetched[i] || i == column_index ? column_name(i) : "NULL";
   }
   return list;
 }

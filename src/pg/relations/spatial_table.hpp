@@ -56,9 +56,9 @@ struct SpatialTable {
   // The spatial column as geometry. PostGIS has no function geometry(geometry), so another role
   // could create one. Every call in generated SQL must match a function of PostGIS exactly.
   std::string as_geometry(const std::string& alias = "") const;
-  // Lists the columns in the row type's order. A column that is neither wanted nor the spatial one
+  // Lists the columns in the row type's order. A column that is neither fetched nor the spatial one
   // is written as NULL.
-  std::string select_list(const std::vector<bool>& wanted) const;
+  std::string select_list(const std::vector<bool>& is_fetched) const;
 };
 
 }  // namespace nvdd::pg

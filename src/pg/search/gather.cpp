@@ -48,8 +48,8 @@ NearestSearch nearest_search_of(const Source& source, const SearchRequest& reque
   return {request.system.surface,
           request.zone.box,
           request.zone.reach,
-          static_cast<std::size_t>(request.wanted.k.value()),
-          request.wanted.r.value_or(kInfinity),
+          static_cast<std::size_t>(request.cutoff.k.value()),
+          request.cutoff.r.value_or(kInfinity),
           kind_of_source(source.places()).has_costly_statements,
           request.is_for_whole_zone};
 }
@@ -148,7 +148,7 @@ class NearestGatherer {
  private:
   // Sets sampled_. Returns the sample if the table has no other rows that could be in the answer.
   std::optional<Candidates> take_sample(const std::optional<Area>& limit, bool holds_answer) {
-    for (std::int64_t count = *request_.wanted.k;; count = larger_sample(count)) {
+    for (std::int64_t count = *request_.cutoff.k;; count = larger_sample(count)) {
       std::optional<Sample> sample = source_.sample(centre_.point, count, limit);
       if (!sample) return std::nullopt;
       if (sample->is_all && holds_answer) return std::move(sample->candidates);
@@ -226,7 +226,7 @@ class NearestGatherer {
 Candidates gather_within_radius(Source& source, const SearchRequest& request) {
   const Area area = request.zone.space != nullptr
                         ? request.zone
-                        : grown_by(request.zone, request.wanted.r.value());
+                        : grown_by(request.zone, request.cutoff.r.value());
   AreaReader reader(source, request);
   std::optional<Candidates> read = reader.unless_crowded(area);
   return read ? std::move(*read) : reader.narrowed(area);
@@ -249,7 +249,7 @@ std::optional<double> reach_to_read_whole(Source& source, const SearchRequest& r
   const double z = radius_of(search.surface, search.zone);
   const PointValue centre{request.system, middle_of(search.surface, search.zone)};
   const SearchRequest from_centre{
-      request.system, {{centre.point, centre.point}, 0}, {search.r + z, request.wanted.k}};
+      request.system, {{centre.point, centre.point}, 0}, {search.r + z, request.cutoff.k}};
   Candidates nearest = NearestGatherer(source, from_centre).run();
   const double d = kth_distance(nearest, centre, search.k);
   nearest.rows.release();
@@ -264,7 +264,7 @@ std::optional<double> reach_to_read_whole(Source& source, const SearchRequest& r
 }  // namespace
 
 Candidates gather(Source& source, const SearchRequest& request) {
-  if (!request.wanted.k) return gather_within_radius(source, request);
+  if (!request.cutoff.k) return gather_within_radius(source, request);
   const std::size_t max_rows = request.limit.rows;
   const double z = radius_of(request.system.surface, request.zone.box);
   // The places of a vast zone are often too many by themselves, which is quick to find out.

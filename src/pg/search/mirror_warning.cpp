@@ -11,9 +11,9 @@ extern "C" {
 
 namespace nvdd::pg {
 
-void warn_of_unbounded_search(const SpatialTable& places, const Wanted& wanted) {
+void warn_of_unbounded_search(const SpatialTable& places, const Cutoff& cutoff) {
   // A standby cannot read the ledger, which is unlogged.
-  if ((wanted.r && std::isfinite(*wanted.r)) || pg_call(RecoveryInProgress)) return;
+  if ((cutoff.r && std::isfinite(*cutoff.r)) || pg_call(RecoveryInProgress)) return;
   const Oid schema = find_ledger_schema();
   if (schema == InvalidOid) return;
   for (const Oid relation : places.lineage.relations) {

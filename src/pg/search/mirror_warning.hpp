@@ -11,6 +11,6 @@ namespace nvdd::pg {
 
 // Warns once in a connection if the search has no radius, and reads the target of a mirror. Where
 // the user is, and which tiles there are, make no difference.
-void warn_of_unbounded_search(const SpatialTable& places, const Wanted& wanted);
+void warn_of_unbounded_search(const SpatialTable& places, const Cutoff& cutoff);
 
 }  // namespace nvdd::pg

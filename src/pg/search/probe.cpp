@@ -44,9 +44,9 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
     const Footprint tight =
         footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
     // A margin for ties is of no use beyond r.
-    const bool ranks = request.wanted.k && is_near(surface, request.zone.box, tight.circle.centre,
+    const bool ranks = request.cutoff.k && is_near(surface, request.zone.box, tight.circle.centre,
                                                    request.zone.reach + tight.circle.radius +
-                                                       request.wanted.r.value_or(INFINITY));
+                                                       request.cutoff.r.value_or(INFINITY));
     const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
     all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);
   }
@@ -64,12 +64,12 @@ std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footp
   const Region region(degrees, space);
   // As geography, the outline of the space strays by under a metre.
   const auto nears_outline = [&](const Box& box) {
-    const Box around = grown(degrees, box, 2);
+    const Box grown_box = grown(degrees, box, 2);
     const auto touches = [&](const Segment& side) { return region.may_touch_outline(side); };
     const auto is_inside = [&](const Ring& shell) {
-      return overlap(degrees, around, {shell[0], shell[0]});
+      return overlap(degrees, grown_box, {shell[0], shell[0]});
     };
-    const auto sides = sides_of_rim(around);
+    const auto sides = sides_of_rim(grown_box);
     return std::any_of(sides.begin(), sides.end(), touches) ||
            std::any_of(space.shells.begin(), space.shells.end(), is_inside);
   };
@@ -92,7 +92,7 @@ std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footp
 std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, const Area& area) {
   const System& system = request.system;
   const System& stored = source.stored();
-  const std::size_t rows = rows_to_probe(request.wanted.k.value_or(request.limit.rows / 8));
+  const std::size_t rows = rows_to_probe(request.cutoff.k.value_or(request.limit.rows / 8));
   ScratchMemory scratch;
   const auto probe = [&](const Box& box) {
     scratch.reset();

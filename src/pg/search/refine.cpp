@@ -111,13 +111,13 @@ bool breaks_ties(const FormData_pg_attribute& column) {
   return pg_call([&] { return less_than(column); }) != InvalidOid;
 }
 
-void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, const Wanted& wanted,
+void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, const Cutoff& cutoff,
             const Emit& emit) {
   NVDD_INVARIANT(candidates.locations.size() == candidates.rows.size(),
                  "every candidate has been located");
   SpiScope::current().forbid_statements();
-  const double r = wanted.r.value_or(std::numeric_limits<double>::infinity());
-  const std::int64_t k = wanted.k.value_or(PG_INT64_MAX);
+  const double r = cutoff.r.value_or(std::numeric_limits<double>::infinity());
+  const std::int64_t k = cutoff.k.value_or(PG_INT64_MAX);
   const std::vector<bool> may_be_answer = possible_answers(
       user.system.surface, user.point, candidates.locations, r, static_cast<std::size_t>(k));
   DistanceCalculator calculator(user, candidates);

@@ -15,9 +15,9 @@ using Emit = std::function<void(TupleTableSlot*, double)>;
 // Whether the column can be sorted, and so can break a tie in distance.
 bool breaks_ties(const FormData_pg_attribute& column);
 
-// Emits the wanted candidates, nearest first. Ties are ordered by their columns, so that the same
-// search always gives the same answer.
-void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, const Wanted& wanted,
+// Emits the candidates within the cutoff, nearest first. Ties are ordered by their columns, so that
+// the same search always gives the same answer.
+void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, const Cutoff& cutoff,
             const Emit& emit);
 
 }  // namespace nvdd::pg

@@ -15,7 +15,7 @@
 namespace nvdd::pg {
 
 // The places within r, the k nearest, or the k nearest within r.
-struct Wanted {
+struct Cutoff {
   std::optional<double> r;
   std::optional<std::int64_t> k;
 };
@@ -35,7 +35,7 @@ struct ResultLimit {
 struct SearchRequest {
   System system;
   Area zone;  // if it has a concealing space, that already covers r
-  Wanted wanted;
+  Cutoff cutoff;
   ResultLimit limit = {};
   bool is_for_whole_zone = false;  // whether its candidates are trimmed, instead of refined
 };

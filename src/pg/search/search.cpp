@@ -16,14 +16,14 @@ namespace nvdd::pg {
 
 namespace {
 
-// Ties are broken by the columns from left to right. So the columns before a wanted one are fetched
-// too, if the caller may read them.
+// Ties are broken by the columns from left to right. So the columns before a returned one are
+// fetched too, if the caller may read them.
 std::vector<bool> with_tie_breakers(const SpatialTable& places, std::vector<bool> fetched) {
   const std::vector<bool> granted = granted_columns(places, ACL_SELECT);
-  bool precedes_wanted = false;
+  bool precedes_returned = false;
   for (int i = places.columns->natts - 1; i >= 0; --i) {
-    precedes_wanted = precedes_wanted || fetched[i];
-    fetched[i] = fetched[i] || (precedes_wanted && granted[i] && i != places.column_index &&
+    precedes_returned = precedes_returned || fetched[i];
+    fetched[i] = fetched[i] || (precedes_returned && granted[i] && i != places.column_index &&
                                 breaks_ties(*TupleDescAttr(places.columns, i)));
   }
   return fetched;
@@ -41,14 +41,15 @@ bool is_denial(const ErrorData& error) {
 }
 
 // The provider's half of a search. Returns nothing if the table has no place at all.
-std::optional<Candidates> candidates_for(const Selection& selection, const SearchRequest& request,
+std::optional<Candidates> candidates_for(const PlaceQuery& place_query,
+                                         const SearchRequest& request,
                                          FunctionCallInfo caller_to_check = nullptr) {
-  const std::optional<System> stored = selection.places.find_system();
+  const std::optional<System> stored = place_query.places.find_system();
   if (!stored) return std::nullopt;
   const PlanCheck check = [caller_to_check](const PlannedStmt& plan) {
     if (caller_to_check != nullptr) require_no_lookup(plan, caller_to_check);
   };
-  return gather(*open_source(selection, *stored, request.system, check), request);
+  return gather(*open_source(place_query, *stored, request.system, check), request);
 }
 
 NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest& request) {
@@ -58,73 +59,74 @@ NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest
   return {std::move(candidates), std::move(is_needed)};
 }
 
-void answer(const Selection& selection, const SearchRequest& request, Point user,
+void answer(const PlaceQuery& place_query, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit) {
-  const auto fetch = [&] { return candidates_for(selection, request, options.caller_to_check); };
-  std::optional<Candidates> candidates = options.cache ? options.cache(fetch, selection) : fetch();
+  const auto fetch = [&] { return candidates_for(place_query, request, options.caller_to_check); };
+  std::optional<Candidates> candidates =
+      options.cache ? options.cache(fetch, place_query) : fetch();
   if (!candidates) return;
-  refine(*candidates, selection.places.columns, {request.system, user}, request.wanted, emit);
+  refine(*candidates, place_query.places.columns, {request.system, user}, request.cutoff, emit);
   candidates->rows.release();
 }
 
 }  // namespace
 
-Selection select_places(Oid table, const char* geom_column, std::optional<Datum> match,
-                        const std::optional<std::vector<std::string>>& columns) {
+PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum> match,
+                         const std::optional<std::vector<std::string>>& columns) {
   SpatialTable places = SpatialTable::open(table, geom_column);
-  std::vector<bool> wanted(places.columns->natts);
+  std::vector<bool> is_fetched(places.columns->natts);
   if (columns) {
-    for (const std::string& name : *columns) wanted[places.index_of(name, "columns")] = true;
+    for (const std::string& name : *columns) is_fetched[places.index_of(name, "columns")] = true;
   } else {
     for (int i = 0; i < places.columns->natts; ++i) {
-      wanted[i] = !TupleDescAttr(places.columns, i)->attisdropped;
+      is_fetched[i] = !TupleDescAttr(places.columns, i)->attisdropped;
     }
   }
   Filter filter = filter_of(places, match, HiddenRows::kMayShow);
-  std::vector<bool> read = wanted;
+  std::vector<bool> read = is_fetched;
   for (const int index : filter.columns) read[index] = true;
   require_select(places, read);
-  return {std::move(places), std::move(wanted), std::move(filter)};
+  return {std::move(places), std::move(is_fetched), std::move(filter)};
 }
 
-void search(const Selection& selection, const SearchRequest& request, Point user,
+void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
-  const SpatialTable& places = selection.places;
-  warn_of_unbounded_search(places, request.wanted);
-  if (request.wanted.k == 0) return;
-  Selection widened = selection;
+  const SpatialTable& places = place_query.places;
+  warn_of_unbounded_search(places, request.cutoff);
+  if (request.cutoff.k == 0) return;
+  PlaceQuery widened = place_query;
   // Without k a tie decides only the order, which is not worth a provider's traffic.
-  if (request.wanted.k || !kind_of_source(places).has_costly_statements) {
-    widened.wanted = with_tie_breakers(places, selection.wanted);
+  if (request.cutoff.k || !kind_of_source(places).has_costly_statements) {
+    widened.is_fetched = with_tie_breakers(places, place_query.is_fetched);
   }
   const auto work = [&] { answer(widened, request, user, options, emit); };
   // A table behind a view or on a provider has grants of its own, which may deny the extra columns.
   // The search is then run again without them.
-  if (widened.wanted == selection.wanted || places.is_plain()) return work();
-  if (!attempt(is_denial, work)) answer(selection, request, user, options, emit);
+  if (widened.is_fetched == place_query.is_fetched || places.is_plain()) return work();
+  if (!attempt(is_denial, work)) answer(place_query, request, user, options, emit);
 }
 
-NeededRows search_zone(const Selection& selection, SearchRequest request) {
-  Wanted& wanted = request.wanted;
-  warn_of_unbounded_search(selection.places, wanted);
-  if (wanted.k == 0) return {};
+NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request) {
+  Cutoff& cutoff = request.cutoff;
+  warn_of_unbounded_search(place_query.places, cutoff);
+  if (cutoff.k == 0) return {};
   // With k above max_rows, only a result that has every place within r can be small enough.
-  if (wanted.k && static_cast<std::uint64_t>(*wanted.k) > request.limit.rows) {
-    wanted = {wanted.r.value_or(std::numeric_limits<double>::infinity()), std::nullopt};
+  if (cutoff.k && static_cast<std::uint64_t>(*cutoff.k) > request.limit.rows) {
+    cutoff = {cutoff.r.value_or(std::numeric_limits<double>::infinity()), std::nullopt};
   }
   request.is_for_whole_zone = true;
-  return needed_rows(candidates_for(selection, request), request);
+  return needed_rows(candidates_for(place_query, request), request);
 }
 
-NeededRows search_space(const Selection& selection, PolygonValue space, ResultLimit limit) {
-  const std::optional<System> stored = selection.places.find_system();
+NeededRows search_space(const PlaceQuery& place_query, PolygonValue space, ResultLimit limit) {
+  const std::optional<System> stored = place_query.places.find_system();
   if (!stored || space.empty()) return {};
   const Box box = bounds_of(space.system.surface, space.polygons);
   if (!stored->same_as(space.system)) space = as_geography(space);
   const SearchRequest request{
       space.system, {box, 0, &space}, {/*r=*/0, std::nullopt}, std::move(limit)};
-  return needed_rows(gather(*open_source(selection, *stored, space.system), request), request);
+  return needed_rows(gather(*open_source(place_query, *stored, space.system), request), request);
 }
 
 }  // namespace nvdd::pg

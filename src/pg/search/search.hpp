@@ -19,8 +19,8 @@ namespace nvdd::pg {
 
 // Selects all columns if `columns` is not given. Throws unless the caller may read what is
 // selected.
-Selection select_places(Oid table, const char* geom_column, std::optional<Datum> match,
-                        const std::optional<std::vector<std::string>>& columns = std::nullopt);
+PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum> match,
+                         const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
 using Fetch = std::function<std::optional<Candidates>()>;
 
@@ -29,10 +29,10 @@ struct SearchOptions {
   // on the same provider.
   FunctionCallInfo caller_to_check = nullptr;
   // If given, this is called in place of the fetch, which it may skip.
-  std::function<std::optional<Candidates>(const Fetch&, const Selection&)> cache = nullptr;
+  std::function<std::optional<Candidates>(const Fetch&, const PlaceQuery&)> cache = nullptr;
 };
 
-void search(const Selection& selection, const SearchRequest& request, Point user,
+void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
             const SearchOptions& options, const Emit& emit);
 
 // The rows that the provider's half of a search hands over, in no order.
@@ -53,9 +53,9 @@ struct NeededRows {
 
 // Returns the rows that `search` would emit for some user of the zone, and few others. Throws
 // LimitExceeded if there are more than the request's limit.
-NeededRows search_zone(const Selection& selection, SearchRequest request);
+NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request);
 // The same for the rows that meet a concealing space.
-NeededRows search_space(const Selection& selection, PolygonValue space, ResultLimit limit = {});
+NeededRows search_space(const PlaceQuery& place_query, PolygonValue space, ResultLimit limit = {});
 
 // The body of a SQL function whose first argument names a table, as NULL::places does. `Fill` adds
 // the rows of the result.

@@ -55,7 +55,7 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
 std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request) {
   const Surface& surface = request.system.surface;
   const Box zone = grown(surface, request.zone.box, request.zone.reach);
-  const auto& [r, k] = request.wanted;
+  const auto& [r, k] = request.cutoff;
   if (r) {
     std::vector<bool> is_within = within_reach(surface, zone, places, *r);
     if (!k) return is_within;
@@ -70,7 +70,7 @@ std::vector<bool> needed_among(std::vector<Footprint> places, const SearchReques
 std::vector<bool> surely_needed_among(const std::vector<Footprint>& places,
                                       const SearchRequest& request) {
   // A place in the zone is the nearest for a user who stands on it.
-  const double reach = request.wanted.k ? 0 : request.wanted.r.value();
+  const double reach = request.cutoff.k ? 0 : request.cutoff.r.value();
   return within_reach(request.system.surface, request.zone.box, places, reach);
 }
 

@@ -284,24 +284,26 @@ std::string Conditions::distance_to(Point centre, Distance distance, Parameters&
          postgis_operator(distance == Distance::kLowerBound || is_points() ? "<#>" : "<->") + point;
 }
 
-std::vector<Sweep> Conditions::sweeps_over(const std::vector<Box>& column_boxes) const {
+std::vector<OutwardScan> Conditions::scans_over(const std::vector<Box>& column_boxes) const {
   const Surface surface = uses_geography_index_ ? stored_.surface : Surface::plane();
-  std::vector<Sweep> sweeps;
+  std::vector<OutwardScan> scans;
   for (const Box& column_box : column_boxes) {
     for (const Box& box :
          uses_geography_index_ ? std::vector{column_box} : copies_of(stored_.surface, column_box)) {
-      sweeps.push_back({{middle_of(surface, box), radius_of(surface, box)}, any_row});
+      scans.push_back({{middle_of(surface, box), radius_of(surface, box)}, any_row});
     }
   }
-  return sweeps;
+  return scans;
 }
 
-std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<Box>& column_boxes,
-                                           const TouchingCircle& needed,
-                                           Geodesics& geodesics) const {
+std::vector<OutwardScan> Conditions::scans_over(const Area& area,
+                                                const std::vector<Box>& column_boxes,
+                                                const TouchingCircle& needed,
+                                                Geodesics& geodesics) const {
   const Circle& circle = needed.circle;
-  const Box around = grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
-  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, around).size() != 1) {
+  const Box grown_box =
+      grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
+  if (column_boxes.size() != 1 || covering_boxes(search_system_, stored_, grown_box).size() != 1) {
     return {};
   }
   const Box& column_box = column_boxes[0];
@@ -323,23 +325,23 @@ std::vector<Sweep> Conditions::sweeps_over(const Area& area, const std::vector<B
       uses_geography_index_ ? kSphereOfIndex : Surface::plane(), outline, needed.bearing);
   if (!in_index) return {};
 
-  std::vector<Sweep> sweeps;
+  std::vector<OutwardScan> scans;
   if (uses_geography_index_) {
-    sweeps.push_back({*in_index, alternatives(area, column_boxes)[0]});
+    scans.push_back({*in_index, alternatives(area, column_boxes)[0]});
   } else {
     for (const Box& copy : copies_of(stored_.surface, column_box)) {
       const auto in_copy = [this, copy](Parameters& parameters) {
         return in_plain_box(copy, parameters);
       };
-      sweeps.push_back(
+      scans.push_back(
           {{in_index->centre + (copy.low - column_box.low), in_index->radius}, in_copy});
     }
   }
   // Under a row policy, a column box would not stop the scan of the index. It would only hide rows.
   if (places_.lineage.has_row_policy) {
-    for (Sweep& sweep : sweeps) sweep.condition = any_row;
+    for (OutwardScan& scan : scans) scan.condition = any_row;
   }
-  return sweeps;
+  return scans;
 }
 
 }  // namespace nvdd::pg

@@ -44,7 +44,7 @@ using Condition = std::function<std::string(Parameters&)>;
 
 // One scan of an index in the order of distance: the rows that pass a condition, out to the edge of
 // a circle. The radius is in the units of Conditions::distance_to.
-struct Sweep {
+struct OutwardScan {
   Circle circle;
   Condition condition;
 };
@@ -101,12 +101,12 @@ class Conditions {
   bool order_is_complete() const;
   // The index's own distance from a point of the stored system.
   std::string distance_to(Point centre, Distance distance, Parameters& parameters) const;
-  // Sweeps that cover the column boxes.
-  std::vector<Sweep> sweeps_over(const std::vector<Box>& column_boxes) const;
-  // Sweeps that cover the part of an area which is in a circle of the search system. There are none
+  // Scans that cover the column boxes.
+  std::vector<OutwardScan> scans_over(const std::vector<Box>& column_boxes) const;
+  // Scans that cover the part of an area which is in a circle of the search system. There are none
   // if the column's own system tears that circle apart.
-  std::vector<Sweep> sweeps_over(const Area& area, const std::vector<Box>& column_boxes,
-                                 const TouchingCircle& needed, Geodesics& geodesics) const;
+  std::vector<OutwardScan> scans_over(const Area& area, const std::vector<Box>& column_boxes,
+                                      const TouchingCircle& needed, Geodesics& geodesics) const;
 
  private:
   bool is_points() const { return places_.shapes == SpatialTable::kPoints; }

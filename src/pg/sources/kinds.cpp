@@ -28,9 +28,9 @@ class SqlSource : public Source {
 // A table, a view or a file on this server.
 class LocalTable final : public SqlSource {
  public:
-  LocalTable(const Selection& selection, const System& stored, const System& search_system,
+  LocalTable(const PlaceQuery& place_query, const System& stored, const System& search_system,
              const PlanCheck& check)
-      : SqlSource({selection, stored, search_system, Conditions::kForIndex, check}) {}
+      : SqlSource({place_query, stored, search_system, Conditions::kForIndex, check}) {}
 
   Candidates within(const Area& area, ReadLimit most) override {
     const Conditions& conditions = reader_.conditions();
@@ -40,8 +40,7 @@ class LocalTable final : public SqlSource {
     if (reader_.places().lineage.has_row_policy && !boxes.empty()) {
       if (!conditions.order_is_complete()) {
         warn_of_scan_under_policy(reader_.places(), reader_.stored());
-      } else if (auto read =
-                     reader_.read_outward(conditions.sweeps_over(boxes), boxes, most.rows)) {
+      } else if (auto read = reader_.read_outward(conditions.scans_over(boxes), boxes, most.rows)) {
         return std::move(*read);
       }
     }
@@ -70,8 +69,8 @@ class LocalTable final : public SqlSource {
     const Conditions& conditions = reader_.conditions();
     if (!conditions.order_is_complete()) return std::nullopt;
     const std::vector<Box> boxes = conditions.column_boxes(area);
-    const std::vector<Sweep> sweeps = conditions.sweeps_over(area, boxes, circle, geodesics);
-    return sweeps.empty() ? std::nullopt : reader_.read_outward(sweeps, boxes, most);
+    const std::vector<OutwardScan> scans = conditions.scans_over(area, boxes, circle, geodesics);
+    return scans.empty() ? std::nullopt : reader_.read_outward(scans, boxes, most);
   }
 };
 
@@ -79,9 +78,9 @@ class LocalTable final : public SqlSource {
 // transaction the same snapshot.
 class PostgresServer final : public SqlSource {
  public:
-  PostgresServer(const Selection& selection, const System& stored, const System& search_system,
+  PostgresServer(const PlaceQuery& place_query, const System& stored, const System& search_system,
                  const PlanCheck& check)
-      : SqlSource({selection, stored, search_system, Conditions::kToSaveTraffic, check}) {}
+      : SqlSource({place_query, stored, search_system, Conditions::kToSaveTraffic, check}) {}
 
   Candidates within(const Area& area, ReadLimit most) override {
     return reader_.within(area, reader_.conditions().column_boxes(area), most);
@@ -116,16 +115,17 @@ class PostgresServer final : public SqlSource {
 // statement, and its replies are checked.
 class BoxService final : public SqlSource {
  public:
-  BoxService(const Selection& selection, const System& stored, const System& search_system,
+  BoxService(const PlaceQuery& place_query, const System& stored, const System& search_system,
              const PlanCheck& check)
-      : SqlSource({selection, stored, search_system, Conditions::kToSaveTraffic, check}),
-        replies_({selection.places.table, selection.places.columns, selection.places.column_index,
-                  selection.wanted, stored, /*may_drop_rows=*/selection.places.lineage.has_view},
-                 {[this](const Box& box) { return rows_in(box); },
-                  [this](std::size_t limit) {
-                    return first_rows(reader_.conditions().has_place(), limit);
-                  },
-                  [this] { return first_rows("true", 1); }}) {}
+      : SqlSource({place_query, stored, search_system, Conditions::kToSaveTraffic, check}),
+        replies_(
+            {place_query.places.table, place_query.places.columns, place_query.places.column_index,
+             place_query.is_fetched, stored, /*may_drop_rows=*/place_query.places.lineage.has_view},
+            {[this](const Box& box) { return rows_in(box); },
+             [this](std::size_t limit) {
+               return first_rows(reader_.conditions().has_place(), limit);
+             },
+             [this] { return first_rows("true", 1); }}) {}
 
   Candidates within(const Area& area, ReadLimit /*most*/) override {
     std::vector<Box> boxes = reader_.conditions().column_boxes(area);
@@ -173,9 +173,9 @@ class BoxService final : public SqlSource {
 };
 
 template <typename Class>
-std::unique_ptr<Source> open(const Selection& selection, const System& stored,
+std::unique_ptr<Source> open(const PlaceQuery& place_query, const System& stored,
                              const System& search_system, const PlanCheck& check) {
-  return std::make_unique<Class>(selection, stored, search_system, check);
+  return std::make_unique<Class>(place_query, stored, search_system, check);
 }
 
 constexpr SourceKind kLocalTable{/*has_costly_statements=*/false, /*tests_exact_shapes=*/false,

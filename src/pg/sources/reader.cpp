@@ -38,13 +38,13 @@ bool read_up_to(Cursor& cursor, double radius, std::size_t most, Rows& kept) {
 
 }  // namespace
 
-PlaceReader::PlaceReader(const Selection& selection, const System& stored,
+PlaceReader::PlaceReader(const PlaceQuery& place_query, const System& stored,
                          const System& search_system, Conditions::Purpose purpose, PlanCheck check)
-    : selection_(selection),
-      places_(selection.places),
+    : place_query_(place_query),
+      places_(place_query.places),
       stored_(stored),
       search_system_(search_system),
-      conditions_(selection.places, stored, search_system, purpose),
+      conditions_(place_query.places, stored, search_system, purpose),
       check_(std::move(check)) {}
 
 Cursor PlaceReader::open(const Select& select) const {
@@ -52,7 +52,7 @@ Cursor PlaceReader::open(const Select& select) const {
   planning.may_stop_early = select.may_stop_early;
   // Without a filter, the spatial index is the right plan for every user.
   if (places_.is_plain() && select.filter.empty()) planning.plan = Planning::kGeneric;
-  std::string sql = "SELECT " + places_.select_list(selection_.wanted);
+  std::string sql = "SELECT " + places_.select_list(place_query_.is_fetched);
   if (!select.extra_column.empty()) sql += ", " + select.extra_column;
   sql += " FROM " + places_.table + " WHERE " + select.condition + select.filter;
   if (!select.order_by.empty()) {
@@ -118,33 +118,33 @@ Candidates PlaceReader::candidates_of(Rows rows, std::vector<Box> column_boxes) 
   return candidates;
 }
 
-std::optional<Candidates> PlaceReader::read_outward(const std::vector<Sweep>& sweeps,
+std::optional<Candidates> PlaceReader::read_outward(const std::vector<OutwardScan>& scans,
                                                     const std::vector<Box>& column_boxes,
                                                     std::size_t most) const {
   bool is_complete = true;
   std::optional<Rows> rows = try_in_index_order([&](Rows& kept) {
-    for (std::size_t i = 0; i < sweeps.size() && is_complete; ++i) {
+    for (std::size_t i = 0; i < scans.size() && is_complete; ++i) {
       Select select = new_select();
-      const auto distance_in = [&](const Sweep& sweep) {
-        return conditions_.distance_to(sweep.circle.centre, Distance::kLowerBound,
+      const auto distance_in = [&](const OutwardScan& scan) {
+        return conditions_.distance_to(scan.circle.centre, Distance::kLowerBound,
                                        select.parameters);
       };
-      select.condition = sweeps[i].condition(select.parameters);
-      // The rows of earlier sweeps have been added already.
+      select.condition = scans[i].condition(select.parameters);
+      // The rows of earlier scans have been added already.
       for (std::size_t before = 0; before < i; ++before) {
-        const Sweep& earlier = sweeps[before];
+        const OutwardScan& earlier = scans[before];
         select.condition += " AND NOT (" + earlier.condition(select.parameters);
         select.condition += " AND (" + distance_in(earlier) + ") OPERATOR(pg_catalog.<=) ";
         select.condition +=
             select.parameters.add(FLOAT8OID, Float8GetDatum(earlier.circle.radius)) + ")";
       }
-      select.order_by = select.extra_column = distance_in(sweeps[i]);
+      select.order_by = select.extra_column = distance_in(scans[i]);
       Cursor cursor = open(select);
       if (sorts(cursor.plan())) {
         cursor.close();
         return false;
       }
-      is_complete = read_up_to(cursor, sweeps[i].circle.radius, most, kept);
+      is_complete = read_up_to(cursor, scans[i].circle.radius, most, kept);
     }
     return true;
   });

@@ -19,9 +19,9 @@
 namespace nvdd::pg {
 
 // Which rows and columns of which relation are searched.
-struct Selection {
+struct PlaceQuery {
   SpatialTable places;
-  std::vector<bool> wanted;  // for each column, whether to fetch it
+  std::vector<bool> is_fetched;  // for each column, whether to fetch it
   Filter filter;
 };
 
@@ -51,7 +51,7 @@ using PlanCheck = std::function<void(const PlannedStmt&)>;
 
 class PlaceReader {
  public:
-  PlaceReader(const Selection& selection, const System& stored, const System& search_system,
+  PlaceReader(const PlaceQuery& place_query, const System& stored, const System& search_system,
               Conditions::Purpose purpose, PlanCheck check);
 
   const SpatialTable& places() const { return places_; }
@@ -59,7 +59,7 @@ class PlaceReader {
   const Conditions& conditions() const { return conditions_; }
 
   Select new_select() const {
-    return {selection_.filter.parameters, selection_.filter.sql, selection_.filter.late_sql};
+    return {place_query_.filter.parameters, place_query_.filter.sql, place_query_.filter.late_sql};
   }
   Cursor open(const Select& select) const;
   // Also warns if a provider would send rows that are dropped here.
@@ -78,9 +78,9 @@ class PlaceReader {
   // Whether an index or a provider would apply the area's condition. Nothing is read.
   bool is_served_by_index(const Area& area) const;
 
-  // Reads an index outward from the centre of each sweep, until the rows are beyond its circle.
+  // Reads an index outward from the centre of each scan, until the rows are beyond its circle.
   // Returns nothing if there is no such index.
-  std::optional<Candidates> read_outward(const std::vector<Sweep>& sweeps,
+  std::optional<Candidates> read_outward(const std::vector<OutwardScan>& scans,
                                          const std::vector<Box>& column_boxes,
                                          std::size_t most) const;
 
@@ -91,7 +91,7 @@ class PlaceReader {
   std::optional<Rows> try_in_index_order(Fill fill) const;
   Candidates first_within(const Area& area, std::vector<Box> column_boxes, ReadLimit most);
 
-  const Selection& selection_;
+  const PlaceQuery& place_query_;
   const SpatialTable& places_;
   System stored_;
   System search_system_;

@@ -1,7 +1,7 @@
 // The holder of the places, as a search or a mirror sees it: a local table, a server behind
 // postgres_fdw, or a web service.
 //
-//   const std::unique_ptr<Source> source = open_source(selection, stored, search_system);
+//   const std::unique_ptr<Source> source = open_source(place_query, stored, search_system);
 //   Candidates candidates = source->within({zone, r}, {});
 //
 // Each kind is one class in kinds.cpp. A caller asks what a source can do, and never what it is.
@@ -73,16 +73,16 @@ struct SourceKind {
   bool tests_exact_shapes;
   // `stored` is the system of the table's column. `search_system` is the one in which areas are
   // given and distances are meant. It may be longitude/latitude geometry only if the column is too.
-  std::unique_ptr<Source> (*open)(const Selection& selection, const System& stored,
+  std::unique_ptr<Source> (*open)(const PlaceQuery& place_query, const System& stored,
                                   const System& search_system, const PlanCheck& check);
 };
 
 const SourceKind& kind_of_source(const SpatialTable& places);
 
-inline std::unique_ptr<Source> open_source(const Selection& selection, const System& stored,
+inline std::unique_ptr<Source> open_source(const PlaceQuery& place_query, const System& stored,
                                            const System& search_system,
                                            const PlanCheck& check = nullptr) {
-  return kind_of_source(selection.places).open(selection, stored, search_system, check);
+  return kind_of_source(place_query.places).open(place_query, stored, search_system, check);
 }
 
 }  // namespace nvdd::pg
