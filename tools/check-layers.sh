@@ -3,11 +3,11 @@
 # Usage: check-layers.sh FILE...
 set -euo pipefail
 
-# From the bottom up. pg and web each stand on the core, and not on each other.
+# From the bottom up. pg and the client each stand on the core, and not on each other.
 layers=(core/base core/geometry core/earth core/models core/cells core/publish core/search
     core/crowds core/audit core/endpoint pg/base pg/postgis pg/statements pg/wrappers pg/ogr
     pg/relations pg/ledger pg/match pg/sources pg/search pg/cache pg/crowds pg/mirror pg/endpoint
-    pg/functions web)
+    pg/functions clients/js/bindings)
 
 rank_of() {
     for rank in "${!layers[@]}"; do
@@ -16,12 +16,17 @@ rank_of() {
     return 1
 }
 
+# Only the SQL functions need the paper's models.
+is_kept_apart() {
+    [[ $1 == clients/* && $2 == pg/* ]] || [[ $1 == pg/* && $1 != pg/functions && $2 == core/models/* ]]
+}
+
 status=0
 for file in "$@"; do
     own=$(rank_of "${file#*src/}") || { echo "$file: is in no layer"; status=1; continue; }
     while read -r header; do
         if ! other=$(rank_of "$header") || [ "$other" -gt "$own" ] ||
-            [[ ${layers[own]} == web && $header == pg/* ]]; then
+            is_kept_apart "${layers[own]}" "$header"; then
             echo "$file: includes $header, which is not in or below its layer"
             status=1
         fi

@@ -1,11 +1,12 @@
 # The client for browsers, Node and phones. Only these targets need emscripten, Node or a browser.
 
+JS = src/clients/js
 CLIENT = build/client
 CLIENT_PACKAGE = build/nvdd-$(EXTVERSION).tgz
 NODE_TOOLS = node_modules/.package-lock.json
 NODE_BIN = node_modules/.bin
 
-WASM_SOURCES := $(wildcard src/web/*.cpp src/core/geometry/*.cpp src/core/earth/*.cpp \
+WASM_SOURCES := $(wildcard $(JS)/bindings/*.cpp src/core/geometry/*.cpp src/core/earth/*.cpp \
     src/core/models/*.cpp src/core/publish/*.cpp) \
     $(patsubst %,src/core/%.cpp,cells/choice cells/cover cells/public cells/tiling search/distance_bounds)
 WASM_OBJECTS := $(patsubst %.cpp,build/wasm/%.o,$(WASM_SOURCES))
@@ -19,7 +20,7 @@ EMXX = NODE_PATH=/usr/share/nodejs em++ -Os
 WASM_EMXX = $(EMXX) -fwasm-exceptions -flto
 JAVASCRIPT_EMXX = $(EMXX) -fexceptions -DNVDD_JAVASCRIPT_CORE
 
-LIBRARY_SOURCES := $(wildcard src/web/lib/*.ts src/web/lib/*/*.ts) $(CLIENT)/dist/nvdd.wasm
+LIBRARY_SOURCES := $(wildcard $(JS)/src/*.ts $(JS)/src/*/*.ts $(JS)/src/*/*/*.ts) $(CLIENT)/dist/nvdd.wasm
 ESBUILD = $(NODE_BIN)/esbuild --bundle --format=esm --target=es2022 --log-level=warning \
     --alias:nvdd-wasm=./$(CLIENT)/dist/nvdd.wasm --loader:.wasm=base64
 
@@ -47,25 +48,25 @@ build/javascript/%.o: %.cpp tools/client.mk
 	@mkdir -p $(@D)
 	$(JAVASCRIPT_EMXX) $(NVDD_CXXFLAGS) -Isrc -MMD -MP -c -o $@ $<
 
-build/javascript/core.cjs: $(JAVASCRIPT_OBJECTS) src/web/js_host.js
+build/javascript/core.cjs: $(JAVASCRIPT_OBJECTS) $(JS)/bindings/js_host.js
 	$(JAVASCRIPT_EMXX) --no-entry -sWASM=0 -sMODULARIZE -sWASM_ASYNC_COMPILATION=0 -sENVIRONMENT=web \
 	    -sFILESYSTEM=0 -sDYNAMIC_EXECUTION=0 -sALLOW_MEMORY_GROWTH -sINITIAL_MEMORY=1MB \
 	    -sTOTAL_STACK=256KB -sINCOMING_MODULE_JS_API=[] --memory-init-file 0 \
-	    --js-library src/web/js_host.js -o $(@:.cjs=.js) $(JAVASCRIPT_OBJECTS)
+	    --js-library $(JS)/bindings/js_host.js -o $(@:.cjs=.js) $(JAVASCRIPT_OBJECTS)
 	mv $(@:.cjs=.js) $@
 
 # The libraries and the WebAssembly are bundled, so that the one file works wherever it is put. The
 # manual comes along, so that the links in the package's README lead somewhere.
-$(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard src/web/example/*) src/web/package.json \
+$(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.json \
         build/javascript/core.cjs $(wildcard docs/*.md) $(NODE_TOOLS)
-	$(ESBUILD) src/web/lib/index.ts --outfile=$(CLIENT)/dist/index.js
-	$(ESBUILD) src/web/lib/native.ts --outfile=$(CLIENT)/dist/native.js --minify-whitespace \
+	find $(CLIENT)/dist -name '*.d.ts' -delete
+	$(ESBUILD) $(JS)/src/index.ts --outfile=$(CLIENT)/dist/index.js
+	$(ESBUILD) $(JS)/src/react_native.ts --outfile=$(CLIENT)/dist/native.js --minify-whitespace \
 	    --alias:nvdd-javascript-core=./build/javascript/core.cjs
-	$(ESBUILD) src/web/lib/edge.ts --external:nvdd-compiled-wasm | \
+	$(ESBUILD) $(JS)/src/next_edge.ts --external:nvdd-compiled-wasm | \
 	    sed 's/"nvdd-compiled-wasm"/".\/nvdd.wasm?module"/' > $(CLIENT)/dist/edge.js
-	$(NODE_BIN)/tsc -p src/web --noEmit false --declaration --emitDeclarationOnly --outDir build/types
-	cp -r build/types/lib/. $(CLIENT)/dist/
-	cp -r src/web/package.json src/web/example LICENSE $(CLIENT)/
+	$(NODE_BIN)/tsc -p $(JS) --noEmit false --declaration --emitDeclarationOnly --outDir $(CLIENT)/dist
+	cp -r $(JS)/package.json $(JS)/example LICENSE $(CLIENT)/
 	rm -rf $(CLIENT)/docs && cp -r docs $(CLIENT)/
 	sed -E 's/\]\(([a-z]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
 	cp README.md $(CLIENT)/OVERVIEW.md
@@ -74,7 +75,7 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard src/web/example/*) src/web/pack
 	cat node_modules/@noble/hashes/LICENSE node_modules/@noble/ciphers/LICENSE > $(CLIENT)/LICENSE.noble
 	cd $(CLIENT) && npm pack --loglevel=error --pack-destination .. >/dev/null
 
-build/map/main.js: $(LIBRARY_SOURCES) $(wildcard src/web/map/*) $(NODE_TOOLS)
-	$(ESBUILD) src/web/map/main.ts src/web/map/style.css --minify --loader:.png=dataurl --outdir=$(@D)
+build/map/main.js: $(LIBRARY_SOURCES) $(wildcard src/examples/map/*) $(NODE_TOOLS)
+	$(ESBUILD) src/examples/map/main.ts src/examples/map/style.css --minify --loader:.png=dataurl --outdir=$(@D)
 
 -include $(wildcard $(WASM_OBJECTS:.o=.d) $(JAVASCRIPT_OBJECTS:.o=.d))

@@ -61,7 +61,8 @@ test-client:
 	@$(SETUP) demo client serve web test-client
 	@$(BUILD) all $(CLIENT_PACKAGE) build/map/main.js
 	$(NODE_BIN)/eslint --max-warnings 0 .
-	$(NODE_BIN)/tsc -p src/web
+	$(NODE_BIN)/tsc -p $(JS)
+	$(NODE_BIN)/tsc -p src/examples/map
 	@$(PYTEST) test/client
 
 figures:

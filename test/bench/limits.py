@@ -91,7 +91,7 @@ def load_shapes(database):
         database.execute(
             """CREATE TABLE roads AS
                    SELECT id::bigint, ST_GeomFromText(wkt, 4326)::geography AS g FROM given;
-               CREATE TABLE verges AS SELECT id, ST_Buffer(g, 10, 2)::geometry AS g FROM roads"""
+               CREATE TABLE verges AS SELECT id, ST_Buffer(g, 10, 2) AS g FROM roads"""
         )
         tables.update(roads="roads", verges="roads")
     if path := real_data("world_airports"):
@@ -118,19 +118,15 @@ def load_shapes(database):
 def needed_rows(database, table, box, r, k):
     """Those within r of the zone, or that meet it or are among the k nearest of 400 rim points."""
     zone = f"ST_Segmentize(ST_MakeEnvelope{(*box, 4326)}, 1e-3)::geography"
-    # The candidates of a much larger search are a small table to try every user on.
-    some = f"""SELECT id, g::geography FROM {table} ORDER BY g::geography <-> {zone}
-               LIMIT {10 * (k or 0)} + (SELECT count(*) FROM {table}
-                                        WHERE ST_DWithin(g::geography, {zone}, {r or 0} + 1500))"""
+    # <-> measures on the sphere, so more rows are taken, and are ranked again.
     nearest = f"""UNION SELECT id
         FROM ST_DumpPoints(ST_LineInterpolatePoints(ST_Boundary({zone}::geometry), 0.0025)) AS rim,
-             LATERAL (SELECT id FROM few ORDER BY round(ST_Distance(g, geom::geography)::numeric, 3)
+             LATERAL (SELECT id FROM (SELECT * FROM {table} ORDER BY g <-> geom::geography
+                                      LIMIT {k} + 30) AS few
+                      ORDER BY round(ST_Distance(g, geom::geography)::numeric, 3)
                       FETCH FIRST {k} ROWS WITH TIES) AS nearest"""
-    return one(
-        database,
-        f"""WITH few AS MATERIALIZED ({some}) SELECT count(*) FROM (
-            SELECT id FROM few WHERE ST_DWithin(g, {zone}, {r or 0}) {nearest if k else ""}) AS rows""",
-    )
+    within = f"SELECT id FROM {table} WHERE ST_DWithin(g, {zone}, {r or 0})"
+    return one(database, f"SELECT count(*) FROM ({within} {nearest if k else ''}) AS needed")
 
 
 def rows_table(database, spots):

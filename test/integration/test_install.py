@@ -130,7 +130,7 @@ def test_an_old_database_works_before_and_after_its_update(server, fresh_name, t
     "path, pattern",
     [
         ("META.json", r'"version": "(.*)"'),
-        ("src/web/package.json", r'"version": "(.*)"'),
+        ("src/clients/js/package.json", r'"version": "(.*)"'),
         ("debian/changelog", r"\((.*)\)"),
     ],
 )

@@ -69,7 +69,7 @@ def page_of(world: dict[str, Any]) -> str:
             "<", r"\u003c"
         ),
     }
-    template = (PROJECT / "src" / "web" / "map" / "index.html").read_text("utf-8")
+    template = (PROJECT / "src" / "examples" / "map" / "index.html").read_text("utf-8")
     return re.sub("@(style|script|data)@", lambda found: parts[found[1]], template)
 
 

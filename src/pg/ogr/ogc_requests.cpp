@@ -55,7 +55,7 @@ bool names_other_storage(std::string_view body) {
 // pygeoapi converts only two corners of a box to the projection in which it stores its rows. The
 // box that it searches is then turned by the angle between true north and the grid's north. This
 // grows a box so that the turned one still covers it. GDAL drops the surplus rows.
-// src/web/lib/adapters/ogc.ts does the same for the client.
+// src/clients/js/src/adapters/ogc.ts does the same for the client.
 std::optional<std::string> with_room_to_turn(const std::string& box) {
   // The tangent of 15 degrees. A national grid is within that angle of true north in its country.
   constexpr double kTurn = 0.268;

@@ -1,0 +1,25 @@
+// What every entry point exports, besides its own `load`.
+export { arcgis } from "./adapters/arcgis.js";
+export { nvddServer } from "./adapters/nvdd_server.js";
+export { ogcFeatures } from "./adapters/ogc.js";
+export { overpass } from "./adapters/overpass.js";
+export { postgrest } from "./adapters/postgrest.js";
+export { NvddError } from "./error.js";
+export type { Adapter, AdapterOptions, Match } from "./adapters/http.js";
+export type { Finder, FinderOptions } from "./search/finder.js";
+export type {
+  Box,
+  Feature,
+  Features,
+  Geometry,
+  Place,
+  PointFeature,
+  Position,
+  Shape,
+} from "./geometry/geojson.js";
+export type { Fetch, Limits, Request } from "./providers/provider.js";
+export type { Found } from "./search/refine.js";
+export type { RedactedTrack, Track } from "./core/track_wkb.js";
+export type { RefineOptions, Wanted } from "./search/options.js";
+export type { CellInOptions, CellOptions, Cells, ConcealOptions, Land } from "./geometry/zones.js";
+export type { LoadOptions, Nvdd } from "./nvdd.js";

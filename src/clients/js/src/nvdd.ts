@@ -1,0 +1,59 @@
+// The object that `load()` returns. Each entry point calls `start` with its own form of the core.
+import { Core, type Entropy } from "./core/calls.js";
+import type { StartEngine } from "./core/engines/engine.js";
+import { invalid } from "./error.js";
+import { Finder, type FinderOptions } from "./search/finder.js";
+import {
+  coordinatesOf,
+  membersOf,
+  type Feature,
+  type Features,
+  type Geometry,
+  type Place,
+  type Position,
+} from "./geometry/geojson.js";
+import { refined, type Found } from "./search/refine.js";
+import { placedAmong } from "./providers/reply.js";
+import { boundsOf, tested, type RefineOptions } from "./search/options.js";
+import { Zones } from "./geometry/zones.js";
+
+export interface LoadOptions {
+  /**
+   * nvdd.wasm, where the runtime may not compile the copy inside the package. Give its bytes, a
+   * URL, a Response or a compiled WebAssembly.Module, or a promise of one.
+   */
+  wasm?: string | object;
+  /** For `conceal`, in a runtime that has no crypto.getRandomValues. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- libraries differ on its type
+  getRandomValues?: (bytes: any) => unknown;
+}
+
+class Nvdd extends Zones {
+  /** Makes a finder for one person. It keeps their last zone, and the places that it fetched. */
+  finder<Of extends Feature<Geometry | null> = Place>(options: FinderOptions<Of>): Finder<Of>;
+  // Without the DOM's types, the JSON of a reply is unknown.
+  finder(options: FinderOptions<Place, Promise<unknown>>): Finder<Place>;
+  finder<Of>(options: FinderOptions<Of, unknown>): Finder<Of> {
+    return new Finder(this.core, this, options);
+  }
+
+  /** Picks the wanted places out of any candidates, nearest first. It makes no request. */
+  refine<Of extends Feature<Geometry | null> = Place>(
+    point: Position,
+    places: Features<Of>,
+    wanted: RefineOptions<Of> = {},
+  ): Found<Of>[] {
+    const bounds = boundsOf(wanted);
+    const here = coordinatesOf(point);
+    const members = membersOf(places);
+    if (!members) throw invalid("places must be a FeatureCollection or an array of features");
+    const placed = tested(placedAmong(members), wanted).kept;
+    return refined(this.core, this.cell(here), { places: placed, reach: bounds.r }, here, bounds);
+  }
+}
+
+export type { Nvdd };
+
+export async function start(engine: StartEngine, entropy?: Entropy): Promise<Nvdd> {
+  return new Nvdd(await Core.load(engine, entropy));
+}

@@ -1,9 +1,0 @@
-// The package's entry point in React Native.
-import { start, type LoadOptions, type Nvdd } from "./api.js";
-import { startJavaScript } from "./engines/javascript.js";
-
-export * from "./exports.js";
-
-export function load({ getRandomValues }: LoadOptions = {}): Promise<Nvdd> {
-  return start(startJavaScript, getRandomValues);
-}
