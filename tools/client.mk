@@ -8,7 +8,8 @@ NODE_BIN = node_modules/.bin
 
 WASM_SOURCES := $(wildcard $(JS)/bindings/*.cpp src/core/geometry/*.cpp src/core/earth/*.cpp \
     src/core/models/*.cpp src/core/publish/*.cpp) \
-    $(patsubst %,src/core/%.cpp,cells/choice cells/cover cells/public cells/tiling search/distance_bounds)
+    $(patsubst %,src/core/cells/%.cpp,choice cover public tiling) \
+    $(patsubst %,src/core/search/%.cpp,distance_bounds widening)
 WASM_OBJECTS := $(patsubst %.cpp,build/wasm/%.o,$(WASM_SOURCES))
 JAVASCRIPT_OBJECTS := $(patsubst %.cpp,build/javascript/%.o,$(WASM_SOURCES))
 # Debian's em++ needs Debian's Node modules, also under another Node.

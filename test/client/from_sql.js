@@ -19,7 +19,10 @@ const nvdd = await load();
 const results = [];
 for (const { point, wanted, options } of searches) {
   const found = await nvdd.finder({ fetch: nvddServer("/places"), ...options }).near(point, wanted);
-  results.push({ bytes, found: found.map(({ place, distance }) => [place.properties.id, distance]) });
+  results.push({
+    bytes,
+    found: found.map(({ place, distance }) => [place.properties.id, distance]),
+  });
 }
 await client.end();
 console.log(JSON.stringify(results));

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/earth/box.hpp"
+#include "core/search/rim_walk.hpp"
 #include "support.hpp"
 
 namespace nvdd::test {
@@ -14,7 +15,7 @@ constexpr Box kZone{{0, 0}, {1000, 1000}};
 constexpr double kRadius = 707.1067811865476;
 
 NearestSearch search_for(std::size_t k, bool has_costly_rounds, double r = INFINITY) {
-  return {kPlane, kZone, 0, k, r, has_costly_rounds, false};
+  return {kPlane, kZone, 0, k, r, has_costly_rounds};
 }
 
 double kth_distance(const Points& places, Point from, std::size_t k) {
@@ -99,7 +100,7 @@ TEST(Widening, AZoneOfOnePointGrowsToo) {
 TEST(Widening, NearTiesWidenTheProvenReachByLittle) {
   NearestSearch search = search_for(1, false);
   const double plain = Widening(search, {100, true}).proven_reach();
-  search.finds_near_ties = true;
+  search.near_tie_margin = widest_near_tie_margin;
   const double wider = Widening(search, {100, true}).proven_reach();
   EXPECT_GT(wider, plain + 2);
   EXPECT_LT(wider, plain + 20);

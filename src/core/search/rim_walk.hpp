@@ -29,6 +29,9 @@ enum class Places { kPoints, kAnyShapes };
 // How much farther than a user's k-th nearest place a picked place can be, if the k-th nearest is
 // at most `distance` away.
 double near_tie_margin(const Surface& surface, const Box& zone, double distance, Places places);
+inline double widest_near_tie_margin(const Surface& surface, const Box& zone, double distance) {
+  return near_tie_margin(surface, zone, distance, Places::kAnyShapes);
+}
 
 // In metres. Only a zone with a larger radius can have a wide margin.
 inline constexpr double kLargeZone = 1e4;

@@ -8,7 +8,6 @@
 #include "core/base/invariant.hpp"
 #include "core/earth/box.hpp"
 #include "core/search/distance_bounds.hpp"
-#include "core/search/rim_walk.hpp"
 
 namespace nvdd {
 namespace {
@@ -53,8 +52,8 @@ std::size_t Widening::rows_short_of_a_city() const {
 }
 
 double Widening::margin_at(double distance) const {
-  if (!search_.finds_near_ties) return 0;
-  return near_tie_margin(search_.surface, search_.zone, distance + z_, Places::kAnyShapes);
+  if (search_.near_tie_margin == nullptr) return 0;
+  return search_.near_tie_margin(search_.surface, search_.zone, distance + z_);
 }
 
 // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.

@@ -32,8 +32,8 @@ struct NearestSearch {
   double r;  // infinity if there is no limit
   // Whether a round costs a round trip, which is worth more than some surplus rows.
   bool has_costly_rounds;
-  // Whether to find the places that are all but needed too, as rim_walk.hpp asks.
-  bool finds_near_ties;
+  // If given, the search also finds the places that are within this margin of being needed.
+  double (*near_tie_margin)(const Surface&, const Box& zone, double distance) = nullptr;
 };
 
 // What is known before the first round, from a sample of k places.
@@ -55,6 +55,8 @@ class Widening {
 
   // What to ask for now.
   double reach() const { return reach_; }
+  // For a caller that keeps only the last reach between two rounds.
+  void resume_at(double reach) { reach_ = reach; }
   // Returns true if the places within reach() hold every user's answer. If not, reach() grows.
   bool is_enough(const FoundPlaces& found);
 

@@ -51,7 +51,7 @@ NearestSearch nearest_search_of(const Source& source, const SearchRequest& reque
           static_cast<std::size_t>(request.cutoff.k.value()),
           request.cutoff.r.value_or(kInfinity),
           kind_of_source(source.places()).has_costly_statements,
-          request.is_for_whole_zone};
+          request.is_for_whole_zone ? widest_near_tie_margin : nullptr};
 }
 
 // Reads areas for one request, within the request's limit.

@@ -20,6 +20,8 @@ export type {
 export type { Fetch, Limits, Request } from "./providers/provider.js";
 export type { Found } from "./search/refine.js";
 export type { RedactedTrack, Track } from "./core/track_wkb.js";
-export type { RefineOptions, Wanted } from "./search/options.js";
-export type { CellInOptions, CellOptions, Cells, ConcealOptions, Land } from "./geometry/zones.js";
+// Wanted is the name that released programs use.
+export type { NearOptions, NearOptions as Wanted, RefineOptions } from "./search/options.js";
+export type { CellInOptions, CellOptions, Cells, ConcealOptions } from "./geometry/zones.js";
+export type { Land } from "./geometry/publishing.js";
 export type { LoadOptions, Nvdd } from "./nvdd.js";

@@ -1,6 +1,7 @@
 // The object that `load()` returns. Each entry point calls `start` with its own form of the core.
 import { Core, type Entropy } from "./core/calls.js";
 import type { StartEngine } from "./core/engines/engine.js";
+import type { RedactedTrack, Track } from "./core/track_wkb.js";
 import { invalid } from "./error.js";
 import { Finder, type FinderOptions } from "./search/finder.js";
 import {
@@ -11,7 +12,9 @@ import {
   type Geometry,
   type Place,
   type Position,
+  type Shape,
 } from "./geometry/geojson.js";
+import { mask, redact, type Land } from "./geometry/publishing.js";
 import { refined, type Found } from "./search/refine.js";
 import { placedAmong } from "./providers/reply.js";
 import { boundsOf, tested, type RefineOptions } from "./search/options.js";
@@ -37,17 +40,30 @@ class Nvdd extends Zones {
     return new Finder(this.core, this, options);
   }
 
+  /** A point of the zone that depends only on the zone and the label. Null for an empty zone. */
+  mask(zone: Shape, label: string | number = "", within?: Land): [number, number] | null {
+    return mask(this.core, zone, label, within);
+  }
+
+  /**
+   * The parts of a track that lie outside the zone. With no zone, it hides the cells of the first
+   * and the last fix. A fourth coordinate runs on with no gap.
+   */
+  redact(track: Track, ...zone: [] | [zone: Shape]): RedactedTrack {
+    return redact(this.core, track, zone);
+  }
+
   /** Picks the wanted places out of any candidates, nearest first. It makes no request. */
   refine<Of extends Feature<Geometry | null> = Place>(
     point: Position,
     places: Features<Of>,
-    wanted: RefineOptions<Of> = {},
+    options: RefineOptions<Of> = {},
   ): Found<Of>[] {
-    const bounds = boundsOf(wanted);
+    const bounds = boundsOf(options);
     const here = coordinatesOf(point);
     const members = membersOf(places);
     if (!members) throw invalid("places must be a FeatureCollection or an array of features");
-    const placed = tested(placedAmong(members), wanted).kept;
+    const placed = tested(placedAmong(members), options).kept;
     return refined(this.core, this.cell(here), { places: placed, reach: bounds.r }, here, bounds);
   }
 }

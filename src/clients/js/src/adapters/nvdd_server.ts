@@ -83,7 +83,7 @@ function withQuery(endpoint: Address, query: string): string {
 }
 
 /** A gateway may reorder or escape the parameters on their way. That is still the same request. */
-function meaningOf(query: unknown): string | undefined {
+function sortedParametersOf(query: unknown): string | undefined {
   try {
     const pairs = (query as string).replace(/^\?/, "").replace(/\+/g, " ").split("&");
     const own = pairs
@@ -114,7 +114,8 @@ export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions =
     const reply = await ask(url, headers, request.signal).catch((error: unknown) => {
       throw refusalIn(error) ?? error;
     });
-    if (meaningOf(reply.query) === meaningOf(query)) return placedAmong(featuresIn(reply));
+    if (sortedParametersOf(reply.query) === sortedParametersOf(query))
+      return placedAmong(featuresIn(reply));
     throw failure(
       "the reply is not for this request",
       "The endpoint must send the body of nvdd_serve. A cache needs the query string in its key.",

@@ -1,6 +1,7 @@
-// Calls the C++ core. bindings.cpp has the other side of each call.
+// Calls the C++ core. The folder bindings/ has the other side of each call. A call is given all
+// that it needs, so calls may come in any order.
 //
-//   core.callOn(zone, "cover", r);
+//   core.call("cover", [zone], r);
 //   const space = core.shape();
 import { chacha20orig } from "@noble/ciphers/chacha.js";
 import { blake2b } from "@noble/hashes/blake2.js";
@@ -16,22 +17,18 @@ type Call =
   | "covers"
   | "cover"
   | "withSlack"
-  | "beginChoice"
-  | "offer"
+  | "chooseCell"
   | "conceal"
   | "anonymityZone"
-  | "setConvex"
-  | "overlapWithConvex"
-  | "setZone"
-  | "nearest"
-  | "nearestToZone"
-  | "setLand"
+  | "overlap"
+  | "inOnePiece"
   | "mask"
   | "redact"
-  | "redactEnds"
-  | "reachShown"
-  | "rivals"
-  | "inOnePiece";
+  | "searchArea"
+  | "nearest"
+  | "firstReach"
+  | "nextReach"
+  | "rivals";
 
 type Input = Shape | Uint8Array;
 
@@ -77,19 +74,13 @@ export class Core {
     );
   }
 
-  /** Calls a function whose arguments are all numbers. Throws the core's error, if it has one. */
-  call(name: Call, ...numbers: unknown[]): number {
+  /** Throws the core's error, if it has one. */
+  call(name: Call, inputs: readonly Input[], ...numbers: unknown[]): number {
+    this.write(inputs.map((input) => (input instanceof Uint8Array ? input : encodeShape(input))));
     const result = this.engine.call(name, ...numbers.map(strictly));
     if (!Number.isNaN(result)) return result;
     const [code, message, hint] = textOf(this.outputBytes()).split("\n");
     throw new NvddError(code, message, hint);
-  }
-
-  /** The same for a function that also takes a shape, or some bytes. */
-  callOn(input: Input, name: Call, ...numbers: unknown[]): number {
-    const bytes = input instanceof Uint8Array ? input : encodeShape(input);
-    this.bytes(this.engine.call("input", bytes.length), bytes.length).set(bytes);
-    return this.call(name, ...numbers);
   }
 
   /** The polygon that the last call returned. */
@@ -102,10 +93,22 @@ export class Core {
     return decodeTrack(this.output());
   }
 
-  /** The point that the last call returned. */
-  point(): [number, number] {
+  /** The coordinates of the points that the last call returned. */
+  numbers(): number[] {
     const view = this.output();
-    return [view.getFloat64(0, true), view.getFloat64(8, true)];
+    return Array.from({ length: view.byteLength / 8 }, (_, i) => view.getFloat64(8 * i, true));
+  }
+
+  private write(inputs: Uint8Array[]): void {
+    const size = inputs.reduce((sum, { length }) => sum + 4 + length, 0);
+    const room = this.bytes(this.engine.call("input", size), size);
+    const view = new DataView(room.buffer, room.byteOffset, size);
+    let at = 0;
+    for (const input of inputs) {
+      view.setUint32(at, input.length, true);
+      room.set(input, at + 4);
+      at += 4 + input.length;
+    }
   }
 
   private bytes(at: number, size: number): Uint8Array {

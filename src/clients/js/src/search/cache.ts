@@ -54,7 +54,7 @@ export class Cache<Value> {
     }
     // Another search's failure is its own. After one, the first of those who waited fetches anew.
     let awaited: Entry<Value> | undefined;
-    for (let found; (found = this.kept.get(key)) && found !== awaited && !found.value; ) {
+    for (let found; (found = this.kept.get(key)) && found !== awaited && !found.value;) {
       awaited = found;
       const settled = unlessAborted(found.settled, signal);
       await withDeadline(settled, PATIENCE, () => undefined);

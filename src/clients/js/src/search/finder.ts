@@ -4,11 +4,17 @@ import { Cache } from "./cache.js";
 import type { Core } from "../core/calls.js";
 import { invalid, NULL_NOT_ALLOWED, NvddError, strictly } from "../error.js";
 import { Gatherer } from "./gather.js";
-import { coordinatesOf, copyOf, type Place, type Position, type Shape } from "../geometry/geojson.js";
+import {
+  coordinatesOf,
+  copyOf,
+  type Place,
+  type Position,
+  type Shape,
+} from "../geometry/geojson.js";
 import { limitsOf, Provider, type Fetch, type Limits, type Reply } from "../providers/provider.js";
 import { refined, type Candidates, type Found } from "./refine.js";
 import { throwIfAborted } from "../providers/signal.js";
-import { boundsOf, type Wanted } from "./options.js";
+import { boundsOf, type NearOptions } from "./options.js";
 import { partsOf } from "../core/wkb.js";
 import type { Cells, Zones } from "../geometry/zones.js";
 
@@ -73,14 +79,14 @@ export class Finder<Of = any> {
   }
 
   /** Finds the wanted places, nearest first. */
-  async near(point: Position, wanted: Wanted<Of> = {}): Promise<Found<Of>[]> {
-    const bounds = boundsOf(wanted);
-    const { match, signal, where } = wanted;
+  async near(point: Position, nearOptions: NearOptions<Of> = {}): Promise<Found<Of>[]> {
+    const bounds = boundsOf(nearOptions);
+    const { match, signal, where } = nearOptions;
     throwIfAborted(signal);
     const here = coordinatesOf(point); // a copy, since the app may move its point meanwhile
     const { core, zones, cache } = this;
     const { fetch, model, clip } = this.options;
-    const area = model == null ? this.zoneOf(here) : this.spaceAround(here, wanted.r);
+    const area = model == null ? this.zoneOf(here) : this.spaceAround(here, nearOptions.r);
     if (bounds.k === 0) return [];
     const provider = new Provider(fetch, this.limits, match, signal, clip);
     const gatherer = new Gatherer(core, zones, cache, provider, bounds, { match, signal, where });

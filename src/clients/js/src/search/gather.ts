@@ -6,9 +6,9 @@ import { keyOf, type Cache } from "./cache.js";
 import type { Core } from "../core/calls.js";
 import { boxOf, type Box, type Geometry, type Shape } from "../geometry/geojson.js";
 import type { Provider, ZoneServer } from "../providers/provider.js";
-import { nearestPointOf, type Candidates } from "./refine.js";
+import { NearestPoints, type Candidates } from "./refine.js";
 import type { Member } from "../providers/reply.js";
-import { tested, type Bounds, type Wanted } from "./options.js";
+import { tested, type Bounds, type NearOptions } from "./options.js";
 import { partsOf } from "../core/wkb.js";
 import type { Zones } from "../geometry/zones.js";
 
@@ -24,7 +24,7 @@ export class Gatherer {
     private readonly cache: Cache<Candidates>,
     private readonly provider: Provider,
     private readonly bounds: Bounds,
-    private readonly wanted: Wanted,
+    private readonly options: NearOptions,
   ) {}
 
   /** For a concealing space, which covers r already. */
@@ -42,7 +42,7 @@ export class Gatherer {
       places: await this.provider.placesIn(this.zones.cover(zone, reach)),
       reach,
     });
-    if (!this.wanted.where) return this.cached([zone, r, k], () => this.widened(zone, inReach));
+    if (!this.options.where) return this.cached([zone, r, k], () => this.widened(zone, inReach));
     // A test may change its mind, as "open now" does. So each round is kept, and not their outcome.
     return this.widened(zone, async (reach) =>
       this.filtered(await this.cached([zone, reach, Infinity], () => inReach(reach))),
@@ -50,35 +50,35 @@ export class Gatherer {
   }
 
   private cached(key: unknown[], make: () => Promise<Candidates>): Promise<Candidates> {
-    const { match, signal } = this.wanted;
+    const { match, signal } = this.options;
     return this.cache.get(() => keyOf([...key, match]), make, signal);
   }
 
   private filtered({ places, reach }: Candidates): Candidates {
-    return { places: tested(places, this.wanted).kept, reach };
+    return { places: tested(places, this.options).kept, reach };
   }
 
-  /** Widens the space until its places prove that they include the k nearest of every user. */
+  /**
+   * Widens the space until its places prove that they include the k nearest of every user. The core
+   * chooses each reach, as it does for a search in SQL.
+   */
   private async widened(
     zone: Shape,
     inReach: (reach: number) => Promise<Candidates>,
   ): Promise<Candidates> {
     const { r, k } = this.bounds;
-    let reach = k === Infinity ? r : Math.min(r, Math.max(1, this.core.callOn(zone, "setZone", 0)));
+    let reach = k === Infinity ? r : this.core.call("firstReach", [zone], k, r);
     for (;;) {
       const found = await inReach(reach);
       if (reach >= r) return found;
-      const needed = found.places.length < k ? Infinity : this.reachShownBy(found, zone);
-      if (needed <= reach) return found;
-      // Growing fourfold goes from a cell of 1 km to the whole Earth in 8 rounds.
-      reach = Math.min(r, needed, 4 * reach);
+      const nearest = new NearestPoints(this.core, zone, reach);
+      const points = found.places.flatMap(
+        (place) => nearest.of(place, nearest.middleOfZone)?.slice(0, 2) ?? [],
+      );
+      const next = this.core.call("nextReach", [zone, bytesOf(points)], k, r, reach);
+      if (next === reach) return found;
+      reach = next;
     }
-  }
-
-  private reachShownBy({ places, reach }: Candidates, zone: Shape): number {
-    this.core.callOn(zone, "setZone", reach);
-    const points = places.flatMap((place) => nearestPointOf(this.core, place)?.slice(0, 2) ?? []);
-    return this.core.callOn(bytesOf(points), "reachShown", this.bounds.k);
   }
 
   /**
@@ -88,14 +88,14 @@ export class Gatherer {
     const { r, k } = this.bounds;
     const box = this.boxAround(zone);
     // With a test, five times k saves a second request if half of the places pass.
-    let count = this.wanted.where ? Math.min(5 * k, k + 100) : k;
+    let count = this.options.where ? Math.min(5 * k, k + 100) : k;
     for (;;) {
       const asked = server.rounded({ r, k: count });
       const { places } = await this.cached([box, asked.r, asked.k], async () => ({
         places: await this.provider.send((request) => server.forZone(box, asked, request)),
         reach: asked.r,
       }));
-      const { kept, dropped } = tested(places, this.wanted);
+      const { kept, dropped } = tested(places, this.options);
       // Each point of the zone has its asked.k nearest places here. Those must include k kept ones.
       const rivals = k === Infinity || dropped.length === 0 ? 0 : this.rivals(zone, kept, dropped);
       if (k + rivals <= asked.k) return { places: kept, reach: r };
@@ -105,16 +105,15 @@ export class Gatherer {
 
   /** The most dropped places that may be nearer to a point of the rim than its k-th kept place. */
   private rivals(zone: Shape, kept: Member[], dropped: Member[]): number {
-    const boxes = [...kept, ...dropped].flatMap(
-      ({ geometry }) => boxOf(geometry as Geometry, "a feature") as Box,
-    );
-    this.core.callOn(zone, "setZone", 0);
-    return this.core.callOn(bytesOf(boxes), "rivals", kept.length, this.bounds.k, this.bounds.r);
+    const boxesOf = (places: Member[]): Uint8Array =>
+      bytesOf(places.flatMap(({ geometry }) => boxOf(geometry as Geometry, "a feature") as Box));
+    const { r, k } = this.bounds;
+    return this.core.call("rivals", [zone, boxesOf(kept), boxesOf(dropped)], k, r);
   }
 
   /** Across ±180°, its west is greater than its east. */
   private boxAround(zone: Shape): Box {
-    this.core.callOn(zone, "withSlack", 0);
+    this.core.call("withSlack", [zone], 0);
     const [first, last = first] = partsOf(this.core.shape()).map(
       (rings) => boxOf({ type: "Polygon", coordinates: rings }, "the zone") as Box,
     );
@@ -123,7 +122,7 @@ export class Gatherer {
 
   /** The vertices of a convex space in one piece, with longitudes that may run on past ±180°. */
   private ringOf(space: Shape): number[][] {
-    this.core.callOn(space, "inOnePiece");
+    this.core.call("inOnePiece", [space]);
     return partsOf(this.core.shape())[0][0].slice(0, -1);
   }
 }

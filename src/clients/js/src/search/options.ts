@@ -18,7 +18,7 @@ export interface RefineOptions<Of = Place> {
 }
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must suit a finder of any place
-export interface Wanted<Of = any> extends RefineOptions<Of> {
+export interface NearOptions<Of = any> extends RefineOptions<Of> {
   /**
    * Passed to `fetch` unchanged. For an adapter, an object of values that properties must equal.
    * nvddServer also takes lists and operators, as in SQL.

@@ -18,16 +18,28 @@ export interface Candidates {
   reach: number;
 }
 
-/**
- * Returns a place's nearest point, or nothing if no part of it is within reach of the core's zone.
- */
-export function nearestPointOf(core: Core, place: Member, to?: Position): Position | undefined {
-  const geometry = place.geometry as Geometry;
-  if (geometry.type === "Point") return geometry.coordinates as Position;
-  const found = to
-    ? core.callOn(encode(geometry), "nearest", ...to)
-    : core.callOn(encode(geometry), "nearestToZone");
-  return found ? core.point() : undefined;
+/** Finds the nearest points of places, among their parts that are within reach of a zone. */
+export class NearestPoints {
+  private readonly box: number[];
+  readonly middleOfZone: Position;
+
+  constructor(
+    private readonly core: Core,
+    zone: Shape,
+    reach: number,
+  ) {
+    core.call("searchArea", [zone], reach);
+    const numbers = core.numbers();
+    [this.box, this.middleOfZone] = [numbers.slice(0, 4), numbers.slice(4)];
+  }
+
+  /** Returns nothing if no part of the place is within reach. */
+  of(place: Member, to: Position): Position | undefined {
+    const geometry = place.geometry as Geometry;
+    if (geometry.type === "Point") return geometry.coordinates as Position;
+    const isFound = this.core.call("nearest", [encode(geometry)], ...to, ...this.box);
+    return isFound ? this.core.numbers() : undefined;
+  }
 }
 
 export function refined<Of>(
@@ -37,10 +49,10 @@ export function refined<Of>(
   here: Position,
   { r, k }: Bounds,
 ): Found<Of>[] {
-  core.callOn(zone, "setZone", reach);
+  const nearestPoints = new NearestPoints(core, zone, reach);
   return places
     .map((place) => {
-      const closest = nearestPointOf(core, place, here);
+      const closest = nearestPoints.of(place, here);
       return { place: place as Of, distance: closest ? distanceBetween(here, closest) : Infinity };
     })
     .filter(({ distance }) => distance <= r)

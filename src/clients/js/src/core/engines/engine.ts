@@ -5,7 +5,7 @@
 export type Host = Record<string, (...numbers: number[]) => void>;
 
 export interface Engine {
-  /** Calls a function of bindings.cpp. */
+  /** Calls a function of the folder bindings/. */
   call(name: string, ...numbers: number[]): number;
   /** The core's memory. Ask again after each call, because it moves as it grows. */
   memory(): ArrayBuffer;
