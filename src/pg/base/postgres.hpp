@@ -26,6 +26,9 @@ extern "C" {
 #include <utils/builtins.h>
 #include <utils/lsyscache.h>
 #include <utils/memutils.h>
+#if PG_VERSION_NUM >= 160000
+#include <varatt.h>
+#endif
 }
 
 static_assert(FLOAT8PASSBYVAL, "nvdd needs a 64-bit server, where making a Datum cannot fail");

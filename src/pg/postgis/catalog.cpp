@@ -156,7 +156,7 @@ std::optional<Datum> PostgisFunction::try_call(std::initializer_list<Datum> argu
   } catch (const PostgresError& error) {
     for (char* text : {error.data->message, error.data->detail, error.data->hint}) {
       if (text == nullptr) continue;
-      strlcpy(text, without_numbers(text, Keep::kSrids).c_str(), std::strlen(text) + 1);
+      text[without_numbers(text, Keep::kSrids).copy(text, std::strlen(text))] = '\0';
     }
     throw;
   }
