@@ -26,13 +26,16 @@ constexpr int kMostHalvings = 24;
 constexpr int kHalvingsNearAntipode = 5;
 // No public cell is as large, even with slack. Geodesics would take minutes round such a zone.
 constexpr double kLargestForGeodesics = 1e6;
+// For more of the nearest than this, they would take seconds round any large zone.
+constexpr std::size_t kMostForGeodesics = 100;
 
 bool is_near_antipode(const Surface& surface, double distance) {
   return surface.on_earth() && distance > 2.99 * surface.least_radius;
 }
 
-bool has_only_chords(const Surface& surface, const Box& zone) {
-  return surface.on_earth() && radius_of(surface, zone) > kLargestForGeodesics;
+bool has_only_chords(const Surface& surface, const Box& zone, std::size_t k) {
+  const double largest = k > kMostForGeodesics ? kLargeZone : kLargestForGeodesics;
+  return surface.on_earth() && radius_of(surface, zone) > largest;
 }
 
 // Twice as far as a piece of the rim can be from the straight line between its ends.
@@ -99,12 +102,13 @@ class Walk {
  public:
   // Sets `is_picked` for the places that it picks.
   Walk(Ruler& ruler, const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
-       Marks& is_picked)
+       double grain, Marks& is_picked)
       : ruler_(ruler),
         surface_(surface),
         zone_(zone),
         places_(places),
         rounding_(rounding_near(surface, zone)),
+        grain_(grain),
         is_picked_(is_picked) {
     const double z = radius_of(surface, zone);
     for (double scale = scale_of_walk(surface, zone); scale < z && halvings_ < kMostHalvings;
@@ -178,9 +182,10 @@ class Walk {
     const Reach reach = reach_of_nearest(entries, k);
     const double tie =
         rounding_ + ruler_.uncertainty(std::max({reach.at_start, reach.at_middle, reach.at_end}));
+    const double size = length_along_rim(surface_, piece);
     // A place that is nearer than this is among the k nearest all along the piece. It is left out
     // of the halves, whose k shrinks to match.
-    const double settled = reach.at_middle - length_along_rim(surface_, piece) - tie;
+    const double settled = reach.at_middle - size - tie;
     for (const Entry& entry : entries) {
       is_picked_[entry.place] |= entry.at_middle - entry.radius <= reach.at_middle + tie ? 1 : 0;
       k -= entry.rank() < settled ? 1 : 0;
@@ -205,7 +210,7 @@ class Walk {
       }
       half.resize(count);
       const auto is_in_doubt = [&](const Entry& entry) { return is_picked_[entry.place] == 0; };
-      if (depth + 1 >= halvings) {
+      if (depth + 1 >= halvings || size < 2 * grain_) {
         for (const Entry& entry : half) is_picked_[entry.place] = 1;
       } else if (std::any_of(half.begin(), half.end(), is_in_doubt)) {
         halve({is_first ? piece.from : piece.to, middle}, depth + 1, k);
@@ -219,6 +224,7 @@ class Walk {
   const Box& zone_;
   const std::vector<Footprint>& places_;
   double rounding_;
+  double grain_;
   Marks& is_picked_;
   int halvings_ = kHalvings;
   std::vector<std::vector<Entry>> levels_{kMostHalvings + 1};
@@ -246,12 +252,12 @@ void keep_ring(GeodesicRuler& ruler, const Surface& surface, const Box& zone,
 }
 
 void walk_points(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
-                 std::vector<std::size_t> chosen, std::size_t k, Geodesics& geodesics,
+                 std::vector<std::size_t> chosen, std::size_t k, Geodesics& geodesics, double grain,
                  Marks& is_picked) {
   Marks by_chords = is_picked;
   ChordRuler chords(surface, places);
-  const double distance = Walk(chords, surface, zone, places, by_chords).go_round(chosen, k);
-  if (has_only_chords(surface, zone) ||
+  const double distance = Walk(chords, surface, zone, places, grain, by_chords).go_round(chosen, k);
+  if (has_only_chords(surface, zone, k) ||
       !is_beyond_chords(surface, scale_of_walk(surface, zone), distance)) {
     is_picked = std::move(by_chords);
     return;
@@ -260,14 +266,14 @@ void walk_points(const Surface& surface, const Box& zone, const std::vector<Foot
   chosen.erase(std::remove_if(chosen.begin(), chosen.end(), is_out), chosen.end());
   GeodesicRuler ruler(surface, places, geodesics);
   keep_ring(ruler, surface, zone, places, k, chosen);
-  Walk(ruler, surface, zone, places, is_picked).go_round(chosen, k);
+  Walk(ruler, surface, zone, places, grain, is_picked).go_round(chosen, k);
 }
 
 }  // namespace
 
 std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Footprint>& places, std::size_t k,
-                                Geodesics& geodesics) {
+                                Geodesics& geodesics, double grain) {
   const std::vector<bool> is_in_zone = within_reach(surface, zone, places, 0);
   Marks is_picked(is_in_zone.begin(), is_in_zone.end());
   std::vector<std::size_t> chosen;
@@ -281,28 +287,31 @@ std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
   if (known < k || chosen.size() == k) {
     for (const std::size_t place : chosen) is_picked[place] = 1;
   } else if (has_outline) {
-    walk_shapes(surface, zone, places, chosen, k, geodesics, is_picked);
+    walk_shapes(surface, zone, places, chosen, k, geodesics, grain, is_picked);
   } else {
-    walk_points(surface, zone, places, std::move(chosen), k, geodesics, is_picked);
+    walk_points(surface, zone, places, std::move(chosen), k, geodesics, grain, is_picked);
   }
   return {is_picked.begin(), is_picked.end()};
 }
 
 // The first term covers a walk's last pieces, and the 1% by which PostGIS may overrate a shape's
 // distance. The last covers the chords, or else a walk that stops early.
-double near_tie_margin(const Surface& surface, const Box& zone, double distance, Places places) {
+double near_tie_margin(const Surface& surface, const Box& zone, std::size_t k, double distance,
+                       Places places) {
   const bool is_fine = places == Places::kPoints && !is_near_antipode(surface, distance);
   const double scale = is_fine ? scale_of_walk(surface, zone) : radius_of(surface, zone);
   const double of_chords = 2 * Chords(surface).uncertainty(distance);
   return scale / 48 + 10 * rounding_near(surface, zone) +
-         (has_only_chords(surface, zone) ? of_chords : std::min(of_chords, scale / 4 + 2));
+         (has_only_chords(surface, zone, k) ? of_chords : std::min(of_chords, scale / 4 + 2));
 }
 
-bool has_wide_margin(const Surface& surface, const Box& zone, double distance, Places places) {
+bool has_wide_margin(const Surface& surface, const Box& zone, std::size_t k, double distance,
+                     Places places) {
   const double z = radius_of(surface, zone);
-  const bool stops_early = places == Places::kPoints ? is_near_antipode(surface, distance)
-                                                     : is_beyond_chords(surface, z, distance);
-  return has_only_chords(surface, zone) || (z > kLargeZone && stops_early);
+  const bool is_fine = places == Places::kPoints && !has_only_chords(surface, zone, k);
+  const bool is_coarse_here =
+      is_fine ? is_near_antipode(surface, distance) : is_beyond_chords(surface, z, distance);
+  return z > kLargestForGeodesics || (z > kLargeZone && is_coarse_here);
 }
 
 }  // namespace nvdd

@@ -20,22 +20,27 @@ namespace nvdd {
 // True for each place that meets the zone, or is among the k nearest of a point on its rim. The rim
 // is enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that
 // are hundreds of kilometres away.
+//
+// With a `grain`, no piece of the rim that is shorter is halved. That is quicker, and picks more.
 std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Footprint>& places, std::size_t k,
-                                Geodesics& geodesics);
+                                Geodesics& geodesics, double grain = 0);
 
 enum class Places { kPoints, kAnyShapes };
 
 // How much farther than a user's k-th nearest place a picked place can be, if the k-th nearest is
 // at most `distance` away.
-double near_tie_margin(const Surface& surface, const Box& zone, double distance, Places places);
-inline double widest_near_tie_margin(const Surface& surface, const Box& zone, double distance) {
-  return near_tie_margin(surface, zone, distance, Places::kAnyShapes);
+double near_tie_margin(const Surface& surface, const Box& zone, std::size_t k, double distance,
+                       Places places);
+inline double widest_near_tie_margin(const Surface& surface, const Box& zone, std::size_t k,
+                                     double distance) {
+  return near_tie_margin(surface, zone, k, distance, Places::kAnyShapes);
 }
 
 // In metres. Only a zone with a larger radius can have a wide margin.
 inline constexpr double kLargeZone = 1e4;
 // Whether that margin is kilometres wide, so that the work of a search grows with the table.
-bool has_wide_margin(const Surface& surface, const Box& zone, double distance, Places places);
+bool has_wide_margin(const Surface& surface, const Box& zone, std::size_t k, double distance,
+                     Places places);
 
 }  // namespace nvdd

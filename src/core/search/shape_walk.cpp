@@ -49,7 +49,7 @@ struct Viewpoint {
 class ShapeWalk {
  public:
   ShapeWalk(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
-            Geodesics& geodesics, Marks& is_picked)
+            Geodesics& geodesics, double grain, Marks& is_picked)
       : surface_(surface),
         zone_(zone),
         places_(places),
@@ -57,6 +57,7 @@ class ShapeWalk {
         geodesics_(geodesics),
         rounding_(rounding_near(surface, zone)),
         chord_tolerance_(radius_of(surface, zone) / 1024 + rounding_),
+        grain_(grain),
         is_picked_(is_picked) {}
 
   void go_round(const std::vector<std::size_t>& chosen, std::size_t k) {
@@ -100,11 +101,12 @@ class ShapeWalk {
                       : kHalvings;
     }
 
+    const bool is_last = depth == halvings_ || 8 * view.reach < grain_;
     bool has_doubt = false;
     std::size_t count = 0;
     for (const Entry& entry : own.entries) {
       if (entry.bounds.least > kth.greatest + rounding_) continue;
-      if (entry.bounds.at_middle <= kth.at_middle + rounding_ || depth == halvings_) {
+      if (entry.bounds.at_middle <= kth.at_middle + rounding_ || is_last) {
         is_picked_[entry.place] = 1;
       }
       has_doubt = has_doubt || is_picked_[entry.place] == 0;
@@ -209,6 +211,7 @@ class ShapeWalk {
   Geodesics& geodesics_;
   double rounding_;
   double chord_tolerance_;
+  double grain_;
   Marks& is_picked_;
   int halvings_ = kHalvings;
   std::vector<Arc> points_;
@@ -220,8 +223,8 @@ class ShapeWalk {
 
 void walk_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
                  const std::vector<std::size_t>& chosen, std::size_t k, Geodesics& geodesics,
-                 Marks& is_picked) {
-  ShapeWalk(surface, zone, places, geodesics, is_picked).go_round(chosen, k);
+                 double grain, Marks& is_picked) {
+  ShapeWalk(surface, zone, places, geodesics, grain, is_picked).go_round(chosen, k);
 }
 
 }  // namespace nvdd

@@ -17,6 +17,6 @@ namespace nvdd {
 // be known places.
 void walk_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
                  const std::vector<std::size_t>& chosen, std::size_t k, Geodesics& geodesics,
-                 Marks& is_picked);
+                 double grain, Marks& is_picked);
 
 }  // namespace nvdd

@@ -53,7 +53,7 @@ std::size_t Widening::rows_short_of_a_city() const {
 
 double Widening::margin_at(double distance) const {
   if (search_.near_tie_margin == nullptr) return 0;
-  return search_.near_tie_margin(search_.surface, search_.zone, distance + z_);
+  return search_.near_tie_margin(search_.surface, search_.zone, search_.k, distance + z_);
 }
 
 // PostGIS picks a place's nearest part on the sphere, and then measures on the spheroid.

@@ -33,7 +33,8 @@ struct NearestSearch {
   // Whether a round costs a round trip, which is worth more than some surplus rows.
   bool has_costly_rounds;
   // If given, the search also finds the places that are within this margin of being needed.
-  double (*near_tie_margin)(const Surface&, const Box& zone, double distance) = nullptr;
+  double (*near_tie_margin)(const Surface&, const Box& zone, std::size_t k,
+                            double distance) = nullptr;
 };
 
 // What is known before the first round, from a sample of k places.

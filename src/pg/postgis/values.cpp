@@ -100,7 +100,8 @@ PolygonValue as_geography(const PolygonValue& polygon) {
   PostgisFunction set_srid("st_setsrid", {geometry, INT4OID});
   const System system = polygon.system.as_geography();
   const Datum pieces = segmentize({polygon.datum, Float8GetDatum(piece)});
-  return {system, polygon.polygons, cast({set_srid({pieces, Int32GetDatum(system.value_srid())})})};
+  return {system, polygon.polygons, cast({set_srid({pieces, Int32GetDatum(system.value_srid())})}),
+          true};
 }
 
 }  // namespace nvdd::pg

@@ -23,6 +23,8 @@ struct PolygonValue {
   System system;
   Polygons polygons;
   Datum datum;
+  // Whether `datum` is geography that follows `polygons`, whose edges are straight in degrees.
+  bool was_in_degrees = false;
 
   bool empty() const { return polygons.shells.empty(); }
   Ring ring() const { return single_ring(system.surface, polygons); }

@@ -256,8 +256,9 @@ std::optional<double> reach_to_read_whole(Source& source, const SearchRequest& r
   const Points& locations = nearest.locations;
   const bool are_points = std::none_of(locations.begin(), locations.end(),
                                        [](Point location) { return std::isnan(location.x); });
-  const bool is_wide = has_wide_margin(search.surface, search.zone, std::min(search.r, d + z),
-                                       are_points ? Places::kPoints : Places::kAnyShapes);
+  const bool is_wide =
+      has_wide_margin(search.surface, search.zone, search.k, d < kInfinity ? d + z : 0,
+                      are_points ? Places::kPoints : Places::kAnyShapes);
   return is_wide ? std::optional(Widening(search, {d}).proven_reach()) : std::nullopt;
 }
 

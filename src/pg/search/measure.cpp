@@ -114,6 +114,7 @@ IntersectionTest::IntersectionTest(const PolygonValue& space, const Candidates& 
       test_(is_polar_ ? PostgisFunction("geography_distance_knn",
                                         {type_oid(space.system.type), type_oid(space.system.type)})
                       : within_function(space.system.type)) {
+  if (space.was_in_degrees) rough_.emplace(space.polygons);
   if (space.system.surface.kind == Surface::kDegrees) {
     for (const double turn : {-360.0, 360.0}) {
       copies_.push_back(polygons_datum(space.system, shifted(space.polygons, {turn, 0})));
@@ -138,6 +139,10 @@ bool IntersectionTest::touches(Datum place) {
 
 bool IntersectionTest::meets(std::size_t index, TupleTableSlot* row) {
   const System& system = space_.system;
+  if (const Point point = candidates_.locations[index]; rough_ && !std::isnan(point.x)) {
+    const RoughSpace::Side side = rough_->side_of({point, point});
+    if (side != RoughSpace::kNearOutline) return side == RoughSpace::kInside;
+  }
   // PostGIS can miss a curve that meets a polygon.
   const Place place = place_of(candidates_, system, index, row, Curves::kToLines);
   if (place.value) return touches(*place.value);

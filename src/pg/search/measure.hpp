@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/search/rough_space.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/sources/candidates.hpp"
 
@@ -49,6 +50,7 @@ class IntersectionTest {
   const PolygonValue& space_;
   const Candidates& candidates_;
   std::vector<Datum> copies_;  // in degrees, one for each way to write its longitudes
+  std::optional<RoughSpace> rough_;
   bool is_polar_;
   PostgisFunction test_;
   std::vector<std::optional<Point>> corners_as_stored_;  // one vertex of each part of the space

@@ -6,10 +6,9 @@
 #include <utility>
 
 #include "core/earth/box.hpp"
-#include "core/earth/region.hpp"
 #include "core/search/narrowing.hpp"
-#include "core/search/rim.hpp"
 #include "core/search/rim_walk.hpp"
+#include "core/search/rough_space.hpp"
 #include "pg/base/memory.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/search/trim.hpp"
@@ -30,8 +29,8 @@ double tie_margin_of(const SearchRequest& request, const Box& box, Places places
   const Surface& surface = request.system.surface;
   const Box& zone = request.zone.box;
   const double apart = distance_between(surface, middle_of(surface, zone), middle_of(surface, box));
-  return near_tie_margin(surface, zone, apart + radius_of(surface, zone) + radius_of(surface, box),
-                         places);
+  return near_tie_margin(surface, zone, static_cast<std::size_t>(request.cutoff.k.value()),
+                         apart + radius_of(surface, zone) + radius_of(surface, box), places);
 }
 
 std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Footprint>& known,
@@ -40,7 +39,9 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
       known.begin(), known.end(), [](const Footprint& place) { return place.outline != nullptr; });
   std::vector<Footprint> all = known;
   const Surface& surface = request.system.surface;
+  double least_radius = INFINITY;
   for (const Box& box : boxes) {
+    least_radius = std::min(least_radius, radius_of(surface, box));
     const Footprint tight =
         footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
     // A margin for ties is of no use beyond r.
@@ -50,7 +51,7 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
     const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
     all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);
   }
-  const std::vector<bool> is_needed = needed_among(std::move(all), request);
+  const std::vector<bool> is_needed = needed_among(std::move(all), request, /*grain=*/least_radius);
   keep_marked(known, is_needed);
   require_at_most(request.limit.rows, surely_needed_among(known, request));
   return {is_needed.end() - static_cast<std::ptrdiff_t>(boxes.size()), is_needed.end()};
@@ -59,30 +60,17 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
 // Only the endpoint limits a search in a concealing space. Its spaces are straight in degrees.
 std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footprint>& known,
                                  const std::vector<Box>& boxes) {
-  const Surface degrees = Surface::wgs84(Surface::kDegrees);
-  const Polygons& space = request.zone.space->polygons;
-  const Region region(degrees, space);
-  // As geography, the outline of the space strays by under a metre.
-  const auto nears_outline = [&](const Box& box) {
-    const Box grown_box = grown(degrees, box, 2);
-    const auto touches = [&](const Segment& side) { return region.may_touch_outline(side); };
-    const auto is_inside = [&](const Ring& shell) {
-      return overlap(degrees, grown_box, {shell[0], shell[0]});
-    };
-    const auto sides = sides_of_rim(grown_box);
-    return std::any_of(sides.begin(), sides.end(), touches) ||
-           std::any_of(space.shells.begin(), space.shells.end(), is_inside);
-  };
+  const RoughSpace space(request.zone.space->polygons);
   std::vector<bool> is_inside(known.size());
   for (std::size_t i = 0; i < known.size(); ++i) {
     const Point point = known[i].circle.centre;
-    is_inside[i] = region.covers(point) && !nears_outline({point, point});
+    is_inside[i] = space.side_of({point, point}) == RoughSpace::kInside;
   }
   require_at_most(request.limit.rows, is_inside);
   keep_marked(known, is_inside);
   std::vector<bool> may_meet(boxes.size());
   for (std::size_t i = 0; i < boxes.size(); ++i) {
-    may_meet[i] = region.covers(boxes[i].low) || nears_outline(boxes[i]);
+    may_meet[i] = space.side_of(boxes[i]) != RoughSpace::kOutside;
   }
   return may_meet;
 }

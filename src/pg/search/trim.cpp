@@ -52,7 +52,8 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
   return places;
 }
 
-std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request) {
+std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request,
+                               double grain) {
   const Surface& surface = request.system.surface;
   const Box zone = grown(surface, request.zone.box, request.zone.reach);
   const auto& [r, k] = request.cutoff;
@@ -64,7 +65,8 @@ std::vector<bool> needed_among(std::vector<Footprint> places, const SearchReques
     }
   }
   SystemGeodesics geodesics(request.system);
-  return among_nearest(surface, zone, places, static_cast<std::size_t>(k.value()), geodesics);
+  return among_nearest(surface, zone, places, static_cast<std::size_t>(k.value()), geodesics,
+                       grain);
 }
 
 std::vector<bool> surely_needed_among(const std::vector<Footprint>& places,

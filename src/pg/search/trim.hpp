@@ -21,9 +21,11 @@ std::vector<bool> surely_needed_among(Candidates& candidates, const SearchReques
 // Throws LimitExceeded if more rows are marked.
 void require_at_most(std::size_t max_rows, const std::vector<bool>& is_needed);
 
-// The same two for footprints, in a search that has no concealing space.
+// The same two for footprints, in a search that has no concealing space. `grain` is as in
+// rim_walk.hpp.
 std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest& request);
-std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request);
+std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request,
+                               double grain = 0);
 std::vector<bool> surely_needed_among(const std::vector<Footprint>& places,
                                       const SearchRequest& request);
 
