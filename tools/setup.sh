@@ -47,7 +47,7 @@ find_postgres_version() {
 }
 
 packages_for() {
-    if [ "$*" != client ]; then
+    if [ "$*" != client ] && [ "$*" != unit ]; then
         echo g++ libsodium-dev python3 python3-psycopg
         echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
         echo "postgresql-$version-postgis-3-scripts"
@@ -62,6 +62,8 @@ packages_for() {
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
                 echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis
                 ;;
+            unit) echo g++ libgtest-dev libsodium-dev ;;
+            ci) echo ccache ;;
             builds) echo libc++-dev libc++abi-dev ;;
             frameworks)
                 echo python3-django python3-psycopg2 python3-alembic python3-geoalchemy2

@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo serve test test-release test-builds figures bench lint deb dist client map test-client
+TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -34,13 +34,19 @@ test:
 	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS)
 	@$(PYTEST) $(IN_PARALLEL) test/integration
 
+# The core's own tests, which need no server. ONLY picks those whose name has that word.
+test-unit:
+	@$(SETUP) unit
+	@$(BUILD) build/unit_tests
+	@build/unit_tests --gtest_brief=1 --gtest_filter="*$(if $(call option,ONLY,),$$ONLY)*"
+
 # Slower checks: each way of installing, the recipes for frameworks, and the docs' figures.
 test-release: deb dist
 	@$(SETUP) test frameworks figures client
 	@$(BUILD) all $(CLIENT_PACKAGE) $(APP_FRAMEWORKS)
 	@$(PYTEST) $(IN_PARALLEL) test/release
 
-# The regression files on other versions of PostgreSQL, and with another compiler.
+# The regression files on other versions of PostgreSQL, with another compiler, and under sanitizers.
 test-builds:
 	@$(SETUP) test builds
 	@$(PYTEST) -rs test/builds

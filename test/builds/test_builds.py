@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import conda_forge
+import debian_experimental
 import pytest
 
 from nvdd_tools.server import PG_CONFIG, PROJECT, run
@@ -30,12 +31,12 @@ def own_environment(**more):
     return {**os.environ, "MAKEFLAGS": "", **more}
 
 
-def assert_passes(source, environment, *options):
+def assert_passes(source, environment, *options, more_tests=()):
     """The regression files hold the vectors of the stored formats."""
     jobs = f"-j{os.cpu_count()}"
     run(["make", "-s", jobs, "WERROR=1", *options], cwd=source, env=environment)
     tests = ["test/integration/test_regress.py", "test/integration/test_keyed_format.py"]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, *more_tests]
     done = subprocess.run(command, cwd=source, env=environment, capture_output=True, text=True)
     diffs = source / "regression.diffs"
     assert done.returncode == 0, diffs.read_text() if diffs.exists() else done.stdout
@@ -60,6 +61,32 @@ def test_clang_with_libcxx(source):
     assert_passes(source, own_environment(), "CXX=clang++ -stdlib=libc++")
     libraries = run(["ldd", source / "nvdd.so"])
     assert "libc++" in libraries and "libstdc++" not in libraries
+
+
+def test_under_address_and_undefined_behaviour_sanitizers(source):
+    """A finding ends the backend, and so fails the test that caused it."""
+    libraries = [
+        run(["g++", f"-print-file-name={name}"]).strip() for name in ("libasan.so", "libstdc++.so")
+    ]
+    flags = "-O1 -g1 -fno-lto -D_GLIBCXX_ASSERTIONS"
+    flags += " -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+    # PostgreSQL leaves it to the end of a process to free much of its memory.
+    environment = own_environment(NVDD_PRELOAD=" ".join(libraries), ASAN_OPTIONS="detect_leaks=0")
+    endpoint = [f"test/integration/test_{name}.py" for name in ("serve", "serve_limits", "hidden_rows")]
+    # The sanitizer itself takes more memory than those tests allow.
+    endpoint += ["-k", "not memory and not huge_value"]
+    assert_passes(source, environment, f"PG_CXXFLAGS={flags}", "LTO=", more_tests=endpoint)
+    assert "__asan_report" in run(["nm", "-D", source / "nvdd.so"])
+
+
+def test_every_file_compiles_against_postgresql_19(source):
+    """It is in Debian's suite "experimental", whose server does not run on this Debian."""
+    headers = debian_experimental.unpacked("postgresql-server-dev-19") / "usr/include/postgresql"
+    objects = [path.relative_to(source).with_suffix(".o") for path in source.glob("src/pg/*/*.cpp")]
+    options = [f"includedir_server={headers}/19/server", "PG_CXXFLAGS=-O0", "LTO=", "WERROR=1"]
+    run(["make", "-s", f"-j{os.cpu_count()}", *options, *objects], cwd=source, env=own_environment())
+    assert "#define PG_MAJORVERSION_NUM 19" in (headers / "19/server/pg_config.h").read_text()
+    assert "TupleDescFinalize" in run(["nm", source / "src/pg/statements/rows.o"])
 
 
 def commands(source, *options, **more):

@@ -64,7 +64,7 @@ def one(connection: Connection, query: str, parameters: Any = None) -> Any:
 class Server:
     def __init__(self, directory: Path, environment: Optional[dict[str, str]] = None) -> None:
         """`environment` has more variables for the server's own programs."""
-        self._environment = environment or {}
+        self.own_environment = environment or {}
         self.directory = directory
         self.data = directory / "data"
         self.log = directory / "log"
@@ -82,7 +82,7 @@ class Server:
 
     def control(self, program: str, *arguments: Union[str, Path]) -> str:
         command = [postgres_program(program), *arguments]
-        environment = {**self.environment(), **self._environment}
+        environment = {**self.environment(), **self.own_environment}
         return run(command, cwd=self.directory, env=environment, **self._owner)
 
     def configure(self, settings: dict[str, str]) -> None:
@@ -210,10 +210,13 @@ class Sandbox:
             found = {}
         else:
             found = settings_to_find(self.staged_build())
+        # A module that is built with a sanitizer needs that sanitizer's library loaded first.
+        if preload := os.environ.get("NVDD_PRELOAD"):
+            environment = {"LD_PRELOAD": preload, **(environment or {})}
         return self.stock_server(name, environment, **found, **self._nvdd_settings, **settings)
 
     def standby(self, name: str, primary: Server) -> Server:
-        server = self._new(name)
+        server = self._new(name, primary.own_environment)
         server.control(
             "pg_basebackup",
             "--no-sync",

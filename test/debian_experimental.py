@@ -1,0 +1,36 @@
+"""Unpacks a package of Debian's suite "experimental", without installing it or adding a source."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from nvdd_tools.server import run
+
+ROOT = Path(f"/var/tmp/nvdd-experimental-{os.geteuid()}")
+KEYS = "/usr/share/keyrings/debian-archive-keyring.gpg"
+
+
+def unpacked(package):
+    """Returns the folder that has its files. It is fetched once, from this machine's own mirror."""
+    ROOT.mkdir(exist_ok=True)
+    assert ROOT.lstat().st_uid == os.geteuid(), f"{ROOT} belongs to another user"
+    if (ROOT / package).exists():
+        return ROOT / package
+    listed = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]
+    mirror = run(listed).split()[:1] or pytest.skip("apt knows no mirror of Debian")
+    (ROOT / "lists" / "partial").mkdir(parents=True, exist_ok=True)
+    (ROOT / "sources.list").write_text(f"deb [signed-by={KEYS}] {mirror[0]} experimental main\n")
+    folders = {
+        "Etc::SourceList": ROOT / "sources.list",
+        "Etc::SourceParts": "-",
+        "State::Lists": ROOT / "lists",
+        "Cache": ROOT,
+    }
+    apt = ["apt-get", "-qq", *(f"-oDir::{name}={path}" for name, path in folders.items())]
+    for action in (["update"], ["download", package]):
+        if subprocess.run([*apt, *action], cwd=ROOT, capture_output=True).returncode != 0:
+            pytest.skip(f"{package} cannot be had from Debian's experimental suite")
+    run(["dpkg-deb", "--extract", max(ROOT.glob(f"{package}_*.deb")), ROOT / "unpacking"])
+    return (ROOT / "unpacking").rename(ROOT / package)
