@@ -12,7 +12,7 @@ TOLERANCE = 0.02
 
 
 def long_line(chance, maker):
-    """Two vertices that are thousands of kilometres apart, if the system's map has room for that."""
+    """Two vertices that are thousands of kilometres apart, if the map has room for that."""
     start = maker.spot()
     reach = 6e6 if maker.system.on_earth else 1.2e6
     ends = [maker.offset(start, chance.uniform(0, 360), reach * chance.random()) for _ in range(2)]

@@ -1,4 +1,4 @@
-"""Runs the endpoints and the nginx of docs/serve.md, from the page's own text, on loopback."""
+"""Runs nvdd-server, and the manual's other endpoints and its nginx, on loopback."""
 
 import os
 import re
@@ -7,11 +7,11 @@ import subprocess
 import time
 from contextlib import contextmanager
 
-from nvdd_tools.manual import blocks
-from nvdd_tools.serve import PAGE, ROLE
-from nvdd_tools.server import PORT, PROJECT
+from nvdd_tools.manual import DOCS, blocks
+from nvdd_tools.serve import COMMAND, PAGE, ROLE
+from nvdd_tools.server import PORT, PROJECT, run
 
-NODE_ENDPOINT, DEVICE = blocks(PAGE, "js")
+OTHER_WAYS = DOCS / "own-endpoint.md"
 
 
 def free_port():
@@ -40,11 +40,13 @@ def listening(command, port, **options):
             process.terminate()
 
 
-def environment_for(server, database):
-    return {**server.environment(), "PGDATABASE": database, "PGUSER": ROLE}
+def nvdd_server(environment, *arguments, **options):
+    port = free_port()
+    command = [*COMMAND, *(arguments or ["places:name,category"]), f"--port={port}"]
+    return listening(command, port, env=environment, **options)
 
 
-def node_endpoint(folder, environment, source=NODE_ENDPOINT):
+def node_endpoint(folder, environment, source):
     port = free_port()
     if not (folder / "node_modules").exists():
         (folder / "node_modules").symlink_to(PROJECT / "node_modules")
@@ -52,22 +54,24 @@ def node_endpoint(folder, environment, source=NODE_ENDPOINT):
     return listening(["node", f"endpoint-{port}.mjs"], port, cwd=folder, env=environment)
 
 
-def python_endpoint(folder, environment):
+def python_endpoint(folder, environment, more_source="", **options):
     port = free_port()
-    (folder / "endpoint.py").write_text(blocks(PAGE, "python")[0])
-    (command,) = re.findall(r"`(gunicorn .*)`", PAGE.read_text("utf-8"))
+    (folder / "endpoint.py").write_text(blocks(OTHER_WAYS, "python")[0] + more_source)
+    (command,) = re.findall(r"`(gunicorn .*?)`", OTHER_WAYS.read_text("utf-8"))
     words = replaced(command, "8080", str(port)).split()
-    return listening(["/usr/bin/python3", "-Bm", *words], port, cwd=folder, env=environment)
+    command = ["/usr/bin/python3", "-Bm", *words]
+    return listening(command, port, cwd=folder, env=environment, **options)
 
 
-def pgbouncer(server, database):
+def pgbouncer(server, pool_size=2):
     """In transaction mode, with fewer connections to the server than the endpoints open."""
     port = free_port()
     (server.directory / "users").write_text(f'"{ROLE}" ""\n')
     (server.directory / "pgbouncer.ini").write_text(
-        f"""[databases]\n{database} = host={server.directory} port={PORT}\n[pgbouncer]
+        f"""[databases]\n* = host={server.directory} port={PORT}\n[pgbouncer]
 listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\npool_mode = transaction
-default_pool_size = 2\nauth_type = trust\nauth_file = {server.directory}/users\n"""
+default_pool_size = {pool_size}\nserver_login_retry = 0.1
+auth_type = trust\nauth_file = {server.directory}/users\n"""
     )
     for name in ("users", "pgbouncer.ini"):
         (server.directory / name).chmod(0o644)
@@ -76,18 +80,48 @@ default_pool_size = 2\nauth_type = trust\nauth_file = {server.directory}/users\n
     return listening(["/usr/sbin/pgbouncer", "-q", *user, server.directory / "pgbouncer.ini"], port)
 
 
-def nginx(folder, endpoint_port, change=lambda site: site, log_format="combined"):
-    """Its access log is folder/access.log."""
+def without_tls_or_limits(site):
+    site = re.sub(r"(?m)^ +(ssl_|limit_).*$", "", site)
+    return replaced(site, " ssl;", ";")
+
+
+def with_cache(site, more=""):
+    """A shared cache, such as a CDN or a company's proxy has."""
+    site = replaced(
+        without_tls_or_limits(site), "proxy_pass", f"proxy_cache shared; {more} proxy_pass"
+    )
+    return "proxy_cache_path FOLDER/cache keys_zone=shared:1m;" + site
+
+
+def nginx(folder, endpoint_port, change=without_tls_or_limits):
+    """As Debian's does, it has an access.log and an error.log that every site inherits."""
     port = free_port()
     folder.mkdir()
-    site = replaced(blocks(PAGE, "nginx")[0], "listen 80;", f"listen 127.0.0.1:{port};")
-    site = replaced(replaced(site, ":8080", f":{endpoint_port}"), "/var/lib/nginx", str(folder))
+    site = replaced(change(blocks(PAGE, "nginx")[0]), "listen 443", f"listen 127.0.0.1:{port}")
+    site = replaced(site, ":8080", f":{endpoint_port}").replace("FOLDER", str(folder))
+    if "/etc/ssl" in site:
+        site = site.replace("/etc/ssl", str(folder))
+        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
+        names = ["-subj", "/CN=places.example.org", "-addext", "subjectAltName=IP:127.0.0.1"]
+        files = ["-keyout", "places.key", "-out", "places.crt"]
+        run(["openssl", "req", "-x509", *key, *names, *files], cwd=folder)
     kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
     (folder / "nginx.conf").write_text(
         f"""{"user root;" if os.geteuid() == 0 else ""}
-            daemon off; worker_processes auto; pid {folder}/pid; events {{}}
+            daemon off; pid {folder}/pid; error_log {folder}/error.log; events {{}}
             http {{ {"".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)}
-                    log_format outcome '$status $upstream_cache_status $body_bytes_sent';
-                    access_log {folder}/access.log {log_format}; {change(site)} }}"""
+                    access_log {folder}/access.log; {site} }}"""
     )
     return listening(["/usr/sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf"], port)
+
+
+def replicate(managed, beside):
+    """Runs the manual's two steps for the database `app`. Returns a connection to its copy."""
+    publish, subscribe = blocks(OTHER_WAYS, "pgsql")[:2]
+    with managed.connect("app") as owner:
+        owner.execute(publish)
+    copy = beside.create_database("app")
+    address = f"host={managed.directory} port={PORT}"
+    for statement in replaced(subscribe, "host=managed.example.org", address).split(";\n"):
+        copy.execute(statement)
+    return copy

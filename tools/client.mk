@@ -69,7 +69,7 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.
 	$(NODE_BIN)/tsc -p $(JS) --noEmit false --declaration --emitDeclarationOnly --outDir $(CLIENT)/dist
 	cp -r $(JS)/package.json $(JS)/example LICENSE $(CLIENT)/
 	rm -rf $(CLIENT)/docs && cp -r docs $(CLIENT)/
-	sed -E 's/\]\(([a-z]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
+	sed -E 's/\]\(([a-z-]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
 	cp README.md $(CLIENT)/OVERVIEW.md
 	sed -i 's/\](\.\.\/README/](..\/OVERVIEW/' $(CLIENT)/docs/*.md
 	cp node_modules/geographiclib-geodesic/LICENSE.txt $(CLIENT)/LICENSE.geographiclib

@@ -46,8 +46,11 @@ find_postgres_version() {
     fi
 }
 
+# A Node from elsewhere brings its own npm, and conflicts with Debian's.
+npm_unless_present() { command -v npm >/dev/null || echo npm; }
+
 packages_for() {
-    if [ "$*" != client ] && [ "$*" != unit ]; then
+    if ! [[ $* =~ ^(client|server|unit)$ ]]; then
         echo g++ libsodium-dev python3 python3-psycopg
         echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
         echo "postgresql-$version-postgis-3-scripts"
@@ -55,8 +58,9 @@ packages_for() {
     for task in "$@"; do
         case $task in
             demo) echo libtimezonemap-data ;;
-            serve) echo curl python3-psycopg-pool ;;
-            web) echo nginx pgbouncer python3-gunicorn ;;
+            server) npm_unless_present ;;
+            serve) echo curl && npm_unless_present ;;
+            web) echo nginx openssl pgbouncer python3-gunicorn python3-psycopg-pool ;;
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
@@ -71,16 +75,13 @@ packages_for() {
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy python3-scipy ;;
             bench)
-                echo wrk python3-numpy python3-pyproj python3-pytest
+                echo wrk procps python3-numpy python3-pyproj python3-pytest
                 echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin
                 ;;
-            client)
-                echo emscripten
-                # A Node from elsewhere brings its own npm, and conflicts with Debian's.
-                command -v npm >/dev/null || echo npm
-                ;;
+            client) echo emscripten && npm_unless_present ;;
             test-client)
-                echo chromium firefox-esr fonts-dejavu-core python3-pytest cgi-mapserver qgis-server gdal-bin
+                echo chromium firefox-esr fonts-dejavu-core cgi-mapserver qgis-server gdal-bin
+                echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
                 ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev

@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client map test-client
+TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client server map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -25,13 +25,13 @@ demo:
 
 serve:
 	@$(SETUP) demo serve
-	@echo 'Building nvdd ...' && $(BUILD) all
+	@echo 'Building nvdd ...' && $(BUILD) all $(SERVER_PACKAGE)
 	@$(TASK_PYTHON) -m nvdd_tools.serve $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,PORT,--port)
 
 test:
 	@$(SETUP) test serve
-	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS)
+	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS) $(SERVER_PACKAGE)
 	@$(PYTEST) $(IN_PARALLEL) test/integration
 
 # The core's own tests, which need no server. ONLY picks those whose name has that word.
@@ -56,6 +56,11 @@ client:
 	@$(BUILD) $(CLIENT_PACKAGE)
 	@echo 'Built $(CLIENT_PACKAGE)'
 
+server:
+	@$(SETUP) server
+	@$(BUILD) $(SERVER_PACKAGE)
+	@echo 'Built $(SERVER_PACKAGE)'
+
 map:
 	@$(SETUP) demo client
 	@echo 'Building nvdd and the page ...' && $(BUILD) all build/map/main.js
@@ -65,11 +70,11 @@ map:
 
 test-client:
 	@$(SETUP) demo client serve web test-client
-	@$(BUILD) all $(CLIENT_PACKAGE) build/map/main.js
+	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE) build/map/main.js
 	$(NODE_BIN)/eslint --max-warnings 0 .
 	$(NODE_BIN)/tsc -p $(JS)
 	$(NODE_BIN)/tsc -p src/examples/map
-	@$(PYTEST) test/client
+	@$(PYTEST) $(IN_PARALLEL) test/client test/server
 
 figures:
 	@$(SETUP) figures
@@ -78,7 +83,7 @@ figures:
 
 bench:
 	@$(SETUP) bench client serve web
-	@$(BUILD) all $(CLIENT_PACKAGE)
+	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE)
 	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows) $(call option,ONLY,--only)
 
 lint:

@@ -58,7 +58,7 @@ def main() -> None:
         if arguments.only in (None, "limits"):
             limit_tables(sandbox, server, database, rows)
         if arguments.only in (None, "endpoint"):
-            endpoint_table(sandbox)
+            endpoint_table(sandbox, rows)
         if arguments.only in (None, "mirror"):
             mirror_table(sandbox, server, database, rows)
         if arguments.only in (None, "service"):

@@ -1,38 +1,42 @@
-"""The endpoint and the nginx of docs/serve.md under load, beside an endpoint that is told where the
-user is."""
+"""nvdd-server under load, beside an endpoint that is told where the user is."""
 
 import json
 import random
+import re
 import statistics
 import tempfile
 import time
 from pathlib import Path
 
 import web_stack
+from callers import get, send, wait_until
 from timing import print_header, print_row
 
-from nvdd_tools.places import Place, load_places, residents
-from nvdd_tools.serve import create_role
-from nvdd_tools.server import PROJECT, run
+from nvdd_tools.csv_places import read_csv
+from nvdd_tools.places import Place, load_places, real_data, residents
+from nvdd_tools.serve import ROLE, create_role, environment_for
+from nvdd_tools.server import PROJECT, one, run
 
 SEARCHES, UNCACHED_SEARCHES = 100_000, 20_000
 CONNECTIONS = 16
-OPEN_QUERY = """
-    SELECT 200 AS status,
-           json_build_object('type', 'FeatureCollection',
-                             'features', json_agg(ST_AsGeoJSON(found.*, 'geog', 15)::json))::text
-               AS body
-    FROM (SELECT name, category, geog FROM places
-          ORDER BY geog <-> ST_Point(split_part($1, ',', 1)::float8,
-                                     split_part($1, ',', 2)::float8)::geography
-          LIMIT 10) AS found"""
-# wrk asks for each path in turn, and ends after as many replies.
+HERE = PROJECT / "test" / "bench"
+# wrk asks for each path in turn, and ends after as many replies. If there is only one path, a %d
+# in it becomes a running number.
 SCRIPT = """
-    local paths, sent, received = {}, 0, 0
-    for line in io.lines("PATHS") do paths[#paths + 1] = line end
+    local requests, sent, received = {}, 0, 0
     wrk.headers["Accept-Encoding"] = "gzip"
-    function request() sent = sent + 1; return wrk.format(nil, paths[(sent - 1) % #paths + 1]) end
-    function response() received = received + 1; if received == #paths then os.exit(0) end end"""
+    function init()
+        for path in io.lines("PATHS") do requests[#requests + 1] = wrk.format(nil, path) end
+    end
+    function request()
+        sent = sent + 1
+        local text = requests[(sent - 1) % #requests + 1]
+        return #requests == 1 and string.format(text, sent) or text
+    end
+    function response(status)
+        received = received + 1
+        if status ~= 200 or received == COUNT then os.exit(status == 200 and 0 or 1) end
+    end"""
 
 
 def places_among_people(database, chance, count):
@@ -44,75 +48,140 @@ def places_among_people(database, chance, count):
     ]
 
 
+def load(database, places):
+    """The role has its own limits, so that each search is one statement, as the open one is."""
+    database.execute(f"DROP TABLE IF EXISTS places CASCADE; DROP ROLE IF EXISTS {ROLE}")
+    load_places(database, places)
+    create_role(database)
+    for setting in ("statement_timeout = '2s'", "nvdd.max_reply_size = '16MB'"):
+        database.execute(f"ALTER ROLE {ROLE} SET {setting}")
+
+
 def private_paths(users, wanted):
     searches = [[user.lon, user.lat, wanted()] for user in users]
-    script = PROJECT / "test" / "bench" / "endpoint_urls.js"
-    return run(["node", script], input=json.dumps(searches)).splitlines()
+    return run(["node", HERE / "endpoint_urls.js"], input=json.dumps(searches)).splitlines()
 
 
-def without_cache(site):
-    return web_stack.replaced(site, "proxy_cache places;", "")
-
-
-def under_load(folder, endpoint_port, paths, has_cache):
-    """Searches a second, the share that reached the database, and the mean bytes of a reply."""
-    own = Path(tempfile.mkdtemp(dir=folder))
-    (own / "paths").write_text("\n".join(paths) + "\n")
-    (own / "script.lua").write_text(SCRIPT.replace("PATHS", str(own / "paths")))
-    change = (lambda site: site) if has_cache else without_cache
-    with web_stack.nginx(own / "nginx", endpoint_port, change, "outcome") as port:
-        options = [
-            "-t1",
-            f"-c{CONNECTIONS}",
-            "-d600s",
-            "--timeout",
-            "60s",
-            "-s",
-            own / "script.lua",
-        ]
+def searches_a_second(port, paths, count=None):
+    count = count or len(paths)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "paths").write_text("\n".join(paths) + "\n")
+        script = SCRIPT.replace("PATHS", f"{name}/paths").replace("COUNT", str(count))
+        (folder / "script.lua").write_text(script)
+        options = ["-t1", f"-c{CONNECTIONS}", "-d1200s", "--timeout", "60s"]
         start = time.perf_counter()
-        run(["wrk", *options, f"http://127.0.0.1:{port}"])
-        seconds = time.perf_counter() - start
-    log = (own / "nginx" / "access.log").read_text().splitlines()
-    replies = [line.split() for line in log[: len(paths) - CONNECTIONS]]
-    assert {status for status, _, _ in replies} == {"200"}
-    return (
-        len(paths) / seconds,
-        statistics.mean(outcome != "HIT" for _, outcome, _ in replies),
-        statistics.mean(int(size) for _, _, size in replies),
-    )
+        run(["wrk", *options, "-s", folder / "script.lua", f"http://127.0.0.1:{port}"])
+        return count / (time.perf_counter() - start)
 
 
-def endpoint_table(sandbox):
-    server = sandbox.nvdd_server("endpoint", shared_buffers="512MB")
-    database = server.create_database("app", "nvdd")
+def mean_size(port, paths):
+    return statistics.mean(len(get(port, path).raw) for path in paths[:500])
+
+
+def throughput_table(database, environment):
     chance = random.Random(1)
     region, users = residents(database, SEARCHES, seed=1)
     nearest = private_paths(users, lambda: {"k": 10})
     slider = private_paths(users, lambda: {"r": chance.randint(200, 2000)})
     exact = [f"/places?{user.lon},{user.lat}" for user in users[:UNCACHED_SEARCHES]]
-    start, end = web_stack.NODE_ENDPOINT.split("const SERVE = ")
-    open_source = f"{start}const SERVE = `{OPEN_QUERY}`;\n" + end.split("\n", 1)[1]
-    environment = web_stack.environment_for(server, "app")
     print(
         f"\n{SEARCHES:,} searches from {len(set(nearest)):,} cells of {region}, one request each."
     )
-    print_header("Places", "Endpoint", "Searches a second", "Ratio", "To the database", "Bytes")
-    for count in (10_000, 100_000):
-        database.execute("DROP TABLE IF EXISTS places; DROP ROLE IF EXISTS places_api")
-        load_places(database, places_among_people(database, chance, count))
-        create_role(database)
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            with web_stack.node_endpoint(folder, environment, open_source) as port:
-                results = {"open, 10 nearest": under_load(folder, port, exact, False)}
-            with web_stack.node_endpoint(folder, environment) as port:
-                results["private, from an empty cache"] = under_load(folder, port, nearest, True)
-                few = nearest[:UNCACHED_SEARCHES]
-                results["private, with no cache"] = under_load(folder, port, few, False)
-                if count == 10_000:
-                    results["private, with a slider"] = under_load(folder, port, slider, True)
-        for label, (rate, share, size) in results.items():
-            ratio = rate / results["open, 10 nearest"][0]
-            figures = [f"{rate:,.0f}", f"{ratio:.2f}", f"{share:.1%}", f"{size:,.0f}"]
+    print_header("Places", "Endpoint", "Searches a second", "Ratio", "Target", "Bytes")
+    for count, targets in ((10_000, ("7", "9")), (100_000, ("5", "9"))):
+        load(database, places_among_people(database, chance, count))
+        rows = []
+
+        def measure(label, target, port, paths):
+            rows.append((label, searches_a_second(port, paths), target, mean_size(port, paths)))
+
+        port = web_stack.free_port()
+        command = ["node", HERE / "open_endpoint.js", str(port)]
+        with web_stack.listening(command, port, env=environment):
+            measure("open, 10 nearest", "", port, exact)
+        with web_stack.nvdd_server(environment) as port:
+            measure("private, from an empty cache", targets[0], port, nearest)
+            measure("private, from a full cache", targets[1], port, nearest)
+            if count == 10_000:
+                measure("private, with a slider", "", port, slider)
+        with web_stack.nvdd_server(environment, "places:name,category", "--max-age=0") as port:
+            measure("private, with no cache", "", port, nearest[: UNCACHED_SEARCHES // 4])
+        for label, rate, target, size in rows:
+            figures = [f"{rate:,.0f}", f"{rate / rows[0][1]:.2f}", target, f"{size:,.0f}"]
             print_row(f"{count:,}", label, *figures)
+    return sorted(set(nearest))
+
+
+def after_hang_ups(database, environment, paths):
+    """The time of the next search, over the usual time of one that is not in the cache."""
+    database.execute(
+        f"""CREATE VIEW slow AS SELECT name, geog FROM places WHERE pg_sleep(1) IS NOT NULL;
+            GRANT SELECT ON slow TO {ROLE}"""
+    )
+    sleeping = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
+    with web_stack.nvdd_server(environment, "places:name", "slow:name", "--allow-scan") as port:
+
+        def seconds_for(path):
+            start = time.perf_counter()
+            assert get(port, path).status == 200
+            return time.perf_counter() - start
+
+        usual, later = [], []
+        for path in random.Random(1).sample(paths, 40):
+            usual.append(seconds_for(f"{path}&clip=false"))
+            callers = [send(port, f"/slow?zone=24,60,25,61&r={number}") for number in range(60)]
+            wait_until(lambda: one(database, sleeping) == 4)
+            for caller in callers:
+                caller.close()
+            later.append(seconds_for(path))
+    return statistics.median(later) / statistics.median(usual)
+
+
+def peak_megabytes(environment, cache_size, urls):
+    path = "/places?zone=24.9,60.2,24.901,60.201&r=0.%07d"
+    with web_stack.nvdd_server(environment, "places:name", f"--cache-size={cache_size}") as port:
+        searches_a_second(port, [path], urls)
+        pid = run(["pgrep", "-f", f"main.js .*--port={port}$"]).strip()
+        return int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+
+
+def delay_of_a_copy(sandbox):
+    """In milliseconds, from a commit in a managed database until its copy has the change."""
+    managed = sandbox.stock_server("managed", wal_level="logical", fsync="on")
+    theirs = managed.create_database("app", "postgis")
+    load_places(theirs, [Place("0", "atm", 25, 60)])
+    theirs.execute("ALTER TABLE places ADD PRIMARY KEY (id)")
+    ours = web_stack.replicate(managed, sandbox.nvdd_server("beside", fsync="on"))
+    delays = []
+    for number in range(100):
+        theirs.execute("UPDATE places SET name = %s", [str(number)])
+        start = time.perf_counter()
+        while one(ours, "SELECT count(*) FROM places WHERE name = %s", [str(number)]) == 0:
+            pass
+        delays.append(1000 * (time.perf_counter() - start))
+    return statistics.median(delays)
+
+
+def endpoint_table(sandbox, urls):
+    server = sandbox.nvdd_server("endpoint", shared_buffers="512MB")
+    database = server.create_database("app", "nvdd")
+    environment = environment_for(server, "app")
+    paths = throughput_table(database, environment)
+    print_header("What is measured", "Result", "Target")
+    ratio = after_hang_ups(database, environment, paths)
+    print_row("the next search after 60 callers hang up, over its usual time", f"{ratio:.1f}", "10")
+    print_row(
+        "ms until a copy has a managed database's change", f"{delay_of_a_copy(sandbox):.1f}", ""
+    )
+    if path := real_data("helsinki"):
+        places = read_csv(path, None)
+        load(database, places)
+        users = random.Random(1).sample(places, 500)
+        with web_stack.nvdd_server(environment) as port:
+            size = mean_size(port, private_paths(users, lambda: {"k": 10}))
+        print_row("bytes of a reply for helsinki.csv, gzipped", f"{size:,.0f}", "")
+    for cache_size, count in ((64, urls // 10), (64, urls)):
+        peak = peak_megabytes(environment, cache_size, count)
+        label = f"MB at most, with a cache of {cache_size} MB, after {count:,} different URLs"
+        print_row(label, f"{peak:.0f}", "the cache's size, plus a constant")

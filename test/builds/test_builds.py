@@ -63,16 +63,28 @@ def test_clang_with_libcxx(source):
     assert "libc++" in libraries and "libstdc++" not in libraries
 
 
-def test_under_address_and_undefined_behaviour_sanitizers(source):
+def early_start_of_asan(sandbox):
+    """Debian's server uses a library whose start-up would start ASan within a lock, and hang."""
+    library = sandbox.root / "start_asan.so"
+    code = "void __asan_init(void); __attribute__((constructor)) void start() { __asan_init(); }"
+    options = ["-shared", "-fPIC", "-Wl,-z,initfirst", "-x", "c", "-o", library]
+    run(["gcc", *options, "-"], input=code, umask=0o022)
+    return str(library)
+
+
+def test_under_address_and_undefined_behaviour_sanitizers(source, sandbox):
     """A finding ends the backend, and so fails the test that caused it."""
     libraries = [
         run(["g++", f"-print-file-name={name}"]).strip() for name in ("libasan.so", "libstdc++.so")
     ]
+    libraries.append(early_start_of_asan(sandbox))
     flags = "-O1 -g1 -fno-lto -D_GLIBCXX_ASSERTIONS"
     flags += " -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
     # PostgreSQL leaves it to the end of a process to free much of its memory.
     environment = own_environment(NVDD_PRELOAD=" ".join(libraries), ASAN_OPTIONS="detect_leaks=0")
-    endpoint = [f"test/integration/test_{name}.py" for name in ("serve", "serve_limits", "hidden_rows")]
+    endpoint = [
+        f"test/integration/test_{name}.py" for name in ("serve", "serve_limits", "hidden_rows")
+    ]
     # The sanitizer itself takes more memory than those tests allow.
     endpoint += ["-k", "not memory and not huge_value"]
     assert_passes(source, environment, f"PG_CXXFLAGS={flags}", "LTO=", more_tests=endpoint)
@@ -84,7 +96,9 @@ def test_every_file_compiles_against_postgresql_19(source):
     headers = debian_experimental.unpacked("postgresql-server-dev-19") / "usr/include/postgresql"
     objects = [path.relative_to(source).with_suffix(".o") for path in source.glob("src/pg/*/*.cpp")]
     options = [f"includedir_server={headers}/19/server", "PG_CXXFLAGS=-O0", "LTO=", "WERROR=1"]
-    run(["make", "-s", f"-j{os.cpu_count()}", *options, *objects], cwd=source, env=own_environment())
+    run(
+        ["make", "-s", f"-j{os.cpu_count()}", *options, *objects], cwd=source, env=own_environment()
+    )
     assert "#define PG_MAJORVERSION_NUM 19" in (headers / "19/server/pg_config.h").read_text()
     assert "TupleDescFinalize" in run(["nm", source / "src/pg/statements/rows.o"])
 

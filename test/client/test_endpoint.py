@@ -1,12 +1,10 @@
-"""docs/serve.md from end to end: PostgreSQL, PgBouncer, each endpoint, nginx, and the device."""
+"""From end to end: PostgreSQL, PgBouncer, nvdd-server or Python, nginx, and the device."""
 
-import gzip
 import json
 import math
 import random
 import re
 import time
-import urllib.request
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -14,13 +12,13 @@ import pytest
 import web_stack
 from geojson_bits import any_points
 
+from nvdd_tools.manual import blocks
 from nvdd_tools.places import Place, load_places, read_geonames
-from nvdd_tools.serve import create_role
+from nvdd_tools.serve import PAGE, create_role, environment_for
 
 HERE = [24.944, 60.171]
 KINDS = ["atm", "cafe", 'it\'s "ä" & 100%+', "bank"]
 MODELS = ["uniform", "I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
-direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def places_of_the_world():
@@ -41,17 +39,21 @@ def stack(sandbox, tmp_path_factory):
     create_role(database)
     database.execute("ALTER ROLE places_api SET log_statement = 'all'")
     with ExitStack() as running:
-        pooler = running.enter_context(web_stack.pgbouncer(server, "app"))
-        environment = web_stack.environment_for(server, "app")
+        pooler = running.enter_context(web_stack.pgbouncer(server))
+        environment = environment_for(server, "app")
         environment.update(PGHOST="127.0.0.1", PGPORT=str(pooler))
-        starts = {"node": web_stack.node_endpoint, "python": web_stack.python_endpoint}
-        ports = {name: running.enter_context(starts[name](folder, environment)) for name in starts}
+        starts = {
+            "node": lambda: web_stack.nvdd_server(environment),
+            "python": lambda: web_stack.python_endpoint(folder, environment),
+        }
 
         def behind_nginx(name, language="node", **options):
-            port = running.enter_context(web_stack.nginx(folder / name, ports[language], **options))
+            """Each call starts an endpoint of its own, whose cache is empty."""
+            endpoint = running.enter_context(starts[language]())
+            port = running.enter_context(web_stack.nginx(folder / name, endpoint, **options))
             return f"http://127.0.0.1:{port}/places"
 
-        urls = {language: behind_nginx(language, language) for language in ports}
+        urls = {language: behind_nginx(language, language) for language in starts}
         yield SimpleNamespace(**locals())
 
 
@@ -177,12 +179,16 @@ def lines_after(path, offset, count):
 @pytest.mark.parametrize("language", ["node", "python"])
 def test_two_users_in_one_cell_leave_the_same_lines_in_every_log(node, stack, language):
     """Each user has a cache of their own, so that both reach the database."""
+
+    def with_log(site):
+        return web_stack.replaced(web_stack.without_tls_or_limits(site), "access_log off;", "")
+
     (cell,) = searched(node, stack.urls["node"], [{"point": HERE, "wanted": {"k": 1}}])
     one, _, _, other, _ = corners_and_middle(cell["zone"])
     traces, answers = [], []
     for number, (point, r) in enumerate([(one, 310), (other, 480), ([25, 60.2], 310)]):
         name = f"{language}-user-{number}"
-        url = stack.behind_nginx(name, language)
+        url = stack.behind_nginx(name, language, change=with_log)
         offset = stack.server.log.stat().st_size
         wanted = {"r": r, "k": 7, "match": {"category": "atm"}}
         answers += searched(node, url, [{"point": point, "wanted": wanted}], "chromium")
@@ -195,16 +201,6 @@ def test_two_users_in_one_cell_leave_the_same_lines_in_every_log(node, stack, la
     assert traces[0] == traces[1]
     assert traces[0][0] != traces[2][0] and traces[0][1] != traces[2][1]
     assert answers[0]["found"] != answers[1]["found"]
-
-
-@pytest.mark.parametrize("language", ["node", "python"])
-def test_the_cache_answers_the_second_request(stack, language):
-    url = stack.urls[language] + "?zone=24.9,60.1,24.91,60.11&k=20"
-    offset = stack.server.log.stat().st_size
-    for _ in range(2):
-        reply = direct.open(urllib.request.Request(url, headers={"Accept-Encoding": "gzip"}))
-        assert len(json.loads(gzip.decompress(reply.read()))["features"]) >= 20
-    assert stack.server.log_since(offset).count("nvdd_serve") == 1
 
 
 @pytest.mark.parametrize("language, host", [("node", "node"), ("python", "chromium")])
@@ -220,7 +216,7 @@ def test_refusals_reach_the_app_with_their_codes(node, stack, language, host):
 
 def test_a_cache_that_ignores_the_query_string_is_noticed(node, stack):
     def without_query(site):
-        return web_stack.replaced(site, "gzip on;", "gzip on; proxy_cache_key $uri;")
+        return web_stack.with_cache(site, "proxy_cache_key $uri;")
 
     url = stack.behind_nginx("careless", change=without_query)
     searches = [{"point": point, "wanted": {"k": 3}} for point in (HERE, [25, 60.2])]
@@ -229,19 +225,23 @@ def test_a_cache_that_ignores_the_query_string_is_noticed(node, stack):
     assert second["code"] == "08000" and "not for this request" in second["message"]
 
 
-def test_the_node_endpoint_outlives_a_failing_database_and_its_error_is_not_cached(node, stack):
+@pytest.mark.parametrize("language, status", [("node", "500"), ("python", "503")])
+def test_a_failure_reaches_the_app_and_is_not_cached(node, stack, language, status):
     search = [{"point": [10, 50], "wanted": {"k": 3}}]
+    url = stack.behind_nginx(f"failing-{language}", language, change=web_stack.with_cache)
     stack.database.execute("ALTER TABLE places RENAME TO moved")
     try:
-        (failed,) = searched(node, stack.urls["node"], search)
+        (failed,) = searched(node, url, search)
     finally:
         stack.database.execute("ALTER TABLE moved RENAME TO places")
-    assert failed["code"] == "08000" and "503" in failed["message"]
-    assert len(searched(node, stack.urls["node"], search)[0]["found"]) == 3
+    assert failed["code"] == "08000" and status in failed["message"]
+    assert len(searched(node, url, search)[0]["found"]) == 3
 
 
 def test_the_devices_example(node, app, stack):
-    source = web_stack.replaced(web_stack.DEVICE, "https://example.org/places", stack.urls["node"])
+    source = web_stack.replaced(
+        blocks(PAGE, "js")[0], "https://places.example.org/places", stack.urls["node"]
+    )
     (app / "example.js").write_text(source)
     plain = stack.database.execute(
         """SELECT round(d)::int || ' m ' || name

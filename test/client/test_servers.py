@@ -361,9 +361,12 @@ def test_the_recipe_for_a_managed_postgresql(node, app, server, shared, tmp_path
     with web_stack.node_endpoint(tmp_path, environment, recipe('from "pg"')) as port:
         source = recipe("?bbox=").replace("https://example.org", f"http://127.0.0.1:{port}")
         run_recipe(node, app, shared, source, "category = 'atm'")
-        unknown = source.replace("category", "number")
-        (app / "recipe.js").write_text(unknown)
-        assert node("recipe.js") == ""
+        listed = web_stack.replaced(source, '"atm"', '["atm", "cafe", null]')
+        run_recipe(node, app, shared, listed, "true")
+        for refused in ('number: "1"', 'category: { "<>": "cafe" }', "category: 1"):
+            (app / "recipe.js").write_text(web_stack.replaced(source, 'category: "atm"', refused))
+            with pytest.raises(AssertionError, match="(?s)HTTP 400.*match takes only text"):
+                node("recipe.js")
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,8 @@ def test_the_part_of_a_bad_row_that_is_on_the_map_is_found(node, database, wkt, 
         f"""CREATE TABLE searched (id int, g geometry(Geometry, 4326));
             CREATE INDEX ON searched USING gist (g); SET enable_seqscan = off;
             INSERT INTO searched VALUES (1, 'SRID=4326;{wkt}'), (2, 'SRID=4326;POINT(25 61)'),
-                (3, 'SRID=4326;POINT(385000 60)'), (4, 'SRID=4326;LINESTRING(25 60,26 60,NaN 60,9 9)')"""
+                (3, 'SRID=4326;POINT(385000 60)'),
+                (4, 'SRID=4326;LINESTRING(25 60,26 60,NaN 60,9 9)')"""
     )
     searches = [{"point": point, "wanted": {"k": k}, "options": options} for k in (1, 5)]
     one, all_of_them = assert_device_agrees(node, database, searches)

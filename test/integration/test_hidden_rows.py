@@ -21,7 +21,8 @@ TYPES = """
     CREATE FUNCTION meet(a fragile, b fragile) RETURNS bool LANGUAGE plpgsql IMMUTABLE COST 1
         AS $$ BEGIN RETURN 1 / (a <= b)::int = 1; END $$;
     CREATE OPERATOR && (LEFTARG = fragile, RIGHTARG = fragile, FUNCTION = meet);
-    ALTER EXTENSION ltree ADD TYPE fragile; ALTER EXTENSION ltree ADD OPERATOR && (fragile, fragile);
+    ALTER EXTENSION ltree ADD TYPE fragile;
+    ALTER EXTENSION ltree ADD OPERATOR && (fragile, fragile);
 
     -- The planner tests a costly condition after the caller's.
     CREATE FUNCTION is_listed(word text) RETURNS bool LANGUAGE plpgsql IMMUTABLE COST 100000
@@ -79,7 +80,8 @@ def publish(server, name, shapes, options, hidden_rows):
                   FROM generate_series(1, {300 + hidden_rows}) AS id) AS rows;
             CREATE INDEX ON sites USING gist (g); CREATE INDEX ON sites (name); ANALYZE sites;
             CREATE VIEW listed {options} AS
-            SELECT id, {", ".join(COLUMNS)}, level::int AS floor, g FROM sites WHERE is_listed(name)"""
+            SELECT id, {", ".join(COLUMNS)}, level::int AS floor, g
+            FROM sites WHERE is_listed(name)"""
     )
     return database
 

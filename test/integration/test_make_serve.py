@@ -30,7 +30,7 @@ def test_its_command_works_and_each_request_is_shown(tmp_path):
             process.send_signal(signal.SIGINT)
         assert process.wait() == 0
     assert {each["properties"]["name"] for each in reply["features"]} == {"Café", "Far"}
-    assert f"GET /places?{reply['query']} HTTP/1.1 -> 200" in heard
+    assert f"GET /places?{url.split('?')[1]} -> 200" in heard
     assert list(Path("/tmp").glob(sandbox_prefix(process.pid) + "*")) == []
 
 

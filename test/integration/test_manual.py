@@ -63,7 +63,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_leads_to_the_list_of_pages_and_that_to_every_page():
     assert "](docs/README.md)" in README.read_text("utf-8")
-    linked = set(re.findall(r"\]\((\w+\.md)\)", (DOCS / "README.md").read_text("utf-8")))
+    linked = set(re.findall(r"\]\(([\w-]+\.md)\)", (DOCS / "README.md").read_text("utf-8")))
     assert linked | {"README.md"} == {page.name for page in DOCS.glob("*.md")}
 
 

@@ -136,8 +136,8 @@ def test_a_huge_value_is_refused_without_being_read(server, database):
 def test_long_lines_make_a_small_reply(database):
     database.execute(
         """CREATE TABLE kept AS
-           SELECT id, ST_MakeLine(ST_Point(8.5, 50), ST_Point(70 + id / 2.0, id % 40))::geography AS g
-           FROM generate_series(1, 100) AS id"""
+           SELECT id, ST_MakeLine(ST_Point(8.5, 50), ST_Point(70 + id / 2.0, id % 40))::geography
+               AS g FROM generate_series(1, 100) AS id"""
     )
     at_hub = "zone=8.49,49.99,8.51,50.01&k=1"
     assert len(json.loads(served(database, at_hub)[1])["features"]) == 100
@@ -172,7 +172,8 @@ def test_a_diagonal_road_is_a_candidate_only_near_its_edges(database, column):
 )
 def test_a_published_second_geometry_is_always_json(database, wkt, expected):
     database.execute(
-        f"CREATE TABLE kept AS SELECT '{wkt}'::geometry AS door, ST_Point(24.944, 60.171, 4326) AS g"
+        f"""CREATE TABLE kept AS
+            SELECT '{wkt}'::geometry AS door, ST_Point(24.944, 60.171, 4326) AS g"""
     )
     (feature,) = json.loads(served(database, f"{ZONE}&r=0", "{door}")[1])["features"]
     assert (feature["properties"]["door"] or {}).get("type") == expected

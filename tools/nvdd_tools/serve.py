@@ -1,30 +1,25 @@
-"""`make serve`: the manual's Python endpoint on loopback, in front of a throwaway database."""
+"""`make serve`: nvdd-server on loopback, in front of a throwaway database."""
 
 import argparse
-import os
+import socket
+import subprocess
 import sys
-from socketserver import ThreadingMixIn
-from typing import Any, Union
-from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 
 from .csv_places import CsvError, read_csv
 from .inputs import path_of
 from .manual import DOCS, blocks
 from .places import BRUSSELS, GEONAMES_CREDIT, central_place, load_places, read_geonames
-from .server import CommandError, Connection, Sandbox, one
+from .server import PROJECT, CommandError, Connection, Sandbox, Server, one
 
 PAGE = DOCS / "serve.md"
 ROLE = "places_api"
+COMMAND = ["node", str(PROJECT / "build" / "server" / "dist" / "main.js")]
 
 
-class Listener(ThreadingMixIn, WSGIServer):
-    daemon_threads = True
-
-
-class Handler(WSGIRequestHandler):
-    def log_request(self, code: Union[int, str] = "-", size: Union[int, str] = "-") -> None:
-        # ascii() keeps a request from sending control characters to the terminal.
-        print(f"{ascii(self.requestline)[1:-1]} -> {code}, {size} bytes", flush=True)
+def environment_for(server: Server, database: str) -> dict[str, str]:
+    """DATABASE_URL would send nvdd-server to one of the caller's own databases."""
+    others = {name: value for name, value in server.environment().items() if name != "DATABASE_URL"}
+    return {**others, "PGDATABASE": database, "PGUSER": ROLE}
 
 
 def create_role(database: Connection) -> None:
@@ -42,31 +37,39 @@ def query_to_try(database: Connection, lon: float, lat: float) -> str:
     return "zone=" + ",".join(f"{side:.6f}" for side in box) + "&k=2"
 
 
+def welcome(url: str, query: str, count: int) -> str:
+    return (
+        f"Serving {count:,} places. In another terminal, try:\n\n  curl '{url}?{query}'\n\n"
+        f'An app takes it as nvddServer("{url}"). See docs/serve.md.\n'
+        "Each request is shown below. Press Ctrl-C to stop.\n\n"
+    )
+
+
 def serve(arguments: argparse.Namespace) -> None:
     csv = arguments.csv
     places = read_csv(csv, arguments.encoding) if csv else read_geonames()
     try:
-        listener = Listener(("127.0.0.1", arguments.port), Handler)
+        socket.create_server(("127.0.0.1", arguments.port)).close()
     except (OSError, OverflowError) as error:
         sys.exit(f"serve: cannot listen on port {arguments.port}: {error}. Pick another with PORT=")
     print(f"Loading the places of {csv.name if csv else GEONAMES_CREDIT} ...", flush=True)
-    with listener, Sandbox() as sandbox:
+    with Sandbox() as sandbox:
         server = sandbox.nvdd_server("places")
         database = server.create_database("demo", "nvdd")
         load_places(database, places)
         create_role(database)
-        os.environ.update(server.environment(), PGDATABASE="demo", PGUSER=ROLE)
-        endpoint: dict[str, Any] = {}
-        exec(blocks(PAGE, "python")[0], endpoint)
-        listener.set_app(endpoint["app"])
-        url = f"http://127.0.0.1:{listener.server_port}/places"
         query = query_to_try(database, *(central_place(places) if csv else BRUSSELS))
-        print(f"Serving {len(places):,} places. In another terminal, try:\n")
-        print(f"  curl '{url}?{query}'\n")
-        print(f'An app takes it as nvddServer("{url}"). See docs/serve.md.')
-        print("Each request is shown below. Press Ctrl-C to stop.\n", flush=True)
-        with endpoint["pool"]:
-            listener.serve_forever()
+        command = [*COMMAND, "places:name,category", f"--port={arguments.port}", "--show-requests"]
+        environment = environment_for(server, "demo")
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as node:
+            try:
+                for line in node.stdout or []:
+                    if line.startswith("Serving "):
+                        line = welcome(line.split()[1], query, len(places))
+                    print(line, end="", flush=True)
+            finally:
+                node.terminate()
+    sys.exit("serve: nvdd-server has ended")
 
 
 def main() -> None:

@@ -1,0 +1,52 @@
+// The whole HTTP server of the command: the tables' endpoints, and /healthz.
+import { createServer, type Server } from "node:http";
+import type pg from "pg";
+import { withClient } from "./database.js";
+import { answerOtherMethod, sendFailure, sendJson, type Handler } from "./http.js";
+import type { Options } from "./options.js";
+import { Service } from "./service.js";
+import { openTable } from "./table.js";
+
+/** In milliseconds. Anyone can ask for /healthz, so the database is asked at most this often. */
+const BETWEEN_HEALTH_CHECKS = 1000;
+/** In milliseconds. A proxy must be the one to close an idle connection, and waits up to 60 s. */
+const KEEP_ALIVE = 65_000;
+
+function healthHandler(pool: pg.Pool): Handler {
+  let check: Promise<unknown> | undefined;
+  const forgetSoon = (): unknown =>
+    setTimeout(() => (check = undefined), BETWEEN_HEALTH_CHECKS).unref();
+  return (request, response) => {
+    if (answerOtherMethod(request, response)) return;
+    check ??= withClient(pool, (client) => client.query("SELECT 1"), { patience: 2000 }).finally(
+      forgetSoon,
+    );
+    check.then(
+      () => sendJson(response, 200, { status: "ok" }),
+      (error: unknown) => sendFailure(response, error),
+    );
+  };
+}
+
+/** Tries each table, and returns a server that does not listen yet. */
+export async function createSite(pool: pg.Pool, options: Options): Promise<Server> {
+  const service = new Service(pool, options);
+  const handlers = new Map([["/healthz", healthHandler(pool)]]);
+  for (const [path, table] of options.tables) {
+    handlers.set(path, service.handlerFor(table.table, await openTable(pool, table)));
+  }
+  const hint = `The paths are: ${[...options.tables.keys()].join(", ")}.`;
+  const server = createServer((request, response) => {
+    const { method, url = "" } = request;
+    if (options.showsRequests) {
+      // A request must not send control characters to the terminal.
+      const line = `${method} ${url.replace(/[^ -~]/g, "?")}`;
+      response.on("finish", () => console.log(`${line} -> ${response.statusCode}`));
+    }
+    const handler = handlers.get(url.split("?", 1)[0]);
+    if (handler) handler(request, response);
+    else sendJson(response, 404, { code: "42P01", message: "there is no such table", hint });
+  });
+  server.keepAliveTimeout = KEEP_ALIVE;
+  return server;
+}
