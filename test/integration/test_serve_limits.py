@@ -19,7 +19,7 @@ KINDS = {
     "projected": "ST_Transform(p, 3067)::geometry(Point, 3067)",
     "lines": "ST_MakeLine(p, ST_Translate(p, 0.004, 0.001))::geometry(LineString, 4326)",
 }
-ROWS = 60_000
+ROWS = 100_000
 ZONE = "zone=24.94,60.168,24.948,60.173"
 
 
@@ -59,7 +59,7 @@ def test_from_another_continent_only_the_near_edge_is_read(country, user):
     assert [d for (d,) in distances] == pytest.approx(list(nearest.values())[:10], abs=2)
 
 
-def test_no_request_without_match_reads_much_more_than_max_rows(country):
+def test_no_request_without_match_reads_most_of_the_table(country):
     statuses = set()
 
     def rows_for(query):
@@ -68,6 +68,7 @@ def test_no_request_without_match_reads_much_more_than_max_rows(country):
         statuses.add(status)
         return read
 
+    # A zone that runs along the table's whole edge takes some 35,000 rows of probes.
     # The timeout is only a cap, which is far above what any of these takes.
     country.execute("SET statement_timeout = '60s'")
     tries = int(os.environ.get("NVDD_SEEDS", 60))

@@ -269,8 +269,10 @@ Candidates gather(Source& source, const SearchRequest& request) {
   const std::size_t max_rows = request.limit.rows;
   const double z = radius_of(request.system.surface, request.zone.box);
   // The places of a vast zone are often too many by themselves, which is quick to find out.
-  if (max_rows != kAllRows && z > kVastZone)
-    few_within(source, request, 0, max_rows).rows.release();
+  if (max_rows != kAllRows && z > kVastZone) {
+    std::optional<Candidates> in_zone = AreaReader(source, request).unless_crowded(request.zone);
+    if (in_zone) in_zone->rows.release();
+  }
   if (request.limit.limits_work && z > kLargeZone) {
     if (const std::optional<double> reach = reach_to_read_whole(source, request)) {
       return few_within(source, request, *reach, max_rows + kRowsNotWorthNarrowing);
