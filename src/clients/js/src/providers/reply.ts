@@ -64,6 +64,14 @@ async function textOf(response: Response): Promise<string> {
   }
 }
 
+/** A number of JavaScript has about 16 digits. A longer id would change, so it becomes a string. */
+function withLongIntegersQuoted(json: string): string {
+  if (!/[^\d.]\d{16}/.test(json)) return json;
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+    /^-?\d{16,}$/.test(token) && String(Number(token)) !== token ? `"${token}"` : token,
+  );
+}
+
 /** Returns the reply's JSON. The total in a Content-Range header becomes its numberMatched. */
 export async function bodyOf(reply: HttpReply): Promise<Body> {
   const response = reply as Response;
@@ -75,7 +83,7 @@ export async function bodyOf(reply: HttpReply): Promise<Body> {
   if (!response.ok) throw new HttpFailure(response.status, text);
   let parsed: unknown;
   try {
-    parsed = JSON.parse(text);
+    parsed = JSON.parse(withLongIntegersQuoted(text));
   } catch (cause) {
     throw failure("the reply is not JSON", text.slice(0, 300), cause);
   }
