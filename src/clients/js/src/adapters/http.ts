@@ -65,14 +65,23 @@ export function listOf(box: Box): string {
   return box.map(decimal).join(",");
 }
 
+/** Some options of fetch, which can be typed without the DOM's types. */
+export interface Sending {
+  method?: "POST";
+  body?: string;
+  credentials?: "omit";
+  referrerPolicy?: "no-referrer";
+}
+
 export async function ask(
   url: string,
   headers: Record<string, string>,
   signal: Signal,
-  form?: string,
+  more: Sending = {},
 ): Promise<Body> {
-  const post = form === undefined ? {} : { method: "POST", body: form };
-  return bodyOf(await fetch(url, { headers, signal, ...post }));
+  // A browser would send a server of the page's own origin the page's whole address, and that often
+  // holds the position.
+  return bodyOf(await fetch(url, { headers, signal, referrerPolicy: "strict-origin", ...more }));
 }
 
 /** Drops the features that do not match. A server may ignore a condition, or its letter case. */

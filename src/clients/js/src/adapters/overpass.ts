@@ -50,12 +50,10 @@ export function overpass(interpreter: Address, { headers }: AdapterOptions = {})
       : inBox;
     const query = `[out:json][timeout:25];${found}out geom;`;
     const form = { "content-type": "application/x-www-form-urlencoded", ...identified(headers) };
-    const { elements, remark } = await ask(
-      urlOf(interpreter, ""),
-      form,
-      signal,
-      `data=${encodeURIComponent(query)}`,
-    );
+    const { elements, remark } = await ask(urlOf(interpreter, ""), form, signal, {
+      method: "POST",
+      body: `data=${encodeURIComponent(query)}`,
+    });
     if (!Array.isArray(elements)) throw failure("the reply is not Overpass's");
     return { features: (elements as Element[]).filter(({ tags }) => tags).map(featureOf), remark };
   });
