@@ -18,9 +18,11 @@ from service import service_table
 from tracks import track_table
 from zones import zone_tables
 
-from nvdd_tools.server import Sandbox, one
+from nvdd_tools.server import Sandbox, one, run
 
-PARTS = "scalars searches zones limits endpoint mirror service attack crowds tracks guess".split()
+PARTS = (
+    "scalars searches zones limits endpoint tiles mirror service attack crowds tracks guess".split()
+)
 
 
 def main() -> None:
@@ -69,6 +71,8 @@ def main() -> None:
             crowd_table(server, database, rows)
         if arguments.only in (None, "tracks"):
             track_table(database)
+    if arguments.only in (None, "tiles"):
+        print(run(["node", Path(__file__).with_name("tile_log.js")]), end="")
     if arguments.only in (None, "guess"):
         guess_table()
 

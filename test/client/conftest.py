@@ -11,7 +11,7 @@ from nvdd_tools.server import PROJECT
 
 HERE = PROJECT / "test" / "client"
 TOOLS = ["@koopjs", "@tmcw", "@xmldom"]
-TOOLS += ["esbuild", "flatgeobuf", "pg", "playwright-core", "vite", "webpack"]
+TOOLS += ["esbuild", "flatgeobuf", "leaflet", "pg", "playwright-core", "vite", "webpack"]
 
 
 @pytest.fixture(scope="session")

@@ -6,14 +6,19 @@ import playwright from "playwright-core";
 const pathOf = (program) =>
   execFileSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).trim();
 
-export function launch(engine = "chromium") {
+export function launch(engine = "chromium", more = []) {
   // Playwright's usual driver needs a patched Firefox. This one speaks WebDriver BiDi.
   if (engine === "firefox") {
     return playwright._bidiFirefox.launch({ executablePath: pathOf("firefox-esr") });
   }
   return playwright.chromium.launch({
     executablePath: pathOf("chromium"),
-    args: ["--disable-quic", "--disable-background-networking", "--disable-component-update"],
+    args: [
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      ...more,
+    ],
   });
 }
 

@@ -124,7 +124,7 @@ def test_on_hermes_the_answers_and_errors_are_those_of_sql_and_node(project, dat
     node = json.loads(run(["node", "--input-type=module", "-e", script], cwd=project))
 
     assert [wkb(result) for result in hermes["results"][: len(calls)]] == expected
-    for part in ("results", "searches", "served", "spaces"):
+    for part in ("results", "searches", "served", "spaces", "moving"):
         assert hermes[part] == node[part], part
     codes = [result["code"] for result in hermes["results"][len(calls) : -1]]
     assert codes == ["22003", "22023", "22023", "22023", "22003"]
@@ -140,7 +140,15 @@ def test_on_hermes_the_answers_and_errors_are_those_of_sql_and_node(project, dat
     assert served["concealed"] == within and served["urls"][0] == served["urls"][1]
     assert "?space=" in served["urls"][-1]
     assert (hermes["withoutEntropy"]["code"], node["withoutEntropy"]) == ("55000", "Polygon")
-    times = f"Hermes {hermes['milliseconds']} ms, Node {node['milliseconds']} ms\n"
+    moving = hermes["moving"]
+    assert moving["sent"].endswith("&k=10&clip=true omit") and len(moving["loaded"]) == 9
+    # The zone and its margin end 0.0072 degrees west of the start.
+    assert [each is None for each in moving["peeked"]] == [False] * 8 + [True] * 2
+    assert moving["peeked"][0] == moving["nearest"]
+    times = "".join(
+        f"{call}: Hermes {hermes[name]} ms, Node {node[name]} ms\n"
+        for call, name in (("near", "milliseconds"), ("peek", "peekMilliseconds"))
+    )
     (PROJECT / "build" / "search-times.txt").write_text(times)
 
 

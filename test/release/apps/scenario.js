@@ -55,6 +55,36 @@ async function throughAnEndpoint(nvdd, places) {
   };
 }
 
+/** The options of a whole app, among 2,000 candidates. The endpoint is still that stand-in. */
+async function onTheMove(nvdd, places) {
+  const more = places.slice(0, 2000 - places.length).map((place) => ({ ...place, id: -1 }));
+  let sent;
+  globalThis.fetch = async (url, { credentials }) => {
+    sent = `${url} ${credentials}`;
+    const text = JSON.stringify({ query: url.split("?")[1], features: [...places, ...more] });
+    return { ok: true, status: 200, headers: new Map(), text: async () => text };
+  };
+  const finder = nvdd.finder({ url: "https://example.org/places", margin: 60, clip: true });
+  const found = await finder.near(HERE, { k: 10, accuracy: 25 });
+  const start = Date.now();
+  const peeked = [];
+  for (let i = 0; i < 10; ++i)
+    peeked.push(finder.peek([HERE[0] - i / 1000, HERE[1]], { k: 10 })?.[0].distance ?? null);
+  const milliseconds = (Date.now() - start) / peeked.filter((each) => each !== null).length;
+  const loaded = [];
+  const tile = finder.tiles({ load: (...zxy) => loaded.push(zxy.join("/")), viewport: [390, 720] });
+  await tile(14, 9327, 4742);
+  return [
+    {
+      sent,
+      nearest: found[0].distance.toFixed(6),
+      peeked: peeked.map((each) => each?.toFixed(6) ?? null),
+      loaded,
+    },
+    milliseconds,
+  ];
+}
+
 export async function play({ calls, places }) {
   const nvdd = await load();
   const results = [];
@@ -80,6 +110,7 @@ export async function play({ calls, places }) {
   const seeded = await load({ getRandomValues: (bytes) => bytes.fill(++counter) });
   const spaces = ["uniform", "IIα"].map((model) => seeded.conceal(HERE, { r: 300, model }));
   const served = await throughAnEndpoint(seeded, places);
+  const [moving, peekMilliseconds] = await onTheMove(nvdd, places);
   const withoutEntropy = await outcomeOf(() => nvdd.conceal(HERE, { r: 300 }).type);
 
   const inMemory = nvdd.finder({ fetch: () => places });
@@ -87,6 +118,15 @@ export async function play({ calls, places }) {
   for (let i = 0; i < 20; ++i) await inMemory.near(HERE, { r: 300 });
   const milliseconds = (Date.now() - start) / 20;
   // JSON would lose the sign of a zero.
-  const outcome = { results, searches, served, spaces, withoutEntropy, milliseconds };
+  const outcome = {
+    results,
+    searches,
+    served,
+    spaces,
+    moving,
+    withoutEntropy,
+    milliseconds,
+    peekMilliseconds,
+  };
   return JSON.stringify(outcome, (_, value) => (Object.is(value, -0) ? "-0" : value));
 }

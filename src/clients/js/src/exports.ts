@@ -6,7 +6,9 @@ export { overpass } from "./adapters/overpass.js";
 export { postgrest } from "./adapters/postgrest.js";
 export { NvddError } from "./error.js";
 export type { Adapter, AdapterOptions, Match } from "./adapters/http.js";
-export type { Finder, FinderOptions } from "./search/finder.js";
+export type { Finder } from "./search/finder.js";
+export type { FinderOptions, UrlFinderOptions } from "./search/finder_options.js";
+export type { TileOptions, TileSource, Viewport } from "./tiles/zone_tiles.js";
 export type {
   Box,
   Feature,

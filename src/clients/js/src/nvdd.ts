@@ -3,7 +3,8 @@ import { Core, type Entropy } from "./core/calls.js";
 import type { StartEngine } from "./core/engines/engine.js";
 import type { RedactedTrack, Track } from "./core/track_wkb.js";
 import { invalid } from "./error.js";
-import { Finder, type FinderOptions } from "./search/finder.js";
+import { Finder } from "./search/finder.js";
+import type { FinderOptions, UrlFinderOptions } from "./search/finder_options.js";
 import {
   coordinatesOf,
   membersOf,
@@ -36,7 +37,12 @@ class Nvdd extends Zones {
   finder<Of extends Feature<Geometry | null> = Place>(options: FinderOptions<Of>): Finder<Of>;
   // Without the DOM's types, the JSON of a reply is unknown.
   finder(options: FinderOptions<Place, Promise<unknown>>): Finder<Place>;
-  finder<Of>(options: FinderOptions<Of, unknown>): Finder<Of> {
+  // Only the app knows what its server's features have, so the type argument is taken on trust.
+  finder<Of extends Feature<Geometry | null> = Place>(
+    // eslint-disable-next-line @typescript-eslint/unified-signatures -- a union would infer Of
+    options: UrlFinderOptions | FinderOptions<Place, { features: Place[] }>,
+  ): Finder<Of>;
+  finder<Of>(options: FinderOptions<Of, unknown> | UrlFinderOptions): Finder<Of> {
     return new Finder(this.core, this, options);
   }
 

@@ -7,7 +7,7 @@ import { invalid, NvddError } from "../error.js";
 import type { Box, Place } from "../geometry/geojson.js";
 import type { ServerRequest, ZoneServer } from "../providers/provider.js";
 import { failure, featuresIn, HttpFailure, placedAmong, type Member } from "../providers/reply.js";
-import { EVERYWHERE } from "../search/options.js";
+import { EVERYWHERE, type Bounds } from "../search/options.js";
 import {
   adapterOf,
   ask,
@@ -16,6 +16,7 @@ import {
   type Adapter,
   type AdapterOptions,
   type Address,
+  type Sending,
 } from "./http.js";
 
 /** Every parameter of the protocol, in the order in which a query must list them. */
@@ -25,6 +26,8 @@ type Values = Partial<Record<(typeof PARAMETERS)[number], string | number>>;
 
 const RADIUS_STEPS = [1, 1.5, 2, 3, 5, 7];
 const COUNT_STEPS = [1, 2, 5];
+/** Every number of two digits. */
+const FINE_STEPS = Array.from({ length: 99 }, (_, i) => i + 1);
 /** No table has more rows, and nvdd_serve takes no k beyond 64 bits. */
 const MOST_ROWS = 1e18;
 
@@ -100,18 +103,41 @@ function refusalIn(error: unknown): NvddError | undefined {
   if (!(error instanceof HttpFailure) || ![400, 422].includes(error.status)) return undefined;
   try {
     const { code, message, hint } = JSON.parse(error.body) as Record<string, string>;
-    return /^[0-9A-Z]{5}$/.test(code) ? new NvddError(code, message, hint) : undefined;
+    // The server knows only the zone, and not how the app can make that smaller.
+    const more = error.status === 422 ? " A smaller iota gives a smaller zone." : "";
+    return /^[0-9A-Z]{5}$/.test(code)
+      ? new NvddError(code, message, (hint ?? "") + more)
+      : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** `endpoint` is its address, such as https://example.org/places. */
+function roundedTo({ r, k }: Bounds, radiusSteps: number[], countSteps: number[]): Bounds {
+  return {
+    r: r === 0 ? r : roundedUp(r, radiusSteps),
+    k: k > MOST_ROWS ? Infinity : roundedUp(k, countSteps),
+  };
+}
+
+/**
+ * `endpoint` is its address, such as https://example.org/places. A page's cookies go to an endpoint
+ * of its own origin. The finder's option `url` sends none.
+ */
 export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions = {}): Adapter {
+  return adapterFor(endpoint, headers, {});
+}
+
+/** The same, with no cookie and no referrer. */
+export function anonymousNvddServer(endpoint: Address): Adapter {
+  return adapterFor(endpoint, {}, { credentials: "omit", referrerPolicy: "no-referrer" });
+}
+
+function adapterFor(endpoint: Address, headers: Record<string, string>, more: Sending): Adapter {
   const get = async (area: Values, request: ServerRequest): Promise<Member[]> => {
     const query = queryOf(area, request);
     const url = withQuery(endpoint, query);
-    const reply = await ask(url, headers, request.signal).catch((error: unknown) => {
+    const reply = await ask(url, headers, request.signal, more).catch((error: unknown) => {
       throw refusalIn(error) ?? error;
     });
     if (sortedParametersOf(reply.query) === sortedParametersOf(query))
@@ -122,10 +148,8 @@ export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions =
     );
   };
   const server: ZoneServer = {
-    rounded: ({ r, k }) => ({
-      r: r === 0 ? r : roundedUp(r, RADIUS_STEPS),
-      k: k > MOST_ROWS ? Infinity : roundedUp(k, COUNT_STEPS),
-    }),
+    rounded: (bounds) => roundedTo(bounds, RADIUS_STEPS, COUNT_STEPS),
+    roundedFinely: (bounds) => roundedTo(bounds, FINE_STEPS, FINE_STEPS),
     forZone(box, { r, k }, request) {
       const zone = listOf(roundedOutward(box));
       const hasRadius = r < EVERYWHERE || k === Infinity;

@@ -17,6 +17,7 @@ import { utf8Of } from "../core/utf8.js";
 import { partsOf } from "../core/wkb.js";
 
 const DEFAULT_IOTA = 500;
+export const OFF_THE_MAP = "the point is in no cell of the map";
 
 export interface BorderOptions {
   /** Metres by which the zone is grown. */
@@ -84,7 +85,7 @@ export class Zones {
     if (fallback) return fallback;
     throw new NvddError(
       OUT_OF_RANGE,
-      "the point is in no cell of the map",
+      OFF_THE_MAP,
       "Pass an iota as otherwise, to get the public cell there.",
     );
   }

@@ -43,6 +43,8 @@ export type ServerRequest = Omit<Request, "bbox"> & { clip?: boolean };
 export interface ZoneServer {
   /** The bounds to ask for in place of these. They are at least as large. */
   rounded(bounds: Bounds): Bounds;
+  /** The same with smaller steps, which fewer users share. */
+  roundedFinely(bounds: Bounds): Bounds;
   /** Across ±180°, the box's west is greater than its east. */
   forZone(box: Box, bounds: Bounds, request: ServerRequest): Promise<Member[]>;
   inSpace(ring: number[][], request: ServerRequest): Promise<Member[]>;

@@ -1,115 +1,155 @@
-// A search for one person. It has three steps: choose the zone, gather the candidates for everyone
-// in it (gather.ts), and pick the answer (refine.ts). Only the first and the last use the position.
-import { Cache } from "./cache.js";
+// A search for one person. It has three steps: choose the zone (zone_keeper.ts), gather the
+// candidates for everyone in it (gather.ts), and pick the answer (refine.ts). Only the first and
+// the last use the position.
 import type { Core } from "../core/calls.js";
-import { invalid, NULL_NOT_ALLOWED, NvddError, strictly } from "../error.js";
-import { Gatherer } from "./gather.js";
-import {
-  coordinatesOf,
-  copyOf,
-  type Place,
-  type Position,
-  type Shape,
-} from "../geometry/geojson.js";
-import { limitsOf, Provider, type Fetch, type Limits, type Reply } from "../providers/provider.js";
-import { refined, type Candidates, type Found } from "./refine.js";
+import { invalid, NULL_NOT_ALLOWED, NvddError } from "../error.js";
+import { movedInto } from "../geometry/boxes.js";
+import { coordinatesOf, copyOf, type Position, type Shape } from "../geometry/geojson.js";
+import type { Zones } from "../geometry/zones.js";
+import { limitsOf, Provider, type Limits } from "../providers/provider.js";
 import { throwIfAborted } from "../providers/signal.js";
-import { boundsOf, type NearOptions } from "./options.js";
-import { partsOf } from "../core/wkb.js";
-import type { Cells, Zones } from "../geometry/zones.js";
+import { ZoneTiles, type TileOptions, type TileSource } from "../tiles/zone_tiles.js";
+import { warnOfUnknownOptions } from "../unknown_options.js";
+import { Cache, keyOf } from "./cache.js";
+import { checkedOptions, type FinderOptions, type UrlFinderOptions } from "./finder_options.js";
+import { Gatherer } from "./gather.js";
+import { accuracyOf, boundsOf, type Bounds, type NearOptions } from "./options.js";
+import { provenAnswer } from "./peek.js";
+import { refined, type Fetched, type Found } from "./refine.js";
+import { mayBeInCell, ZoneKeeper, type KeptZone } from "./zone_keeper.js";
 
-export interface FinderOptions<Of = Place, Result = Reply<Of>> extends Limits {
-  fetch: Fetch<Result>;
-  /** The size of the public cells in metres. Default: 500. With `cells`, it applies off the map. */
-  iota?: number;
-  /** Metres by which the zone is grown, so that GPS noise does not change it. */
-  slack?: number;
-  /** A map whose polygons are the zones. */
-  cells?: Cells;
-  /** A `finder.zone` that the app has stored. It is used for as long as it covers the point. */
-  previous?: Shape | null;
-  /** For how many milliseconds the places of a zone may be used again. */
-  maxAge?: number;
-  /** Sends a new random polygon of this model for each search, instead of a cell. It needs r. */
-  model?: string;
-  /** The number of sides of that polygon. Default: 5. */
-  n?: number;
-  /**
-   * Asks nvddServer for only the part of each line or polygon that the zone needs. Distances stay
-   * exact. It is for apps that do not draw the shapes.
-   */
-  clip?: boolean;
-}
+const NEAR_OPTIONS: (keyof NearOptions)[] = ["r", "k", "match", "where", "accuracy", "signal"];
 
-function checkOptions(options: FinderOptions<unknown, unknown>): void {
-  if (typeof options?.fetch !== "function") throw invalid("fetch must be a function");
-  const { maxAge, model, n, cells, slack, previous } = options;
-  if (!(strictly(maxAge ?? 0) >= 0)) throw invalid("maxAge must not be negative");
-  if (previous != null) partsOf(previous);
-  if (model == null && n != null) throw invalid("n needs a model", 'Add model: "uniform".');
-  if (model != null && (cells || slack || previous || maxAge)) {
-    throw invalid(
-      "model cannot be used with cells, slack, previous or maxAge",
-      "Those options keep one zone, and a model draws a new one for each search.",
-    );
-  }
+/** What `peek` answers from. */
+interface LastSearch {
+  number: number;
+  zone: KeptZone;
+  fetched: Fetched;
+  matchKey: string | undefined;
 }
 
 // Without a type argument, Finder meant a finder of points in 1.1.0, and of any place in 1.2.0.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` suits programs for both
 export class Finder<Of = any> {
-  private last: Shape | undefined;
-  private readonly cache: Cache<Candidates>;
+  private readonly options: FinderOptions<unknown, unknown>;
   private readonly limits: Required<Limits>;
+  private readonly cache: Cache<Fetched>;
+  private readonly keeper: ZoneKeeper;
+  private readonly maps: ZoneTiles<unknown>[] = [];
+  private shown: Shape | undefined;
+  private searches = 0;
+  private last: LastSearch | undefined;
 
   constructor(
     private readonly core: Core,
     private readonly zones: Zones,
-    private readonly options: FinderOptions<Of, unknown>,
+    options: FinderOptions<Of, unknown> | UrlFinderOptions,
   ) {
-    checkOptions(options);
-    this.limits = limitsOf(options, options.fetch.limits);
+    this.options = checkedOptions(options);
+    this.limits = limitsOf(this.options, this.options.fetch.limits);
     this.cache = new Cache(options.maxAge ?? 0);
-    this.last = copyOf(options.previous ?? undefined);
+    this.shown = copyOf(options.previous ?? undefined);
+    this.keeper = new ZoneKeeper(core, zones, this.options, this.shown);
   }
 
   /** The zone of the last search, which the next one keeps for as long as it covers the point. */
   get zone(): Shape | undefined {
-    return copyOf(this.last);
+    return copyOf(this.shown);
   }
 
   /** Finds the wanted places, nearest first. */
-  async near(point: Position, nearOptions: NearOptions<Of> = {}): Promise<Found<Of>[]> {
-    const bounds = boundsOf(nearOptions);
-    const { match, signal, where } = nearOptions;
-    throwIfAborted(signal);
-    const here = coordinatesOf(point); // a copy, since the app may move its point meanwhile
-    const { core, zones, cache } = this;
-    const { fetch, model, clip } = this.options;
-    const area = model == null ? this.zoneOf(here) : this.spaceAround(here, nearOptions.r);
+  async near(point: Position, options: NearOptions<Of> = {}): Promise<Found<Of>[]> {
+    const [bounds, accuracy] = [boundsOf(options), accuracyOf(options)];
+    warnOfUnknownOptions("near", options, NEAR_OPTIONS);
+    throwIfAborted(options.signal);
+    const fix = coordinatesOf(point); // a copy, since the app may move its point meanwhile
+    if (this.options.model != null) return this.nearInSpace(fix, bounds, options);
+    const zone = this.keeper.update(fix, accuracy);
+    this.shown = zone.zone;
+    for (const map of this.maps) map.follow(zone.box);
     if (bounds.k === 0) return [];
-    const provider = new Provider(fetch, this.limits, match, signal, clip);
-    const gatherer = new Gatherer(core, zones, cache, provider, bounds, { match, signal, where });
-    const candidates = await (model == null
-      ? gatherer.forZone(area, fetch.server)
-      : gatherer.inSpace(area, fetch.server));
-    return refined(core, area, candidates, here, bounds);
+    const [number, matchKey] = [++this.searches, keyOf([options.match ?? {}])];
+    const { server } = this.options.fetch;
+    const { fetched, kept } = await this.gatherer(bounds, options).forZone(zone.area, server);
+    // An earlier search may end after a later one.
+    if (number > (this.last?.number ?? 0)) this.last = { number, zone, fetched, matchKey };
+    const candidates = { places: kept, reach: fetched.reach };
+    return refined(this.core, zone.area, candidates, movedInto(zone.box, fix), bounds);
   }
 
-  private zoneOf(here: Position): Shape {
-    const { cells, iota, slack } = this.options;
-    return (this.last = cells
-      ? this.zones.cellIn(here, cells, { slack, previous: this.last, otherwise: iota })
-      : this.zones.cell(here, { iota, slack, previous: this.last }));
+  /**
+   * What `near` would find, from the places that the last search fetched. It is undefined if those
+   * do not prove the answer. It makes no request, and does not change the zone.
+   */
+  peek(point: Position, options: NearOptions<Of> = {}): Found<Of>[] | undefined {
+    this.requireOneZone("peek");
+    const [bounds, accuracy] = [boundsOf(options), accuracyOf(options)];
+    warnOfUnknownOptions("peek", options, NEAR_OPTIONS);
+    const fix = coordinatesOf(point);
+    this.zones.cell(fix); // This throws for a point that is not on the Earth.
+    if (this.last?.matchKey === undefined) return undefined;
+    const { zone, fetched, matchKey } = this.last;
+    const here = movedInto(zone.box, fix);
+    const isInside = here[0] === fix[0] && here[1] === fix[1];
+    if (!isInside && !mayBeInCell(zone, fix, accuracy)) return undefined;
+    if (matchKey !== keyOf([options.match ?? {}])) return undefined;
+    return provenAnswer(this.core, zone, fetched, here, bounds, options);
   }
 
-  private spaceAround(here: Position, r?: number): Shape {
+  /**
+   * The point, or the nearest one in the zone and its margin. A map that is centred there needs
+   * only the zone's tiles. It is undefined before the first search.
+   */
+  withinZone(point: Position): [number, number] | undefined {
+    return this.keeper.current && movedInto(this.keeper.current.box, coordinatesOf(point));
+  }
+
+  /** Returns a source of map tiles that loads the same for everyone in the zone. */
+  tiles<Loaded>(options: TileOptions<Loaded>): TileSource<Loaded> {
+    this.requireOneZone("tiles");
+    const map = new ZoneTiles(options);
+    if (this.keeper.current) map.follow(this.keeper.current.box);
+    this.maps.push(map);
+    return map.source();
+  }
+
+  private requireOneZone(method: string): void {
+    if (this.options.model == null) return;
+    throw invalid(
+      `model cannot be used with ${method}`,
+      "A model draws a new zone for each search.",
+    );
+  }
+
+  private gatherer(bounds: Bounds, { match, signal, where }: NearOptions<Of>): Gatherer {
+    const provider = new Provider(
+      this.options.fetch,
+      this.limits,
+      match,
+      signal,
+      this.options.clip,
+    );
+    return new Gatherer(this.core, this.zones, this.cache, provider, bounds, {
+      match,
+      signal,
+      where,
+    });
+  }
+
+  private async nearInSpace(
+    here: Position,
+    bounds: Bounds,
+    options: NearOptions<Of>,
+  ): Promise<Found<Of>[]> {
+    const { r } = options;
     if (r == null) {
       throw new NvddError(NULL_NOT_ALLOWED, "a model needs r", "Its polygon must cover a radius.");
     }
-    const { model, n, iota } = this.options;
+    const { model, n, iota, fetch } = this.options;
     const space = this.zones.conceal(here, { r, n, model, iota });
-    this.last = this.zones.anonymityZone(space, r);
-    return space;
+    this.shown = this.zones.anonymityZone(space, r);
+    if (bounds.k === 0) return [];
+    const candidates = await this.gatherer(bounds, options).inSpace(space, fetch.server);
+    return refined(this.core, space, candidates, here, bounds);
   }
 }

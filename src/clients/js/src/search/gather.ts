@@ -4,11 +4,13 @@
 // the options and the places.
 import { keyOf, type Cache } from "./cache.js";
 import type { Core } from "../core/calls.js";
+import { LIMIT_EXCEEDED, NvddError } from "../error.js";
+import { boxAround } from "../geometry/boxes.js";
 import { boxOf, type Box, type Geometry, type Shape } from "../geometry/geojson.js";
 import type { Provider, ZoneServer } from "../providers/provider.js";
-import { NearestPoints, type Candidates } from "./refine.js";
+import { NearestPoints, type Candidates, type Fetched } from "./refine.js";
 import type { Member } from "../providers/reply.js";
-import { tested, type Bounds, type NearOptions } from "./options.js";
+import { EVERYWHERE, tested, type Bounds, type NearOptions } from "./options.js";
 import { partsOf } from "../core/wkb.js";
 import type { Zones } from "../geometry/zones.js";
 
@@ -16,12 +18,18 @@ function bytesOf(numbers: number[]): Uint8Array {
   return new Uint8Array(new Float64Array(numbers).buffer);
 }
 
-/** The requests of one search. Its methods return only places that pass `where`. */
+/** What a search has found: all its places, and those of them that pass `where`. */
+export interface Gathered {
+  fetched: Fetched;
+  kept: readonly Member[];
+}
+
+/** The requests of one search. */
 export class Gatherer {
   constructor(
     private readonly core: Core,
     private readonly zones: Zones,
-    private readonly cache: Cache<Candidates>,
+    private readonly cache: Cache<Fetched>,
     private readonly provider: Provider,
     private readonly bounds: Bounds,
     private readonly options: NearOptions,
@@ -32,30 +40,34 @@ export class Gatherer {
     const places = await (server
       ? this.provider.send((request) => server.inSpace(this.ringOf(space), request))
       : this.provider.placesIn(space));
-    return this.filtered({ places, reach: 0 });
+    return { places: tested(places, this.options).kept, reach: 0 };
   }
 
-  async forZone(zone: Shape, server?: ZoneServer): Promise<Candidates> {
+  async forZone(zone: Shape, server?: ZoneServer): Promise<Gathered> {
     if (server) return this.fromServer(zone, server);
     const { r, k } = this.bounds;
-    const inReach = async (reach: number): Promise<Candidates> => ({
+    const inReach = async (reach: number): Promise<Fetched> => ({
       places: await this.provider.placesIn(this.zones.cover(zone, reach)),
       reach,
+      covers: { r: reach, k: Infinity },
+      hasAllInReach: true,
     });
-    if (!this.options.where) return this.cached([zone, r, k], () => this.widened(zone, inReach));
     // A test may change its mind, as "open now" does. So each round is kept, and not their outcome.
-    return this.widened(zone, async (reach) =>
-      this.filtered(await this.cached([zone, reach, Infinity], () => inReach(reach))),
-    );
+    if (this.options.where) {
+      return this.widened(zone, (reach) =>
+        this.cached([zone, reach, Infinity], () => inReach(reach)),
+      );
+    }
+    const fetched = await this.cached([zone, r, k], async () => ({
+      ...(await this.widened(zone, inReach)).fetched,
+      covers: { r, k },
+    }));
+    return { fetched, kept: fetched.places };
   }
 
-  private cached(key: unknown[], make: () => Promise<Candidates>): Promise<Candidates> {
+  private cached(key: unknown[], make: () => Promise<Fetched>): Promise<Fetched> {
     const { match, signal } = this.options;
     return this.cache.get(() => keyOf([...key, match]), make, signal);
-  }
-
-  private filtered({ places, reach }: Candidates): Candidates {
-    return { places: tested(places, this.options).kept, reach };
   }
 
   /**
@@ -64,19 +76,20 @@ export class Gatherer {
    */
   private async widened(
     zone: Shape,
-    inReach: (reach: number) => Promise<Candidates>,
-  ): Promise<Candidates> {
+    inReach: (reach: number) => Promise<Fetched>,
+  ): Promise<Gathered> {
     const { r, k } = this.bounds;
     let reach = k === Infinity ? r : this.core.call("firstReach", [zone], k, r);
     for (;;) {
-      const found = await inReach(reach);
-      if (reach >= r) return found;
+      const fetched = await inReach(reach);
+      const { kept } = tested(fetched.places, this.options);
+      if (reach >= r) return { fetched, kept };
       const nearest = new NearestPoints(this.core, zone, reach);
-      const points = found.places.flatMap(
+      const points = kept.flatMap(
         (place) => nearest.of(place, nearest.middleOfZone)?.slice(0, 2) ?? [],
       );
       const next = this.core.call("nextReach", [zone, bytesOf(points)], k, r, reach);
-      if (next === reach) return found;
+      if (next === reach) return { fetched, kept };
       reach = next;
     }
   }
@@ -84,23 +97,36 @@ export class Gatherer {
   /**
    * One request is enough, unless `where` drops so many places that more of the nearest are needed.
    */
-  private async fromServer(zone: Shape, server: ZoneServer): Promise<Candidates> {
+  private async fromServer(zone: Shape, server: ZoneServer): Promise<Gathered> {
     const { r, k } = this.bounds;
-    const box = this.boxAround(zone);
+    const box = boxAround(this.core, zone);
     // With a test, five times k saves a second request if half of the places pass.
     let count = this.options.where ? Math.min(5 * k, k + 100) : k;
     for (;;) {
-      const asked = server.rounded({ r, k: count });
-      const { places } = await this.cached([box, asked.r, asked.k], async () => ({
-        places: await this.provider.send((request) => server.forZone(box, asked, request)),
-        reach: asked.r,
-      }));
-      const { kept, dropped } = tested(places, this.options);
-      // Each point of the zone has its asked.k nearest places here. Those must include k kept ones.
+      const fetched = await this.askServer(server, box, { r, k: count });
+      const { kept, dropped } = tested(fetched.places, this.options);
+      // Each point of the zone has its covers.k nearest places here. They must include k kept ones.
       const rivals = k === Infinity || dropped.length === 0 ? 0 : this.rivals(zone, kept, dropped);
-      if (k + rivals <= asked.k) return { places: kept, reach: r };
-      count = Math.max(k + rivals, 2 * asked.k);
+      if (k + rivals <= fetched.covers.k) return { fetched, kept };
+      count = Math.max(k + rivals, 2 * fetched.covers.k);
     }
+  }
+
+  /** If the rounded bounds need too large a reply, it asks once more with finer ones. */
+  private async askServer(server: ZoneServer, box: Box, bounds: Bounds): Promise<Fetched> {
+    const ask = (covers: Bounds): Promise<Fetched> =>
+      this.cached([box, covers.r, covers.k], async () => ({
+        places: await this.provider.send((request) => server.forZone(box, covers, request)),
+        reach: covers.r,
+        covers,
+        hasAllInReach: false,
+      }));
+    const [coarse, fine] = [server.rounded(bounds), server.roundedFinely(bounds)];
+    const isFiner = fine.k < coarse.k || (fine.r < coarse.r && fine.r < EVERYWHERE);
+    return ask(coarse).catch((error: unknown) => {
+      if (isFiner && error instanceof NvddError && error.code === LIMIT_EXCEEDED) return ask(fine);
+      throw error;
+    });
   }
 
   /** The most dropped places that may be nearer to a point of the rim than its k-th kept place. */
@@ -109,15 +135,6 @@ export class Gatherer {
       bytesOf(places.flatMap(({ geometry }) => boxOf(geometry as Geometry, "a feature") as Box));
     const { r, k } = this.bounds;
     return this.core.call("rivals", [zone, boxesOf(kept), boxesOf(dropped)], k, r);
-  }
-
-  /** Across ±180°, its west is greater than its east. */
-  private boxAround(zone: Shape): Box {
-    this.core.call("withSlack", [zone], 0);
-    const [first, last = first] = partsOf(this.core.shape()).map(
-      (rings) => boxOf({ type: "Polygon", coordinates: rings }, "the zone") as Box,
-    );
-    return [first[0], first[1], last[2], first[3]];
   }
 
   /** The vertices of a convex space in one piece, with longitudes that may run on past ±180°. */

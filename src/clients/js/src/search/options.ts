@@ -25,6 +25,11 @@ export interface NearOptions<Of = any> extends RefineOptions<Of> {
    */
   match?: unknown;
   signal?: Signal;
+  /**
+   * The radius in metres that the phone reports with the fix. A poor fix then does not change the
+   * zone. It is never sent.
+   */
+  accuracy?: number | null;
 }
 
 /** An `r` that was not given is EVERYWHERE, and such a `k` is Infinity. */
@@ -48,6 +53,12 @@ export function boundsOf({ r, k, where }: RefineOptions<never>): Bounds {
     throw invalid("where must be a function", "For values that properties must equal, use match.");
   }
   return { r: Math.min(r ?? EVERYWHERE, EVERYWHERE), k: k ?? Infinity };
+}
+
+export function accuracyOf({ accuracy }: NearOptions<never>): number {
+  if (accuracy == null) return 0;
+  if (Number.isFinite(accuracy) && accuracy >= 0) return accuracy;
+  throw invalid("accuracy must be finite and not negative");
 }
 
 /** Sorts the places into those that pass the test and those that do not. With no test, all do. */

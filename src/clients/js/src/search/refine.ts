@@ -18,6 +18,14 @@ export interface Candidates {
   reach: number;
 }
 
+/** All the places that a search has fetched, whether or not they pass its `where`. */
+export interface Fetched extends Candidates {
+  /** They include the answer to this search, with no `where`, for every user of the zone. */
+  covers: Bounds;
+  /** Whether they also include every place that is within `reach` of the zone. */
+  hasAllInReach: boolean;
+}
+
 /** Finds the nearest points of places, among their parts that are within reach of a zone. */
 export class NearestPoints {
   private readonly box: number[];
