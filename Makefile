@@ -20,6 +20,7 @@ SODIUM_LIBS := $(or $(shell pkg-config --libs libsodium 2>/dev/null),-lsodium)
 include tools/tasks.mk
 include tools/client.mk
 include tools/server.mk
+include tools/example.mk
 include test/programs.mk
 
 # The tasks must start on a machine that has no PGXS yet.

@@ -1,6 +1,6 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client server map test-client
+TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client server example map test-client
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -61,6 +61,12 @@ server:
 	@$(BUILD) $(SERVER_PACKAGE)
 	@echo 'Built $(SERVER_PACKAGE)'
 
+example:
+	@$(SETUP) demo client
+	@echo 'Building nvdd and the app ...' && $(BUILD) all $(EXAMPLE)
+	@$(TASK_PYTHON) -m nvdd_tools.example $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	    $(call option,TILES,--tiles) $(call option,PORT,--port)
+
 map:
 	@$(SETUP) demo client
 	@echo 'Building nvdd and the page ...' && $(BUILD) all build/map/main.js
@@ -70,10 +76,11 @@ map:
 
 test-client:
 	@$(SETUP) demo client serve web test-client
-	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE) build/map/main.js
+	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE) $(EXAMPLE) build/map/main.js
 	$(NODE_BIN)/eslint --max-warnings 0 .
 	$(NODE_BIN)/tsc -p $(JS)
 	$(NODE_BIN)/tsc -p src/examples/map
+	$(NODE_BIN)/tsc -p src/examples/finder
 	@$(PYTEST) $(IN_PARALLEL) test/client test/server
 
 figures:

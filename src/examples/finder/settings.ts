@@ -1,0 +1,11 @@
+// What the server tells the page. It is the same for every user.
+export interface Settings {
+  kinds: string[];
+  /** Where the made-up walk begins. */
+  start: [number, number];
+  /** The zoom must not depend on the user or on their answer, since it decides which tiles load. */
+  zoom: number;
+  /** An address with {z}, {x} and {y}. */
+  tiles: string;
+  credit: string;
+}

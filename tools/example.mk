@@ -1,0 +1,11 @@
+# The store finder. It is built from the two packages, as an app of anyone's would be.
+
+FINDER = src/examples/finder
+EXAMPLE = build/finder/server.mjs
+
+$(EXAMPLE): $(wildcard $(FINDER)/*.ts $(FINDER)/*/*) $(CLIENT_PACKAGE) $(SERVER_PACKAGE)
+	@mkdir -p $(@D)/public $(@D)/node_modules
+	ln -sfn ../../server $(@D)/node_modules/nvdd-server
+	$(ESBUILD) $(FINDER)/page/main.ts $(FINDER)/page/style.css --minify --outdir=$(@D)/public
+	cp $(FINDER)/page/index.html $(@D)/public/
+	$(ESBUILD) $(FINDER)/server/main.ts --platform=node --external:pg --external:nvdd-server --outfile=$@
