@@ -1,6 +1,7 @@
 import itertools
 import os
 import random
+import signal
 from collections import Counter
 from contextlib import closing
 
@@ -12,6 +13,10 @@ from nvdd_tools.server import Sandbox
 
 _numbers = itertools.count()
 _outcomes = {}
+
+# A shell's background job ignores Ctrl-C, and so would the servers that tests stop with it.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
