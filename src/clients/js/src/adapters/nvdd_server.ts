@@ -26,8 +26,8 @@ type Values = Partial<Record<(typeof PARAMETERS)[number], string | number>>;
 
 const RADIUS_STEPS = [1, 1.5, 2, 3, 5, 7];
 const COUNT_STEPS = [1, 2, 5];
-/** Every number of two digits. */
-const FINE_STEPS = Array.from({ length: 99 }, (_, i) => i + 1);
+/** With 1.5 among them, a fine step is never larger than the usual one. */
+const FINE_STEPS = [1, 1.5, ...Array.from({ length: 98 }, (_, i) => i + 2)];
 /** No table has more rows, and nvdd_serve takes no k beyond 64 bits. */
 const MOST_ROWS = 1e18;
 
