@@ -12,16 +12,20 @@ ROOT = Path(f"/var/tmp/nvdd-experimental-{os.geteuid()}")
 KEYS = "/usr/share/keyrings/debian-archive-keyring.gpg"
 
 
+def own_mirror():
+    """The address from which this machine gets Debian's packages."""
+    listed = run(["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]).split()
+    return listed[0] if listed else pytest.skip("apt knows no mirror of Debian")
+
+
 def unpacked(package):
-    """Returns the folder that has its files. It is fetched once, from this machine's own mirror."""
+    """Returns the folder that has its files. It is fetched once."""
     ROOT.mkdir(exist_ok=True)
     assert ROOT.lstat().st_uid == os.geteuid(), f"{ROOT} belongs to another user"
     if (ROOT / package).exists():
         return ROOT / package
-    listed = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]
-    mirror = run(listed).split()[:1] or pytest.skip("apt knows no mirror of Debian")
     (ROOT / "lists" / "partial").mkdir(parents=True, exist_ok=True)
-    (ROOT / "sources.list").write_text(f"deb [signed-by={KEYS}] {mirror[0]} experimental main\n")
+    (ROOT / "sources.list").write_text(f"deb [signed-by={KEYS}] {own_mirror()} experimental main\n")
     folders = {
         "Etc::SourceList": ROOT / "sources.list",
         "Etc::SourceParts": "-",

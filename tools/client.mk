@@ -57,7 +57,8 @@ build/javascript/core.cjs: $(JAVASCRIPT_OBJECTS) $(JS)/bindings/js_host.js
 	mv $(@:.cjs=.js) $@
 
 # The libraries and the WebAssembly are bundled, so that the one file works wherever it is put. The
-# manual comes along, so that the links in the package's README lead somewhere.
+# manual comes along, so that the links in the package's README lead somewhere. Its links to the
+# source become plain text.
 $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.json \
         build/javascript/core.cjs $(wildcard docs/*.md) $(NODE_TOOLS)
 	find $(CLIENT)/dist -name '*.d.ts' -delete
@@ -72,6 +73,7 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.
 	sed -E 's/\]\(([a-z-]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
 	cp README.md $(CLIENT)/OVERVIEW.md
 	sed -i 's/\](\.\.\/README/](..\/OVERVIEW/' $(CLIENT)/docs/*.md
+	sed -Ei 's/\[([^]]*)\]\((\.\.\/)?src\/[^)]*\)/\1/g' $(CLIENT)/*.md $(CLIENT)/docs/*.md
 	cp node_modules/geographiclib-geodesic/LICENSE.txt $(CLIENT)/LICENSE.geographiclib
 	cat node_modules/@noble/hashes/LICENSE node_modules/@noble/ciphers/LICENSE > $(CLIENT)/LICENSE.noble
 	cd $(CLIENT) && npm pack --loglevel=error --pack-destination .. >/dev/null

@@ -83,6 +83,10 @@ packages_for() {
                 echo chromium firefox-esr fonts-dejavu-core cgi-mapserver qgis-server gdal-bin
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
                 ;;
+            test-native)
+                echo debootstrap libandroid-json-java libokhttp-java
+                echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
+                ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev
                 echo shellcheck flake8 mypy python3-numpy

@@ -1,6 +1,7 @@
 # Tasks that install the Debian packages they need, then work on throwaway servers.
 
-TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client server example map test-client
+TASKS = demo serve test test-unit test-release test-builds figures bench lint deb dist client server example map \
+    test-client test-native
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
@@ -83,13 +84,19 @@ test-client:
 	$(NODE_BIN)/tsc -p src/examples/finder
 	@$(PYTEST) $(IN_PARALLEL) test/client test/server
 
+# The clients for Kotlin, Swift and Dart. ONLY=swift picks one language.
+test-native:
+	@$(SETUP) client serve test-native
+	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE)
+	@$(PYTEST) -rs test/native
+
 figures:
 	@$(SETUP) figures
 	@$(BUILD) all
 	@$(TASK_PYTHON) -m nvdd_tools.figures $(call option,OUT,--out) $(call option,ONLY,--only)
 
 bench:
-	@$(SETUP) bench client serve web
+	@$(SETUP) bench client serve web test-native
 	@$(BUILD) all $(CLIENT_PACKAGE) $(SERVER_PACKAGE)
 	@$(TASK_PYTHON) test/bench/bench.py $(call option,ROWS,--rows) $(call option,ONLY,--only)
 

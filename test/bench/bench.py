@@ -12,6 +12,7 @@ from endpoint import endpoint_table
 from first_guess import guess_table
 from limits import limit_tables
 from mirror import mirror_table
+from native import native_table
 from scalars import scalar_table
 from searches import search_table
 from service import service_table
@@ -20,9 +21,8 @@ from zones import zone_tables
 
 from nvdd_tools.server import Sandbox, one, run
 
-PARTS = (
-    "scalars searches zones limits endpoint tiles mirror service attack crowds tracks guess".split()
-)
+PARTS = """scalars searches zones limits endpoint native tiles mirror service attack crowds tracks
+guess""".split()
 
 
 def main() -> None:
@@ -71,6 +71,8 @@ def main() -> None:
             crowd_table(server, database, rows)
         if arguments.only in (None, "tracks"):
             track_table(database)
+    if arguments.only in (None, "native"):
+        native_table()
     if arguments.only in (None, "tiles"):
         print(run(["node", Path(__file__).with_name("tile_log.js")]), end="")
     if arguments.only in (None, "guess"):

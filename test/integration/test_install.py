@@ -132,6 +132,8 @@ def test_an_old_database_works_before_and_after_its_update(server, fresh_name, t
         ("META.json", r'"version": "(.*)"'),
         ("src/clients/js/package.json", r'"version": "(.*)"'),
         ("src/server/package.json", r'"version": "(.*)"'),
+        ("src/clients/dart/pubspec.yaml", r"version: (.*)"),
+        ("src/clients/kotlin/build.gradle.kts", r'version = "(.*)"'),
         ("docs/server.md", r"nvdd-server-(.*)\.tgz"),
         ("debian/changelog", r"\((.*)\)"),
     ],
