@@ -57,7 +57,13 @@ FILES = {
     "few times": (gpx(track(loop_with(minute=lambda i: None if i % 10 else i))), UNTIMED, None),
     "one time missing": (
         gpx(track(loop_with(minute=lambda i: None if i == 9 else i))),
-        PLAIN,
+        (2, 4947, 1680 - 2 * 60, 0),
+        None,
+    ),
+    # The two halves of the loop mirror each other.
+    "times on the second half": (
+        gpx(track(loop_with(minute=lambda i: i if i >= 20 else None))),
+        (2, 4947, 1680 / 2, 0),
         None,
     ),
     "a route": (gpx(DOOR, route(loop_with(minute=lambda i: None))), UNTIMED, None),
