@@ -2,6 +2,7 @@
 // near its two ends.
 #include "core/publish/redact.hpp"
 
+#include <string>
 #include <utility>
 
 #include "core/cells/public.hpp"
@@ -35,7 +36,12 @@ Datum sql_redact_ends(FunctionCallInfo fcinfo) {
   const System& system = given.system;
   if (!given.track.fixes.empty()) {
     const Point start = given.track.fixes[0].point;
-    warn_if_distorted(system, start);
+    if (has_units_under_a_metre(system, start) ||
+        has_units_under_a_metre(system, given.track.fixes.back().point)) {
+      warn_once("nvdd_redact hides less than 250 m in SRID " + std::to_string(system.srid),
+                "Its units are shorter than a metre on the ground. Redact the track in longitude "
+                "and latitude: nvdd_redact(ST_Transform(track, 4326)).");
+    }
     if (system.srid == 0) warn_if_degrees(start, kDefaultIota);
   }
   return stored_track(system.type, redact_ends(system.surface, std::move(given.track)),

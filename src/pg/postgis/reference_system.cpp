@@ -5,9 +5,9 @@
 #include <cmath>
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
 #include <tuple>
+#include <vector>
 
 #include "core/base/error.hpp"
 #include "core/earth/ewkb.hpp"
@@ -160,29 +160,50 @@ const Description& described(std::int32_t srid) {
   return known_srids[srid] = description;
 }
 
-// Asking PROJ for each row would be slow. So each square of a map is tried once, at its middle.
-struct DistortionChecks {
+// Asking PROJ for each row would be slow. So each square of a map is measured once, at its middle.
+struct MeasuredSquares {
   using Square = std::tuple<std::int32_t, double, double>;  // the SRID and the middle
 
-  std::set<Square> tried;
-  bool is_done = false;  // the warning was given, or too many squares were tried
-} distortion_checks;
+  std::map<Square, std::vector<double>> metres_per_unit;
+  bool has_warned_of_distortion = false;
+} measured_squares;
 
-bool is_distorted(std::int32_t srid, Point place) {
+std::vector<double> measure_unit(std::int32_t srid, Point place) {
   constexpr double kStep = 100;
-  const std::optional<double> declared = described(srid).metres_per_unit;
+  std::vector<double> metres;
   for (const Point step : {Point{kStep, 0}, Point{0, kStep}}) {
     const std::optional<double> degrees = degrees_of_step(srid, place, step);
-    if (!degrees) return false;
-    const double metres = *degrees * described(kWgs84).surface.metres_per_degree() / kStep;
-    const auto is_near = [&](double unit) { return metres > 0.75 * unit && 0.75 * metres < unit; };
-    // Without a declared unit, any of those in use may be meant: metre, foot, link, chain.
-    const std::array<double, 4> units{1, 0.3048, 0.2012, 20.12};
-    if (declared ? !is_near(*declared) : std::none_of(units.begin(), units.end(), is_near)) {
-      return true;
-    }
+    if (!degrees) break;
+    metres.push_back(*degrees * described(kWgs84).surface.metres_per_degree() / kStep);
   }
-  return false;
+  return metres;
+}
+
+// How many metres of ground a projection's unit covers near a position, along each axis. It is
+// empty if that is not known.
+const std::vector<double>& metres_per_unit(const System& system, Point position) {
+  // 262 km, over which Web Mercator's scale changes by about 4% at most. Its whole map has about
+  // 23,000 such squares, so only coordinates that are on no map reach the cap.
+  constexpr double kSquareSize = 0x1p18;
+  constexpr std::size_t kMaxSquares = 100000;
+  static const std::vector<double> kUnknown;
+  if (system.srid == 0 || system.surface.on_earth()) return kUnknown;
+  const Point middle{(std::floor(position.x / kSquareSize) + 0.5) * kSquareSize,
+                     (std::floor(position.y / kSquareSize) + 0.5) * kSquareSize};
+  if (!std::isfinite(length(middle))) return kUnknown;
+  auto& known = measured_squares.metres_per_unit;
+  const MeasuredSquares::Square square{system.srid, middle.x, middle.y};
+  if (const auto found = known.find(square); found != known.end()) return found->second;
+  if (known.size() == kMaxSquares || IsInParallelMode()) return kUnknown;
+  return known[square] = with_catalog_first([&] { return measure_unit(system.srid, middle); });
+}
+
+bool is_distorted(const System& system, double metres) {
+  const auto is_near = [&](double unit) { return metres > 0.75 * unit && 0.75 * metres < unit; };
+  if (const auto declared = described(system.srid).metres_per_unit) return !is_near(*declared);
+  // Without a declared unit, any of those in use may be meant: metre, foot, link, chain.
+  const std::array<double, 4> units{1, 0.3048, 0.2012, 20.12};
+  return std::none_of(units.begin(), units.end(), is_near);
 }
 
 }  // namespace
@@ -203,23 +224,20 @@ bool System::suits_geography_index() const {
          surface.greatest_radius == wgs84.greatest_radius;
 }
 
+bool has_units_under_a_metre(const System& system, Point position) {
+  // The grids that are made for measuring stay well within this.
+  const auto is_short = [](double metres) { return metres < 0.95; };
+  const std::vector<double>& measured = metres_per_unit(system, position);
+  if (measured.empty()) return is_short(described(system.srid).metres_per_unit.value_or(1));
+  return std::any_of(measured.begin(), measured.end(), is_short);
+}
+
 void warn_if_distorted(const System& system, Point position) {
-  // 262 km, over which Web Mercator's scale changes by about 4% at most. Its whole map has about
-  // 23,000 such squares, so only coordinates that are on no map reach the cap.
-  constexpr double kSquareSize = 0x1p18;
-  constexpr std::size_t kMaxSquares = 100000;
-  DistortionChecks& checks = distortion_checks;
-  if (checks.is_done || system.srid == 0 || system.surface.on_earth()) return;
-  const Point middle{(std::floor(position.x / kSquareSize) + 0.5) * kSquareSize,
-                     (std::floor(position.y / kSquareSize) + 0.5) * kSquareSize};
-  const DistortionChecks::Square square{system.srid, middle.x, middle.y};
-  if (!std::isfinite(length(middle)) || checks.tried.count(square) != 0 || IsInParallelMode()) {
-    return;
-  }
-  checks.tried.insert(square);
-  checks.is_done = checks.tried.size() == kMaxSquares;
-  if (!with_catalog_first([&] { return is_distorted(system.srid, middle); })) return;
-  checks.is_done = true;
+  if (measured_squares.has_warned_of_distortion) return;
+  const std::vector<double>& measured = metres_per_unit(system, position);
+  const auto distorts = [&](double metres) { return is_distorted(system, metres); };
+  if (std::none_of(measured.begin(), measured.end(), distorts)) return;
+  measured_squares.has_warned_of_distortion = true;
   warn("SRID " + std::to_string(system.srid) +
            " distorts lengths by more than a quarter where it is being used",
        "r and iota are in its units, so they do not cover the ground that they say. Pass the point "

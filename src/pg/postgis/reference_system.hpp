@@ -39,6 +39,8 @@ struct System {
   bool same_as(const System& other) const { return type == other.type && srid == other.srid; }
 };
 
+// Whether a projection's unit covers clearly less than a metre of ground near `position`.
+bool has_units_under_a_metre(const System& system, Point position);
 // Warns, once in a connection, if a projection's units are far from true lengths near `position`.
 void warn_if_distorted(const System& system, Point position);
 // Warns, once in a connection, if a position without an SRID looks like degrees and the length
