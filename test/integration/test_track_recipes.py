@@ -60,10 +60,10 @@ FILES = {
         (2, 4947, 1680 - 2 * 60, 0),
         None,
     ),
-    # The two halves of the loop mirror each other.
+    # Of the second half, fixes 22 to 38 are outside the zone.
     "times on the second half": (
         gpx(track(loop_with(minute=lambda i: i if i >= 20 else None))),
-        (2, 4947, 1680 / 2, 0),
+        (2, 4947, 16 * 60, 0),
         None,
     ),
     "a route": (gpx(DOOR, route(loop_with(minute=lambda i: None))), UNTIMED, None),
