@@ -61,6 +61,13 @@ async function doubleClickAt(x, y) {
   await settled();
 }
 
+function isOnScreen(selector) {
+  return page.locator(selector).evaluate((element) => {
+    const { top, bottom } = element.getBoundingClientRect();
+    return top >= 0 && bottom <= innerHeight;
+  });
+}
+
 /** How many of the drawn shapes lie wholly within a map. */
 function wholeShapes(map, selector) {
   return page.evaluate(
@@ -161,6 +168,7 @@ const cases = {
     await page.mouse.up();
     assert.notEqual(await text("answer"), before);
     assert.match(await text("queries"), /after 1 query from here, 2 in all/);
+    assert.match(await text("memory"), /You jumped/);
     await page.click("#walk");
     await settled();
     assert.match(await text("queries"), /26 in all/);
@@ -168,11 +176,76 @@ const cases = {
     assertOffline();
   },
 
+  async aWalkerIsRemembered() {
+    await open();
+    for (const method of ["II", "cell", "crowd"]) {
+      await choose(method, { r: 24, iota: 24 });
+      await page.evaluate(() => {
+        const area = document.getElementById("area");
+        window.watcher?.disconnect();
+        window.areas = [];
+        window.watcher = new MutationObserver(() => window.areas.push(+area.dataset.squareMetres));
+      });
+      if (method === "II") await leftAfterAsking(method);
+      await page.evaluate(() =>
+        window.watcher.observe(document.getElementById("area"), { attributes: true }),
+      );
+      await page.click("#walk");
+      await settled();
+      assert.match(await text("memory"), /you walk at most 1.67 km/);
+      const areas = await page.evaluate(() => window.areas);
+      assert(areas.length === 24 && Math.min(...areas) > 0);
+      // 100 queries have left a point, so one stride leaves a square of about two strides.
+      if (method === "II") assert(areas[0] < 2 * (2 * 1667) ** 2);
+      // Crossing a border leaves the strip behind it.
+      if (method === "cell") assert(Math.min(...areas) < 0.2 * Math.max(...areas));
+      await shot(`walk-${method}`);
+    }
+  },
+
+  async withReducedMotionOnlyTheEndIsDrawn() {
+    await open();
+    await page.evaluate(() => {
+      window.matchMedia = () => ({ matches: true });
+      window.seen = { draws: 0, turns: 0 };
+      const count = (changes) => (window.seen.draws += changes.length);
+      new MutationObserver(count).observe(document.getElementById("area"), { attributes: true });
+      const verdict = document.getElementById("verdict");
+      setInterval(() => (window.seen.turns += verdict.getAttribute("aria-busy") === "true"));
+    });
+    await leftAfterAsking("II");
+    const { draws, turns } = await page.evaluate(() => window.seen);
+    assert(draws <= 3 && turns > 20);
+  },
+
+  async aRunThatBreaksOffKeepsWhatWasHeard() {
+    // From here the pole is 140 km away, which only some polygons reach.
+    await open("0,88.75");
+    await choose("uniform", { r: 32, iota: 32 });
+    while ((await page.locator(".space").count()) === 0) await page.click("#forget");
+    await page.click("#ask");
+    await settled();
+    assert.match(await text("problem"), /not sent.*pole.*Choose Public cells/);
+    assert((await page.locator(".space").count()) > 0 && (await area()) > 0);
+    await shot("broken-off");
+  },
+
+  async aBadAddressIsReported() {
+    for (const position of ["60.17,124.94", "north"]) {
+      await open(position);
+      await page.locator("#problem").waitFor();
+      assert.match(await text("problem"), /position after # was not used/);
+      assert((await count()) > 0);
+      await page.click("#forget");
+      assert(await page.locator("#problem").isHidden());
+    }
+  },
+
   async keyboardOnAPhone() {
     await page.setViewportSize({ width: 360, height: 740 });
     await open();
     const dot = await page.locator(".user").boundingBox();
-    assert(dot.y + dot.height < 640);
+    assert(dot.y + dot.height < 680);
     assert((await page.locator("#method").boundingBox()).width > 280);
     await page.screenshot({ path: `${shots}/phone-first-screen.png` });
     const tabTo = async (selector) => {
@@ -190,7 +263,12 @@ const cases = {
     await page.keyboard.press("Enter");
     await settled();
     assert.match(await text("queries"), /101 queries/);
+    assert(await isOnScreen("#provider-map"));
+    await page.screenshot({ path: `${shots}/phone-after-asking.png` });
+    await choose("III_alpha", { r: 36, iota: 36 });
+    await leftAfterAsking("III_alpha");
     await shot("phone");
+    await page.focus("#forget");
     await tabTo(".user");
     const before = await text("answer");
     await page.keyboard.press("ArrowUp");
@@ -207,6 +285,12 @@ const cases = {
         words,
       );
     }
+    const meanings = new Set();
+    for (const option of await page.locator("#method option").all()) {
+      await page.selectOption("#method", await option.getAttribute("value"));
+      meanings.add(await text("method-meaning"));
+    }
+    assert.equal(meanings.size, 9);
     assert.equal(await text("more"), `and ${(await count()) - 10} more`);
     const scale = page.locator("#user-map .leaflet-control-scale-line");
     const [before, width] = [await text("answer"), await scale.innerText()];

@@ -10,7 +10,8 @@ from nvdd_tools.server import PROJECT, CommandError, run
 
 SHOTS = PROJECT / "build" / "screenshots"
 CASES = ["methods", "moving", "keyboardOnAPhone", "controls", "oneCellHasOneArea"]
-CASES += ["theFarNorth", "anErrorStandsAlone"]
+CASES += ["theFarNorth", "anErrorStandsAlone", "aWalkerIsRemembered", "aBadAddressIsReported"]
+CASES += ["withReducedMotionOnlyTheEndIsDrawn", "aRunThatBreaksOffKeepsWhatWasHeard"]
 
 
 def built_map(path, *options):

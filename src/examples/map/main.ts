@@ -49,6 +49,16 @@ function positionInAddress(): Position | undefined {
   return Math.abs(x) <= 180 && Math.abs(y) <= MAX_LATITUDE ? [x, y] : undefined;
 }
 
+function beginAtAddress(otherwise: Position, trials: State["trials"]): void {
+  const position = positionInAddress();
+  begin(position ?? otherwise, trials);
+  if (position || location.hash.length <= 1) return;
+  const problem =
+    "The position after # was not used. Write the longitude first, as in #24.94,60.17. " +
+    `The latitude must be within ±${MAX_LATITUDE}.`;
+  show({ ...state, problem });
+}
+
 function begin(user: Position, trials: State["trials"]): void {
   maps.frame(user, 1.4 * sizes().r);
   show(actions.begin({ method: methods[methodInput.value], sizes: sizes(), user, trials }));
@@ -65,12 +75,19 @@ async function moveUnlessDoubleClicked(position: Position): Promise<void> {
   if (await pause(DOUBLE_CLICK)) show(actions.move(state, position));
 }
 
-/** Returns whether it took all the steps. */
+/**
+ * Returns whether it took all the steps. For a visitor who prefers no motion, only the last is
+ * drawn. The page still answers between the others.
+ */
 async function repeat(steps: number, delay: number, step: () => State): Promise<boolean> {
   const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  for (let taken = 0; taken < steps; ++taken) {
-    show(step());
-    if (state.problem || (!isStill && !(await pause(delay / (1 + taken / 8))))) return false;
+  // On a phone, the provider's map is below the screen.
+  element("provider").scrollIntoView({ block: "nearest" });
+  for (let taken = 1; taken <= steps; ++taken) {
+    state = step();
+    if (!isStill || state.problem || taken === steps) show(state);
+    if (state.problem) element("problem").scrollIntoView({ block: "nearest" });
+    if (state.problem || !(await pause(isStill ? 0 : delay / (1 + taken / 8)))) return false;
   }
   return true;
 }
@@ -80,8 +97,9 @@ async function askMany(): Promise<void> {
 }
 
 async function walk(): Promise<void> {
+  const pace = state.sizes.iota / 6;
   await repeat(WALK_STEPS, 250, () =>
-    actions.move(state, stepFrom(state.user, (bearing -= 3.5), state.sizes.iota / 6)),
+    actions.move(state, stepFrom(state.user, (bearing -= 3.5), pace), pace),
   );
 }
 
@@ -104,7 +122,5 @@ element("controls").addEventListener("input", () => act(() => begin(state.user, 
 element("forget").addEventListener("click", () => act(() => begin(state.user, [])));
 element("ask").addEventListener("click", () => act(askMany));
 element("walk").addEventListener("click", () => act(walk));
-addEventListener("hashchange", () =>
-  act(() => begin(positionInAddress() ?? state.user, state.trials)),
-);
-await act(() => begin(positionInAddress() ?? world.start, []));
+addEventListener("hashchange", () => act(() => beginAtAddress(state.user, state.trials)));
+await act(() => beginAtAddress(world.start, []));

@@ -110,16 +110,16 @@ export class Maps {
   private showWhatWasHeard({ user, stay, earlier }: State): void {
     this.heard.clearLayers();
     this.region = undefined;
+    const drawn = (spaces: readonly Shape[], opacity: number, className: string) => {
+      const style = { color: SPACE, weight: 1.5, fill: false, opacity, className };
+      return L.featureGroup(spaces.map((space) => outline(space, user, style))).addTo(this.heard);
+    };
+    drawn(earlier.spaces, 0.25, "earlier");
     if (stay) {
-      const drawn = (spaces: readonly Shape[], opacity: number, className: string) => {
-        const style = { color: SPACE, weight: 1.5, fill: false, opacity, className };
-        return L.featureGroup(spaces.map((space) => outline(space, user, style))).addTo(this.heard);
-      };
-      drawn(earlier.spaces, 0.25, "earlier");
       this.fit(drawn(stay.spaces, stay.spaces.length < 12 ? 0.8 : 0.25, "space").getBounds());
       const style = { color: REGION, weight: 2, fillColor: "#e69f00", fillOpacity: 0.5 };
       this.region = outline(stay.last.region, user, style).addTo(this.heard).getBounds();
-    } else {
+    } else if (earlier.count === 0) {
       this.provider.setView(this.user.getCenter(), this.user.getZoom(), { animate: false });
     }
     this.pointAtSmallRegion();

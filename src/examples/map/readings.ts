@@ -17,7 +17,8 @@ function say(id: string, text: string | false | undefined): void {
   Object.assign(element(id), { textContent: text || "", hidden: !text });
 }
 
-function showControls({ sizes, stay }: State): void {
+function showControls({ method, sizes, stay }: State): void {
+  say("method-meaning", method.meaning);
   for (const name of ["r", "iota"] as const) {
     say(`${name}-text`, lengthText(sizes[name]));
     element(name).setAttribute("aria-valuetext", lengthText(sizes[name]));
@@ -29,7 +30,7 @@ function showAnswer(stay: Stay | undefined, r: number): void {
   const found = stay?.answer.found ?? [];
   const more = found.length - NAMES_SHOWN;
   say("found", stay && `${counted(found.length, "place", "places")} within ${lengthText(r)}`);
-  say("fetched", stay && `of ${stay.answer.fetched.toLocaleString("en")} fetched`);
+  say("fetched", stay && `(the provider sent ${stay.answer.fetched.toLocaleString("en")})`);
   say("more", more > 0 && `and ${more.toLocaleString("en")} more`);
   element("answer").replaceChildren(
     ...found
@@ -38,7 +39,11 @@ function showAnswer(stay: Stay | undefined, r: number): void {
   );
 }
 
-function showVerdict({ stay, earlier }: State): void {
+function showVerdict({ stay, earlier, arrival }: State): void {
+  const memory = arrival
+    ? `The provider also knows that you walk at most ${lengthText(arrival.moved)} between queries.`
+    : "You jumped, so you could be anywhere. Your earlier queries do not narrow this region.";
+  say("memory", stay && earlier.count > 0 && memory);
   const area = stay && areaOf(stay.last.region);
   say("within", stay && "You are within");
   say("area", area !== undefined && areaText(area));
@@ -66,7 +71,7 @@ function rowOf({ method, sizes, stay }: Trial): HTMLElement {
 }
 
 export function showReadings(state: State): void {
-  say("problem", state.problem && `This cannot be done here: ${state.problem}.`);
+  say("problem", state.problem);
   say("note", state.stay?.last.note);
   showControls(state);
   showAnswer(state.stay, state.sizes.r);

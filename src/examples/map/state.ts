@@ -2,11 +2,11 @@
 // alone, so nothing can be left over from an earlier one.
 import { NvddError, type Nvdd, type Position, type Shape } from "../../clients/js/src/index.js";
 import { longitudeNear } from "./globe.js";
-import type { Method, Query, Sizes } from "./methods.js";
+import type { Knowledge, Method, Query, Sizes } from "./methods.js";
 import { areaOf } from "./text.js";
 import { placesIn, refine, type Answer, type Place } from "./world.js";
 
-/** The queries since the user last moved. Only those narrow one region. */
+/** The queries since the user last moved. */
 export interface Stay {
   last: Query;
   answer: Answer;
@@ -26,9 +26,12 @@ export interface State {
   sizes: Sizes;
   /** Its longitude may be beyond ±180°, in whichever copy of the world the visitor has gone to. */
   user: Position;
-  /** There is either a stay or a problem. */
+  /** There is none if the first query from this position has failed. */
   stay?: Stay;
+  /** What went wrong in the last action, and what to do about it. */
   problem?: string;
+  /** What the provider knew when the user came here. It knows nothing of where a jump ends. */
+  arrival?: Knowledge;
   /** What the provider heard before this stay. */
   earlier: { count: number; spaces: readonly Shape[] };
   trials: readonly Trial[];
@@ -55,15 +58,19 @@ export class Actions {
     return this.ask({ method, sizes, user, trials, earlier: { count: 0, spaces: [] } });
   }
 
-  move(state: State, user: Position): State {
-    return this.ask({ ...state, user, stay: undefined, earlier: afterStay(state) });
+  /** `pace` is given for a walk. It is the length of a stride, which the provider can guess. */
+  move(state: State, user: Position, pace?: number): State {
+    const region = state.stay?.last.region;
+    const arrival = region && pace ? { region, moved: pace } : undefined;
+    return this.ask({ ...state, user, arrival, stay: undefined, earlier: afterStay(state) });
   }
 
   ask(state: State): State {
     const { method, sizes, stay } = state;
     const user: Position = [longitudeNear(state.user[0], 0), state.user[1]];
+    const known = stay ? { region: stay.last.region, moved: 0 } : state.arrival;
     try {
-      const last = method.query(user, sizes, stay?.last.region);
+      const last = method.query(user, sizes, known);
       const spaces = withNew(stay?.spaces ?? [], last.space);
       const answer =
         stay && spaces === stay.spaces
@@ -74,7 +81,8 @@ export class Actions {
       return { ...state, problem: undefined, stay: { last, answer, count, firstArea, spaces } };
     } catch (error) {
       if (!(error instanceof NvddError)) throw error;
-      return { ...state, problem: error.message, stay: undefined, earlier: afterStay(state) };
+      const advice = "Choose Public cells, which work everywhere, or make r and iota smaller.";
+      return { ...state, problem: `This query was not sent: ${error.message}. ${advice}` };
     }
   }
 
