@@ -135,3 +135,28 @@ def test_place_names_stay_text(tmp_path):
 def test_bad_options_get_a_message_and_no_traceback():
     done = demo("--radius=300000", "--n=5")
     assert done.returncode == 1 and done.stderr.startswith("demo: r must be at most 200000 metres")
+
+
+@pytest.mark.parametrize(
+    "x, y, options, advice",
+    [
+        (
+            25497000,
+            6677000,
+            ["--crowd=11", "--srid=3879"],
+            "10 people in all. Give a smaller CROWD",
+        ),
+        (25497000, 6677000, ["--crowd=5", "--srid=999"], "SRID=999 is unknown"),
+        (25497000, 6677000, ["--crowd=5", "--srid=3067"], "do not fit SRID=3067"),
+        (25497000, 6677000, ["--crowd=5", "--srid=3857"], "do not fit SRID=3857"),
+        (25497000, 6677000, ["--crowd=5", "--srid=4258"], "do not fit SRID=4258"),
+        (24.9, 60.2, ["--crowd=5", "--srid=3879"], "Leave SRID=3879 out"),
+    ],
+)
+def test_an_error_names_the_option_to_change(tmp_path, x, y, options, advice):
+    """The demo reads its files with the same code as the map."""
+    (tmp_path / "own.csv").write_text(f"x,y,people\n{x},{y},10\n")
+    files = [f"--csv={tmp_path / 'own.csv'}", f"--out={tmp_path / 'map.html'}"]
+    command = [sys.executable, "-m", "nvdd_tools.web_map", *files, *options]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1 and advice in done.stderr

@@ -4,9 +4,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .csv_places import read_csv
+import psycopg
+
+from .csv_places import CsvError, read_csv
 from .places import Place, build_crowd, load_places, read_geonames, transformed
-from .server import Connection
+from .server import Connection, one
 
 
 def path_of(text: str) -> Path:
@@ -35,6 +37,26 @@ def check_inputs(parser: argparse.ArgumentParser, given: argparse.Namespace, out
             parser.error(f"{output.upper()} is the file of {name}, and would overwrite it")
 
 
+def in_degrees(database: Connection, places: list[Place], srid: int) -> list[Place]:
+    if not one(database, "SELECT count(*) FROM spatial_ref_sys WHERE srid = %s", [srid]):
+        raise CsvError(f"SRID={srid} is unknown. Give the EPSG code of the file's coordinates")
+    is_projected = "SELECT srtext ~ '^PROJ' FROM spatial_ref_sys WHERE srid = %s"
+    looks_like_degrees = all(abs(place.lon) <= 180 and abs(place.lat) <= 90 for place in places)
+    if looks_like_degrees and one(database, is_projected, [srid]):
+        raise CsvError(f"the file's coordinates look like degrees. Leave SRID={srid} out")
+    advice = f"the file's coordinates do not fit SRID={srid}. Give their own EPSG code"
+    try:
+        moved = transformed(database, places, srid)
+        back = transformed(database, moved, 4326, srid)
+    except (psycopg.DataError, psycopg.InternalError):
+        raise CsvError(advice) from None
+    # PROJ wraps coordinates that are far off a map around, instead of refusing them.
+    strays = (abs(a.lon - b.lon) + abs(a.lat - b.lat) for a, b in zip(places, back))
+    if not all(stray < 100 for stray in strays) or not all(abs(p.lat) <= 90 for p in moved):
+        raise CsvError(advice)
+    return moved
+
+
 def load(database: Connection, ask: dict[str, Any]) -> tuple[list[Place], list[Place]]:
     """Fills the tables. Returns the places, and the counts if there is a file of them."""
     srid = ask["srid"] or 4326
@@ -45,11 +67,14 @@ def load(database: Connection, ask: dict[str, Any]) -> tuple[list[Place], list[P
         if ask["csv"]
         else read_geonames()
     )
-    places = transformed(database, given, own_srid)
+    places = in_degrees(database, given, own_srid)
     load_places(database, places)
     counts = read_csv(ask["counts"], ask["encoding"], srid != 4326, True) if ask["counts"] else []
+    counts_in_degrees = in_degrees(database, counts, srid) if counts else []
     if ask["crowd"]:
+        if (total := sum(place.people for place in counts or given)) < ask["crowd"]:
+            raise CsvError(f"there are only {total:,.0f} people in all. Give a smaller CROWD")
         build_crowd(database, counts or given, ask["crowd"], srid)
         cells, people = database.execute("SELECT count(*), sum(people) FROM crowd").fetchall()[0]
         print(f"{people:,.0f} people make {cells:,} cells of at least {ask['crowd']:,.0f}.")
-    return places, transformed(database, counts, srid)
+    return places, counts_in_degrees
