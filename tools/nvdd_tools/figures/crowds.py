@@ -58,7 +58,8 @@ def _draw(report: Report, axes: Any, title: str, zone: str) -> None:
     towns = report.query("SELECT ST_X(geom) AS x, ST_Y(geom) AS y, people FROM census")
     x, y, people = ([town[name] for town in towns] for name in ("x", "y", "people"))
     axes.scatter(x, y, [count / 12000 for count in people], "black", linewidths=0)
-    axes.set(title=title, aspect="equal", xlim=VIEW[::2], ylim=VIEW[1::2])
+    # A hidden axis still has its label "1e6", which would push a long title out of the picture.
+    axes.set(title=title, aspect="equal", xlim=VIEW[::2], ylim=VIEW[1::2], xticks=[], yticks=[])
     axes.axis("off")
 
 
