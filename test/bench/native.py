@@ -1,4 +1,4 @@
-"""How long each native client takes to pick an answer, over how long it takes to parse the reply."""
+"""The time that each native client takes to pick an answer, over the time to parse the reply."""
 
 import json
 import random

@@ -14,7 +14,8 @@ PAGE = DOCS / "protocol.md"
 BOX_OF_ZONE = """
     SELECT ARRAY[ST_XMin(ST_GeometryN(z, 1)), ST_YMin(z),
                  ST_XMax(ST_GeometryN(z, ST_NumGeometries(z))), ST_YMax(z)], z::text
-    FROM nvdd_cell(ST_Point(%s, %s, 4326), iota => %s, slack => %s, previous => %s::geometry) AS z"""
+    FROM nvdd_cell(ST_Point(%s, %s, 4326), iota => %s, slack => %s, previous => %s::geometry)
+         AS z"""
 
 
 @pytest.fixture(scope="module")

@@ -114,12 +114,14 @@ def test_the_languages_own_linter_and_formatter_pass(client):
 
 # Android has had all of these since Android 2.3.
 ANDROIDS_CLASSES = {
-    "java.lang": "Boolean Character CharSequence Class Comparable Double Enum IllegalArgumentException Integer "
-    "Iterable Long Math NoSuchFieldError Number Object RuntimeException String StringBuilder Void",
+    "java.lang": """Boolean Byte Character CharSequence Class Comparable Double Enum Integer
+        IllegalArgumentException Iterable Long Math NoSuchFieldError Number Object RuntimeException
+        String StringBuilder Void""",
     "java.math": "BigDecimal MathContext RoundingMode",
     "java.net": "URLDecoder",
     "java.nio.charset": "Charset",
-    "java.util": "ArrayList Collection Comparator Iterator List Locale Map NoSuchElementException Set",
+    "java.util": """ArrayList Collection Comparator Iterator List Locale Map NoSuchElementException
+        Set""",
     "org.json": "JSONArray JSONException JSONObject",
 }
 

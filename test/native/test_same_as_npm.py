@@ -107,7 +107,7 @@ def assert_same_answers(client, npm, database, table, people):
             assert (found is None) == (wanted is None), described
             for (_, distance), (_, true) in zip(found or [], wanted or [], strict=True):
                 assert abs(distance - true) <= TOLERANCE, described
-            # Two roads that meet at their nearest point differ by a rounding error. Either may be last.
+            # Two roads that meet at their nearest point tie but for rounding. Either may be last.
             for number, distance in found or []:
                 assert (
                     abs(dict(wanted).get(number, wanted[-1][1]) - distance) <= TOLERANCE
