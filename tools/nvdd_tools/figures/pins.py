@@ -10,10 +10,10 @@ def distances(report: Report) -> None:
         f"""
         SELECT iota, percentile_cont(0.05) WITHIN GROUP (ORDER BY moved) AS near,
                percentile_cont(0.5) WITHIN GROUP (ORDER BY moved) AS median,
-               percentile_cont(0.95) WITHIN GROUP (ORDER BY moved) AS far, max(moved) AS most
+               percentile_cont(0.95) WITHIN GROUP (ORDER BY moved) AS far
         FROM unnest('{{100,500,2000}}'::int[]) AS iota,
              (SELECT id, geog FROM places ORDER BY md5(id::text) LIMIT {10 * DRAWS}) AS homes,
-             ST_Distance(geog, nvdd_mask(nvdd_cell(geog, iota), id::text)) AS moved
+             ST_Distance(geog, nvdd_mask(nvdd_cell(geog, iota, slack => 60), id::text)) AS moved
         GROUP BY iota ORDER BY iota""",
     )
     report.table(
@@ -23,12 +23,8 @@ def distances(report: Report) -> None:
             "Median distance from home to pin",
             "1 pin in 20 is nearer than",
             "1 pin in 20 is farther than",
-            "Farthest",
         ],
-        [
-            [f"{row[name]:,.0f} m" for name in ("iota", "median", "near", "far", "most")]
-            for row in rows
-        ],
+        [[f"{row[name]:,.0f} m" for name in ("iota", "median", "near", "far")] for row in rows],
     )
 
 
