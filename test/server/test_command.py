@@ -12,7 +12,7 @@ import pytest
 import web_stack
 from callers import get, reply_to, send, wait_until
 
-from nvdd_tools.manual import DOCS, README, blocks
+from nvdd_tools.manual import DOCS, README, blocks, examples, outputs
 from nvdd_tools.serve import PAGE, ROLE, create_role, environment_for
 from nvdd_tools.server import PORT, PROJECT, one, run
 
@@ -44,6 +44,29 @@ def app(sandbox):
         yield SimpleNamespace(
             server=server, database=database, environment=environment_for(server, "app")
         )
+    server.stop()
+
+
+def test_the_tutorials_device_finds_the_cafes_that_sql_found(sandbox, tmp_path):
+    """The tutorial's role logs in over the server's socket here, and the port is a free one."""
+    page, server = DOCS / "tutorial.md", sandbox.nvdd_server("tutorial")
+    steps = examples(page)
+    outputs(server, "postgres", [step.sql for step in steps[:-1]])
+    _, install, serve = blocks(page, "sh")[0].splitlines()
+    port, socket = web_stack.free_port(), f"?host={server.directory}&port={PORT}"
+    serve = web_stack.replaced(serve, "@localhost/tutorial", f"@/tutorial'{socket}'")
+    folder = tmp_path / "tutorial"
+    run(["bash", "-ec", install.replace("~", str(tmp_path))], cwd=PROJECT)
+    (folder / "near.mjs").write_text(web_stack.replaced(blocks(page, "js")[0], "8080", str(port)))
+    # npx would not pass the signal to stop on.
+    serve = web_stack.replaced(serve, "npx ", "exec node_modules/.bin/")
+    with open(tmp_path / "heard", "w") as heard:
+        command = ["bash", "-c", f"{serve} --port {port}"]
+        with web_stack.listening(command, port, cwd=folder, stdout=heard):
+            found = run(["node", "near.mjs"], cwd=folder)
+    (shown,) = [step.shown for step in steps if "nvdd_near(" in step.sql]
+    assert re.findall(r"\d+", found) == re.findall(r"\d+", shown)[:6]
+    assert re.search(r"GET /places\?zone=[\d.,]+&k=5 -> 200", (tmp_path / "heard").read_text())
     server.stop()
 
 

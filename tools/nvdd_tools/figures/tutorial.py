@@ -95,17 +95,15 @@ def _cell(axes: Any, view: Map) -> None:
     drawing.frame(axes, "Everyone in the cell sends this space", REACH, view.middle(CELL_SPACE))
 
 
-def _provider(axes: Any, view: Map) -> None:
-    # The statement also has the same box a whole turn to the west, for longitudes below -180.
-    heard = """SELECT DISTINCT box
-               FROM heard, regexp_matches(statement, '''([0-9A-F]+)''', 'g') AS hex, shared,
-                    CAST(hex[1] AS geometry) AS box
-               WHERE ST_Covers(box, cell::geometry)"""
-    drawing.polygon(axes, view.polygon(heard), BLUE, "the box heard", 0.08)
-    askers = view.points("SELECT geog FROM heard JOIN houses ON id = house")
+def _endpoint(axes: Any, view: Map) -> None:
+    cell = "SELECT cell FROM shared"
+    reply = "SELECT geog FROM shared, nvdd_candidates_near(NULL::places, cell, k => 3)"
+    drawing.zone(axes, view.polygon(cell), "cell")
+    drawing.points(axes, view.points("SELECT geog FROM places"), GREY, "places", 8)
+    drawing.points(axes, view.points(reply), BLUE, "candidates", 12)
+    askers = view.points("SELECT geog FROM heard")
     drawing.points(axes, askers, RED, "houses that asked", 16)
-    drawing.zone(axes, view.polygon("SELECT cell FROM shared"), "cell")
-    drawing.frame(axes, f"{len(askers)} users, one request", REACH, view.middle(heard))
+    drawing.frame(axes, f"{len(askers)} users, one request", REACH, view.middle(cell))
 
 
 def _overview(report: Report, view: Map) -> None:
@@ -124,14 +122,14 @@ def _overview(report: Report, view: Map) -> None:
 
 
 def pictures(report: Report, server: Server) -> None:
-    # The last example drops the databases.
+    # The last example drops the database.
     scripts = [example.sql for example in examples(DOCS / "tutorial.md")[:-1]]
     printed = "".join(outputs(server, "postgres", scripts))
     if "ERROR" in printed:
         raise CommandError(f"the tutorial failed:\n{printed}")
     with server.connect("tutorial") as database:
         view = Map(database)
-        for draw in (_point, _space, _zone, _range_query, _cell, _provider):
+        for draw in (_point, _space, _zone, _range_query, _cell, _endpoint):
             figure, axes = panels(1, 1, height=4.2)
             figure.set_figwidth(4.6)
             draw(axes[0], view)
