@@ -53,7 +53,7 @@ def track_table(database):
 
 def many_parts_table(database):
     """The zone is the home's cell, alone or with 9,999 cells of other towns."""
-    print_header("20,000 fixes", "One cell", "10,000 cells", "Ratio")
+    print_header("20,000 fixes", "One cell", "10,000 cells", "Ratio (target 20)")
     for kind in ("geometry", "geography"):
         database.execute(
             f"""DROP TABLE rides;

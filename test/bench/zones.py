@@ -84,7 +84,10 @@ def rows_table(database):
 
 def time_table(server, database, rows):
     print_header(
-        "Search", "Column", "`nvdd_candidates_near` over `nvdd_near`", "`nvdd_serve` over json_agg"
+        "Search",
+        "Column",
+        "`nvdd_candidates_near` over `nvdd_near` (target 1.5)",
+        "`nvdd_serve` over json_agg (target 1)",
     )
     for kind in POINTS:
         side = load_table(database, rows, kind)
@@ -148,7 +151,13 @@ def load_city(database, table, rows, radius, column):
 
 
 def city_table(database, rows):
-    print_header("City", "Column", "km", "`nvdd_near` over the open query", "The candidates")
+    print_header(
+        "City",
+        "Column",
+        "km",
+        "`nvdd_near` over the open query (target 10 at 25 km, and 30 at 600)",
+        "The candidates",
+    )
     for city, radius in CITIES.items():
         for name, column in COLUMNS.items():
             load_city(database, "city", rows, radius, column)
@@ -170,7 +179,9 @@ def city_table(database, rows):
 
 
 def refusal_table(database, rows):
-    print_header("Refusing the whole world", f"{rows:,} rows, ms", "10 times as many", "Ratio")
+    print_header(
+        "Refusing the whole world", f"{rows:,} rows, ms", "10 times as many", "Ratio (target 1.5)"
+    )
     tables = {"city": rows, "metropolis": 10 * rows}
     for table, size in tables.items():
         load_city(database, table, size, CITIES["thinning out"], COLUMNS["geography"])

@@ -5,7 +5,7 @@ from typing import Callable
 
 from ..places import load_places, read_geonames
 from ..server import PROJECT, Sandbox
-from . import crowds, nearest, paper, peers, pins, privacy, shapes, tracks, tutorial
+from . import crowds, paper, peers, pins, privacy, shapes, tracks, tutorial
 from .report import Report
 
 
@@ -43,7 +43,6 @@ def main() -> None:
             "people near me": pins.people_near,
             "homes behind tracks": tracks.attack,
             "people in a zone": lambda report: crowds.compare(report, places),
-            "rows for nearest places": lambda report: nearest.rows_fetched(report, sandbox, places),
         }
         steps = {name: step for name, step in steps.items() if options.only in name}
         for number, (name, step) in enumerate(steps.items(), start=1):
