@@ -170,7 +170,7 @@ def test_long_calls_obey_statement_timeout(database, call):
 
 
 def test_bound_parameters_stay_out_of_the_trusted_servers_log(server, database):
-    """Under the settings of docs/logs.md, with everything else logged."""
+    """Under the settings of docs/privacy.md, with everything else logged."""
     load_places(database, made_up_places())
     database.execute(
         """

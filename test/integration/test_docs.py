@@ -11,7 +11,7 @@ from nvdd_tools.manual import DOCS, PAGES, README, blocks, examples, outputs
 from nvdd_tools.server import PORT, SUPERUSER, one, run
 
 # test/release/test_frameworks.py runs these, with a web service.
-WITH_A_SERVICE = {"mirror.md", "frameworks.md"}
+WITH_A_SERVICE = {"mirror.md"}
 CONNECTION = re.compile(r"host '[^']*', dbname '[^']*'")
 # These pages make their own tables. The others go on from the README's.
 SELF_CONTAINED = {"README.md", "install.md", "provider.md", "tutorial.md"}

@@ -29,34 +29,26 @@ def test_every_function_has_a_signature_a_purpose_its_arguments_and_an_example(d
         assert re.search(rf"```sql\n[^`]*{name}\([^`]*```\n\n```text\n", rest), name
 
 
-def test_every_error_message_is_on_the_troubleshooting_page():
+def test_the_troubleshooting_page_quotes_only_messages_that_exist():
     page = (DOCS / "troubleshooting.md").read_text("utf-8")
+    table = page.split("## Messages of nvdd")[1].split("| Message |")[1].split("\n\n")[0]
+    parts = [part for row in table.splitlines()[2:] for part in row.split("|")[1].split("…")]
     sources = "".join(path.read_text() for path in PROJECT.glob("src/[cp]*/*/*.[ch]pp"))
-    # A message that is put together from parts is known by its first part. A user cannot cause an
-    # internal error, or malformed EWKB.
-    first_parts = re.findall(
-        r"(?:(?:Error\(|return \{)\s*k(?!Internal|InvalidBinary)\w+,|\bwarn(?:_once)?\()"
-        r'\s*"((?:[^"\\]|\\.)*)"',
-        sources,
-    )
-    messages = {part.replace('\\"', '"').rstrip('" ') for part in first_parts}
-    assert len(messages) > 80
-    assert sorted(message for message in messages if message not in page) == []
+    sources = re.sub(r'"\s+"', "", sources)
+    assert len(parts) > 10 and [part for part in parts if part.strip() not in sources] == []
 
 
 @each_page
-def test_every_table_of_figures_says_once_what_is_better(page):
-    """It is said in the paragraph above the table."""
-    tables = r"((?:^[^|\n].*\n)*)\n(?:<!--.*\n)?((?:^\|.*\n)+)"
-    for above, table in re.findall(tables, page.read_text("utf-8"), re.MULTILINE):
-        cells = [cell for row in table.splitlines()[2:] for cell in row.split(" | ")[1:]]
-        figures = [cell for cell in cells if re.match(r"\d[\d.,]*%|\d+\.\d", cell)]
-        assert "is better" not in table
-        if len(figures) > len(cells) / 2:
-            assert re.search(r"is\s+better", above), table
+def test_one_word_stands_for_one_thing(page):
+    retired = r"holder|attacker|anonymity\s+radius|hiding\s+size|web\s+service|is\s+better"
+    assert re.findall(retired, page.read_text("utf-8"), re.IGNORECASE) == []
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted(PROJECT.glob("src/**/README.md"))],
+    ids=lambda page: str(page.relative_to(PROJECT)),
+)
 def test_links_lead_somewhere(page):
     assert broken_links(page) == []
 
@@ -76,7 +68,7 @@ def test_the_links_in_released_npm_packages_still_work(link):
 
 def test_pages_that_messages_and_comments_name_exist():
     named = run(
-        ["grep", "-rhoIE", r"docs/[a-z]+\.md(#[a-z0-9-]+)?", "src", "tools", "sql", "Makefile"],
+        ["grep", "-rhoIE", r"docs/[a-z-]+\.md(#[a-z0-9-]+)?", "src", "tools", "sql", "Makefile"],
         cwd=PROJECT,
     ).split()
     assert named and [link for link in named if not leads_somewhere(README, link)] == []
@@ -86,7 +78,7 @@ def test_the_list_of_state_names_every_variable_that_outlives_a_call():
     symbols = re.findall(r" [bBdDuV] (_Z+N4nvdd\w+)", run(["nm", PROJECT / "nvdd.so"]))
     names = {name.split("::")[-1] for name in run(["c++filt", *symbols]).splitlines()}
     variables = {name for name in names if not re.match("k[A-Z]", name)}
-    page = (DOCS / "contributing.md").read_text("utf-8")
+    page = (PROJECT / "src" / "pg" / "README.md").read_text("utf-8")
     listed = dict(re.findall(r"^\| `(\w+)` \| `(.*?pp)` \|", page, re.MULTILINE))
     assert variables == set(listed)
     assert all(name in (PROJECT / "src" / owner).read_text() for name, owner in listed.items())

@@ -1,4 +1,4 @@
-"""The recipes of docs/mirror.md and docs/frameworks.md, with Debian's frameworks and MapServer."""
+"""The recipes of docs/mirror.md, with Debian's frameworks and MapServer."""
 
 import random
 import sys
@@ -8,12 +8,12 @@ import psycopg
 import pytest
 from map_server import feature, write_layer
 
-from nvdd_tools.manual import DOCS, blocks, examples, outputs
+from nvdd_tools.manual import DOCS, blocks, outputs
 from nvdd_tools.server import one, run
 
 LON, LAT = 24.944, 60.171
-FRAMEWORKS = DOCS / "frameworks.md"
-SET_UP, SEARCH, REFRESH, SCHEDULE, LIKES = blocks(DOCS / "mirror.md", "sql")
+PAGE = DOCS / "mirror.md"
+SET_UP, SEARCH, REFRESH, SCHEDULE, LIKES, PLACES_NEAR = blocks(PAGE, "sql")
 NEAREST = ["place 0", "place 1", "place 2", "place 3", "place 4"]
 
 
@@ -57,7 +57,7 @@ class Project:
 
     def take(self, language, *paths):
         """A block of the page names its file in its first line."""
-        files = {block.split()[1]: block for block in blocks(FRAMEWORKS, language)}
+        files = {block.split()[1]: block for block in blocks(PAGE, language)}
         for path in paths:
             self.write(path, files[path])
 
@@ -202,15 +202,12 @@ def test_rails(project, cron_server, fresh_name):
 
 def test_the_sql_that_postgrest_would_send(project, mirror_sql):
     """A stand-in: each request is one transaction under the application's role."""
-    function, policy = examples(FRAMEWORKS)
     requests = [
         f"BEGIN; SET LOCAL ROLE app; SELECT * FROM {name}({LON}, {LAT}); COMMIT;\n"
         for name in ("fetch_places", "places_near")
     ]
-    scripts = [mirror_sql, function.sql, *requests, policy.sql]
-    *_, found, under_policy = outputs(project.server, project.name, scripts)
+    *_, found = outputs(project.server, project.name, [mirror_sql, PLACES_NEAR, *requests])
     assert [line.split("|")[1].strip() for line in found.splitlines()[2:7]] == NEAREST
-    assert under_policy.split() == policy.shown.split()
 
 
 def test_after_a_nightly_refresh_the_provider_hears_nothing(cron_server, map_server, mirror_sql):

@@ -8,6 +8,15 @@
 // - A control. Before an empty reply is believed, any one row of the layer is taken, and a box
 //   around it is asked for. If that is empty too, boxes do not work.
 //
+// A reply of 1 to 9 rows is believed without its halves. So is a reply of at most half the size of
+// one that the same call has found whole. There are three exceptions: the reply would make the
+// mirror delete ten rows or more; its rows have no properties; or it has under 10 rows but comes
+// through a view, which may have dropped any number. Rows at one spot cannot be cut apart, so such
+// a reply is whole if the provider can send more rows than that at once.
+//
+// The control is skipped if the call has already had a row, and nothing would be deleted. Its row
+// also shows whether the layer is in degrees or in metres.
+//
 // The searches and the mirror both fetch through this class. It is never given a position, and it
 // remembers nothing from one call to the next. So what it asks depends only on the boxes and on the
 // provider's rows.

@@ -26,12 +26,6 @@ MANY_QUERIES = [
     ("pairing", "hit_rate", "User recognised at work among ten"),
 ]
 TEN_QUERIES = ("repeat_10", "area_share", "Zone left after 10 queries")
-HEADLINE = [
-    ("cell", 4, "a cell"),
-    ("cell_previous", 4, "a cell, with `slack` and `previous`"),
-    ("uniform", 5, "a new polygon each time (`nvdd_conceal`)"),
-    ("II", 5, "the paper's Model II"),
-]
 
 
 def _shares(rows: list[Row], model: str, n: int, columns: list[tuple[str, str, str]]) -> list[str]:
@@ -85,11 +79,6 @@ def audit(report: Report) -> None:
         "many_queries",
         ["Model", "n", *(heading for _, _, heading in columns)],
         [[f"`{model}`", str(n), *_shares(rows, model, n, columns)] for model, n in shown],
-    )
-    report.table(
-        "headline",
-        ["What the user sends", *(heading for _, _, heading in MANY_QUERIES)],
-        [[label, *_shares(rows, model, n, MANY_QUERIES)] for model, n, label in HEADLINE],
     )
 
 
