@@ -42,15 +42,12 @@ async function inChromium(script, { type = "module", policy = "'self' 'wasm-unsa
   return loggedAt(url);
 }
 
-/** It has none of the adapters, and not the core that is compiled to JavaScript. */
+/** It has no adapter but the one behind `url`, and not the core that is compiled to JavaScript. */
 function small(script) {
   const size = gzipSync(script).length;
   console.log(`${name}: ${size} bytes gzipped`);
   assert(size < 100_000);
-  assert.doesNotMatch(
-    script,
-    /esriGeometry|count=exact|out geom|skipgeometry|not for this request|HEAPU8/,
-  );
+  assert.doesNotMatch(script, /esriGeometry|count=exact|out geom|skipgeometry|HEAPU8/);
   return script;
 }
 
