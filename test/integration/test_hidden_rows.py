@@ -28,7 +28,8 @@ TYPES = """
     CREATE FUNCTION is_listed(word text) RETURNS bool LANGUAGE plpgsql IMMUTABLE COST 100000
         AS $$ BEGIN RETURN word = 'cafe'; END $$"""
 # Each column, and values for it that fit the published rows, the hidden ones, or neither.
-WORDS = ["cafe", "shelter", "zz", "%", "caf\\", "shel\\", "%r\\", "_\\\\", "zz\\"]
+# As a pattern, the last word fits the hidden rows but not itself, so only a real check refuses it.
+WORDS = ["cafe", "shelter", "zz", "%", "caf\\", "shel\\", "%r\\", "_\\\\", "zz\\", "\\shel\\"]
 COLUMNS = {
     "name": ("word", WORDS),
     "code": ("word::char(9)", WORDS),
