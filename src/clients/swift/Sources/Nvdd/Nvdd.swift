@@ -314,7 +314,7 @@ private func latitude(atDepth depth: Double) -> Double {
 private let largestR = 2e7
 private let radiusSteps = [1, 1.5, 2, 3, 5, 7]
 private let countSteps = [1.0, 2, 5]
-private let fineSteps = [1, 1.5] + stride(from: 2.0, through: 99, by: 1)
+private let fineSteps = [1, 1.5] + (2...99).map { (step: Int) in Double(step) }
 private let parameters = ["zone", "space", "r", "k", "match", "clip"]
 
 private func queryOf(_ area: Zone, _ r: Double, _ k: Int?, steps: (r: [Double], k: [Double]))
