@@ -141,8 +141,9 @@ TEST(Narrowing, FindsTheNeededPlacesOfADistantCountryInAFewOfItsRows) {
   KnownGeodesics geodesics(kBall);
   for (const Point user : {Point{139, 35}, Point{-70, -30}, Point{-156, -64}, Point{19, 59}}) {
     Scene scene{kBall, grown(kBall, {user, user}, 500), {}};
-    for (int i = 0; i < 20000; ++i)
+    for (int i = 0; i < 20000; ++i) {
       scene.places.push_back({random.between(21, 30), random.between(60, 68)});
+    }
     // Half of the places are there twice, and each must count as two, however often it is shown.
     for (std::size_t i = 0; i < 10000; ++i) scene.places.push_back(Point(scene.places[i]));
     const auto in_box = [&](const Box& box, std::size_t most) {

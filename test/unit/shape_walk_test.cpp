@@ -21,8 +21,9 @@ std::vector<Footprint> footprints_of(const Surface& surface, const Box& zone,
   const FootprintMaker maker(surface, zone, unchanged);
   std::vector<Footprint> places;
   places.reserve(shapes.size());
-  for (const Shape& shape : shapes)
+  for (const Shape& shape : shapes) {
     places.push_back(maker.of({surface, shape, {}, unchanged, true}));
+  }
   return places;
 }
 
@@ -85,8 +86,9 @@ TEST(ShapeWalk, PicksAllThatAreNeededAndFewOthers) {
 
 TEST(ShapeWalk, NeedsNoNeighbourOfTheAreasThatCoverTheZone) {
   std::vector<Shape> plots;
-  for (const double x : {-100.0, 0.0, 100.0, 200.0})
+  for (const double x : {-100.0, 0.0, 100.0, 200.0}) {
     plots.push_back({{}, {{corners_of({{x, 0}, {x + 100, 900}})}}});
+  }
   KnownGeodesics geodesics(kPlane);
   for (const auto& [east, expected] : {std::pair{90.0, std::vector{false, true, false, false}},
                                        std::pair{190.0, std::vector{false, true, true, false}}}) {

@@ -51,8 +51,9 @@ TEST(Widening, EndsWithTheAnswerOfEveryUser) {
   for (int trial = 0; trial < 200; ++trial) {
     const double spread = 300 * std::pow(1000, random.fraction());
     Points places(300);
-    for (Point& place : places)
+    for (Point& place : places) {
       place = {random.between(0, spread), random.between(-spread, spread)};
+    }
     const NearestSearch search = search_for(1 + trial % 20, trial % 2 == 0);
     const std::vector<SampledDistance> samples{
         {}, {3 * spread, false}, {kth_distance(places, {500, 500}, search.k), true}};

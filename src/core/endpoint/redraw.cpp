@@ -55,8 +55,9 @@ std::vector<Vertex> mapped(const Points& points, const PointMap& to_degrees, Edg
   const std::vector<std::optional<Point>> images = to_degrees(points);
   std::vector<Vertex> vertices;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (images[i])
+    if (images[i]) {
       vertices.push_back({points[i], *images[i], vertices.empty() ? Edge::kSettled : edge});
+    }
   }
   return vertices;
 }
@@ -199,8 +200,9 @@ Point turns_onto_map(const Points& points) {
 // Lets the longitudes run on past the antimeridian. A line that winds on round the globe is cut,
 // because clients take longitudes only up to 360.
 void add_unwrapped(Path path, std::vector<Path>& paths) {
-  for (std::size_t i = 1; i < path.size(); ++i)
+  for (std::size_t i = 1; i < path.size(); ++i) {
     path[i].x = longitude_near(path[i].x, path[i - 1].x);
+  }
   Point turns = turns_onto_map(path);
   paths.emplace_back();
   for (std::size_t i = 0; i < path.size(); ++i) {

@@ -129,8 +129,9 @@ class Halving {
     std::vector<Piece> kept;
     is_unfinished_ = false;
     for (const Piece& piece : pieces_) {
-      if (piece.doubt < kInfinity && test_.clearance(piece.arc) > piece.doubt + tolerance_)
+      if (piece.doubt < kInfinity && test_.clearance(piece.arc) > piece.doubt + tolerance_) {
         continue;
+      }
       if (piece.is_final) {
         kept.push_back(piece);
         continue;

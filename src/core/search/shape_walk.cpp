@@ -141,8 +141,8 @@ class ShapeWalk {
     for (std::size_t i = entry.first_arc; i < entry.end_of_arcs; ++i) {
       scratch_.push_back(separation(surface_, view.up, nearest_on(surface_, *arcs[i], view.up)));
     }
-    const double nearest =
-        scratch_.empty() ? kInfinity : *std::min_element(scratch_.begin(), scratch_.end());
+    double nearest = kInfinity;
+    for (const double distance : scratch_) nearest = std::min(nearest, distance);
     const bool is_clear_of_outline = nearest > view.reach + error;
     const bool is_inside = entry.may_cover && outline->covers(view.point);
     if (is_inside && is_clear_of_outline) return {entry.place, 0, 0, true, true, {0, 0, 0}};

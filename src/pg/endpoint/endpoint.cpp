@@ -91,8 +91,9 @@ bool is_server_trouble(const ErrorData& error) {
 
 NeededRows rows_for(const PlaceQuery& place_query, const EndpointQuery& query, ResultLimit limit) {
   const System system = System::of(SpatialType::kGeometry, kWgs84);
-  if (!query.zone)
+  if (!query.zone) {
     return search_space(place_query, convex_value(system, query.space), std::move(limit));
+  }
   return search_zone(
       place_query, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
 }

@@ -28,8 +28,9 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
   std::vector<Footprint> places;
   places.reserve(candidates.locations.size());
   for (const Point location : candidates.locations) places.push_back({{location, 0}});
-  if (std::none_of(places.begin(), places.end(), std::mem_fn(&Footprint::is_nowhere)))
+  if (std::none_of(places.begin(), places.end(), std::mem_fn(&Footprint::is_nowhere))) {
     return places;
+  }
 
   const System& system = request.system;
   const System& stored = candidates.stored;
