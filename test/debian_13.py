@@ -10,7 +10,8 @@ from debian_experimental import own_mirror
 
 from nvdd_tools.server import run
 
-ROOT = Path("/var/tmp/nvdd-debian-13")
+HOME = Path("/var/tmp/nvdd-debian-13")
+ROOT = HOME / "root"
 
 
 def inside(folder="/"):
@@ -22,17 +23,16 @@ def install(*packages):
     """The packages are installed once, and then kept."""
     if os.geteuid() != 0:
         pytest.skip(f"to install {packages[0]} from Debian 13 needs root")
-    ROOT.mkdir(mode=0o700, exist_ok=True)
-    assert ROOT.lstat().st_uid == 0, f"{ROOT} belongs to another user"
-    record = ROOT / "packages"
-    with open(ROOT / "lock", "w") as lock:
+    HOME.mkdir(mode=0o700, exist_ok=True)
+    assert HOME.lstat().st_uid == 0, f"{HOME} belongs to another user"
+    record = HOME / "packages"
+    with open(HOME / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not record.exists():
-            # A run that was interrupted has left files that debootstrap would stumble over.
-            for leftover in ROOT.iterdir():
-                if leftover.is_dir() and not leftover.is_symlink():
-                    shutil.rmtree(leftover)
-            run(["/usr/sbin/debootstrap", "--variant=minbase", "trixie", ROOT, own_mirror()])
+            shutil.rmtree(ROOT, ignore_errors=True)  # An interrupted run may have left one.
+            # With mounts of its own, even an interrupted debootstrap leaves none behind.
+            debootstrap = ["unshare", "--mount", "/usr/sbin/debootstrap", "--variant=minbase"]
+            run([*debootstrap, "trixie", ROOT, own_mirror()], umask=0o022)
             record.write_text("")
         if record.read_text().split() != list(packages):
             apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qqy"]
