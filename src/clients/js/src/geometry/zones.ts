@@ -27,7 +27,7 @@ export interface BorderOptions {
 }
 
 export interface CellOptions extends BorderOptions {
-  /** The anonymity radius in metres. Default: 500. */
+  /** The size of the cell, as a radius in metres. Default: 500. */
   iota?: number;
 }
 
