@@ -1,4 +1,4 @@
-// All that the holder of the places may learn about a search. The position is not part of it.
+// All that the provider may learn about a search. The position is not part of it.
 #pragma once
 
 #include <cstddef>
