@@ -231,8 +231,11 @@ const cases = {
   },
 
   async aBadAddressIsReported() {
-    for (const position of ["60.17,124.94", "north"]) {
-      await open(position);
+    for (const arrive of [
+      () => open("60.17,124.94"),
+      () => page.evaluate(() => (location.hash = "north")),
+    ]) {
+      await arrive();
       await page.locator("#problem").waitFor();
       assert.match(await text("problem"), /position after # was not used/);
       assert((await count()) > 0);
