@@ -248,7 +248,7 @@ const cases = {
     await page.setViewportSize({ width: 360, height: 740 });
     await open();
     const dot = await page.locator(".user").boundingBox();
-    assert(dot.y + dot.height < 680);
+    assert(dot.y + dot.height < 640);
     assert((await page.locator("#method").boundingBox()).width > 280);
     await page.screenshot({ path: `${shots}/phone-first-screen.png` });
     const tabTo = async (selector) => {
