@@ -38,11 +38,14 @@ def check_inputs(parser: argparse.ArgumentParser, given: argparse.Namespace, out
 
 
 def in_degrees(database: Connection, places: list[Place], srid: int) -> list[Place]:
-    if not one(database, "SELECT count(*) FROM spatial_ref_sys WHERE srid = %s", [srid]):
+    if srid == 4326:
+        return places  # read_csv has checked their range.
+    is_projected = one(
+        database, "SELECT bool_or(srtext ~ '^PROJ') FROM spatial_ref_sys WHERE srid = %s", [srid]
+    )
+    if is_projected is None:
         raise CsvError(f"SRID={srid} is unknown. Give the EPSG code of the file's coordinates")
-    is_projected = "SELECT srtext ~ '^PROJ' FROM spatial_ref_sys WHERE srid = %s"
-    looks_like_degrees = all(abs(place.lon) <= 180 and abs(place.lat) <= 90 for place in places)
-    if looks_like_degrees and one(database, is_projected, [srid]):
+    if is_projected and all(abs(place.lon) <= 180 and abs(place.lat) <= 90 for place in places):
         raise CsvError(f"the file's coordinates look like degrees. Leave SRID={srid} out")
     advice = f"the file's coordinates do not fit SRID={srid}. Give their own EPSG code"
     try:
@@ -50,7 +53,7 @@ def in_degrees(database: Connection, places: list[Place], srid: int) -> list[Pla
         back = transformed(database, moved, 4326, srid)
     except (psycopg.DataError, psycopg.InternalError):
         raise CsvError(advice) from None
-    # PROJ wraps coordinates that are far off a map around, instead of refusing them.
+    # PROJ does not refuse a point that is far off its map. Such a point comes back elsewhere.
     strays = (abs(a.lon - b.lon) + abs(a.lat - b.lat) for a, b in zip(places, back))
     if not all(stray < 100 for stray in strays) or not all(abs(p.lat) <= 90 for p in moved):
         raise CsvError(advice)
