@@ -78,9 +78,13 @@ public final class Finder {
     try require((1...1_000_000_000).contains(k ?? 1), "k must be from 1 to 1000000000")
     let conditions = match.isEmpty ? "" : "&match=" + percentEncoded(try canonicalJSON(match))
     let ending = conditions + (clip ? "&clip=true" : "")
-    let cell = cellAt(fix.point, iota: iota)
-    var now = KeptZone(cell.grown(by: slack), cell: cell, margin: margin)
-    if let kept, kept.zone.covers(fix.point) || kept.mayHold(fix) { now = kept }
+    let now: KeptZone
+    if let kept, kept.zone.covers(fix.point) || kept.mayHold(fix) {
+      now = kept
+    } else {
+      let cell = cellAt(fix.point, iota: iota)
+      now = KeptZone(cell.grown(by: slack), cell: cell, margin: margin)
+    }
     kept = now
     let radius = r ?? .infinity
     let coarse = queryOf(now.area, radius, k, steps: (radiusSteps, countSteps)) + ending
