@@ -48,7 +48,10 @@ export function methodsOf(nvdd: Nvdd, world: World): Record<string, Method> {
       return { space, region, usesIota: true };
     },
   });
-  /** The part of a zone that the user can have reached. Boxes make it a little too large. */
+  /**
+   * The part of a zone that the user can have reached. The reach is drawn as a box, so the part is
+   * a little too large. For a zone that may not be convex, `convex` is a convex shape around it.
+   */
   const inReach = (zone: Shape, known?: Knowledge, convex = zone): Shape => {
     if (!known) return zone;
     const reach = nvdd.cover(known.region, known.moved);

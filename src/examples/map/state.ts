@@ -30,7 +30,7 @@ export interface State {
   stay?: Stay;
   /** What went wrong in the last action, and what to do about it. */
   problem?: string;
-  /** What the provider knew when the user came here. It knows nothing of where a jump ends. */
+  /** What the provider knew when the user walked here. After a jump, this is undefined. */
   arrival?: Knowledge;
   /** What the provider heard before this stay. */
   earlier: { count: number; spaces: readonly Shape[] };

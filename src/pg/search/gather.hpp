@@ -10,9 +10,8 @@
 
 namespace nvdd::pg {
 
-// Throws LimitExceeded if the rows that it has read
-// already show that the result is too large. It may still return more than the limit, of which the
-// caller drops some.
+// Throws LimitExceeded if the rows that it has read already show that the result is too large. It
+// may still return more than the limit, of which the caller drops some.
 Candidates gather(Source& source, const SearchRequest& request);
 
 }  // namespace nvdd::pg

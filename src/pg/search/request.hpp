@@ -27,8 +27,8 @@ struct ResultLimit {
   // those that are surely needed. It throws if they are too large for the result.
   std::size_t bytes = SIZE_MAX;
   std::function<void(Candidates&, const std::vector<bool>&)> check_size = nullptr;
-  // Whether a search is also refused if it cannot rule out many more than `rows` without reading
-  // them.
+  // Whether to refuse a search that would have to read many more than `rows` rows, even though its
+  // result might be small.
   bool limits_work = false;
 };
 
