@@ -17,7 +17,7 @@ Point point_on_the_map(const Surface& surface, Point point);
 bool is_on_the_map(const Surface& surface, const Shape& shape);
 
 // The part of a shape that can be measured. In degrees, a shape is cut off at the poles and at the
-// longitudes -360 and 360. Of a shape with a NaN nothing is left, because its box in an index may
+// longitudes -360 and 360. A shape that has a NaN is dropped whole, because its box in an index may
 // be anywhere.
 Shape part_on_the_map(const Surface& surface, Shape shape);
 

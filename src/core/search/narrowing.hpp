@@ -42,7 +42,7 @@ std::vector<Box> narrowed(const Narrowing& narrowing, std::vector<Box> boxes);
 // more statements, each of which takes as long as some 30 rows.
 inline std::size_t rows_to_probe(std::size_t expected) { return 32 + expected / 8; }
 
-// So many rows take less time to read than the probes would.
+// To read this many rows takes less time than to narrow the search down by probing.
 inline constexpr std::size_t kRowsNotWorthNarrowing = 2000;
 // An area with more rows than this is narrowed down, if the result may have at most `max_rows`.
 inline std::size_t rows_worth_narrowing(std::size_t max_rows) {

@@ -22,11 +22,11 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // The last pieces of a default cell are 1 m long. A larger zone gets more halvings.
 constexpr int kHalvings = 10;
 constexpr int kMostHalvings = 24;
-// Near the antipode a doubt is slow to settle, so the walk stops early.
+// Places at the far side of the Earth take long to tell apart, so the walk stops early there.
 constexpr int kHalvingsNearAntipode = 5;
 // No public cell is as large, even with slack. Geodesics would take minutes round such a zone.
 constexpr double kLargestForGeodesics = 1e6;
-// For more of the nearest than this, they would take seconds round any large zone.
+// With a larger k, geodesics would take seconds round any large zone.
 constexpr std::size_t kMostForGeodesics = 100;
 
 bool is_near_antipode(const Surface& surface, double distance) {

@@ -21,7 +21,8 @@ namespace nvdd {
 // is enough for the reason that distance_bounds.hpp gives. `geodesics` is used only for places that
 // are hundreds of kilometres away.
 //
-// With a `grain`, no piece of the rim that is shorter is halved. That is quicker, and picks more.
+// No piece of the rim that is shorter than `grain` is halved. A larger grain is quicker, and picks
+// more places.
 std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
                                 const std::vector<Footprint>& places, std::size_t k,
                                 Geodesics& geodesics, double grain = 0);
