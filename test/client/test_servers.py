@@ -381,16 +381,18 @@ def test_the_recipe_for_a_managed_postgresql(node, app, server, shared, tmp_path
 def test_the_short_recipes_of_the_docs(node, app, word, result, names):
     """The endpoint is a stand-in here. test_endpoint.py has each option with the real one."""
     (app / "recipe.js").write_text(
-        f"""import {{ load, nvddServer }} from "nvdd";
+        f"""import {{ load }} from "nvdd";
             const [nvdd, position, endpoint] = [await load(), {HERE}, "https://example.org"];
             const features = [["closed 1", 0], ["open 2", 24]].map(([name, closes], i) => ({{
               geometry: {{ type: "Point", coordinates: [24.944, 60.172 + i / 1e3] }},
               properties: {{ name, opens: 0, closes }} }}));
-            globalThis.fetch = async (url) =>
-              Response.json({{ query: url.split("?")[1], features }});
+            globalThis.fetch = async (url, {{ credentials }}) => {{
+              if (credentials !== "omit") throw new Error("The recipe would send cookies.");
+              return Response.json({{ query: url.split("?")[1], features }});
+            }};
             const askMyServer = () => features;
             const localStorage = {{ getItem: () => null, setItem() {{}} }};
-            const finder = nvdd.finder({{ fetch: nvddServer(endpoint) }});
+            const finder = nvdd.finder({{ url: endpoint }});
             {{ {recipe(word)}
                console.log({result}.map(({{ place }}) => place.properties.name).join()); }}"""
     )
