@@ -103,6 +103,13 @@ def test_the_example_in_use(drive):
     assert not {*seen["area"]["rows"]} & {*seen["kind"]["rows"]}
 
 
+def test_a_server_cannot_hold_a_reply_until_the_examples_next_search(drive):
+    """The user picks a kind of place after 38 seconds, and another after 45."""
+    events = drive("heldReplies", users=[USERS[9]])
+    assert [second for event, second in events if event == "start"] == [0, 38, 45, 85]
+    assert [second for event, second in events if event == "end"] == [15, 45, 60]
+
+
 def test_the_example_takes_a_csv_file_and_a_source_of_tiles(tmp_path):
     (tmp_path / "own.csv").write_text(
         "name;category;lat;lon\nCafé;cafe;48,1;11,5\nFar;bar;48,2;11,6\n"

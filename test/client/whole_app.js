@@ -14,7 +14,7 @@ const browser = await launch("chromium", [
 async function visit(
   url,
   [longitude, latitude] = [],
-  { accuracy = 10, viewport = PHONE, before } = {},
+  { accuracy = 10, viewport = PHONE, before, hasTimers = false } = {},
 ) {
   const located = longitude && {
     geolocation: { longitude, latitude, accuracy },
@@ -27,11 +27,13 @@ async function visit(
   const requests = [];
   page.on("request", (request) => request.url().startsWith("http") && requests.push(request));
   page.on("pageerror", (error) => (console.error(error), process.exit(1)));
-  // On a busy machine, a slow test would otherwise see the app's timer.
-  await page.addInitScript(() => {
-    const every = globalThis.setInterval;
-    globalThis.setInterval = (work, period) => every(work, period > 30_000 ? 1e9 : period);
-  });
+  // On a busy machine, a slow test would otherwise see the app's timer and its timeout.
+  const withoutLongTimers = () => {
+    const after = globalThis.setTimeout;
+    globalThis.setTimeout = (work, delay, ...more) =>
+      after(work, delay >= 15_000 ? 1e9 : delay, ...more);
+  };
+  if (!hasTimers) await page.addInitScript(withoutLongTimers);
   await before?.(page);
   await page.goto(url);
   const tilesAt = async (z) => {
@@ -95,6 +97,35 @@ const cases = {
       results.push({ first: await page.innerText("#list li"), heard: await heard() });
     }
     return results;
+  },
+
+  /** Lists when each search starts and ends, by the page's clock, if the server never replies. */
+  async heldReplies() {
+    const before = async (page) => {
+      await page.clock.install({ time: 0 });
+      await page.clock.pauseAt(3_600_000);
+      await page.route("**/places*", () => undefined);
+      await page.addInitScript(() => {
+        const realFetch = globalThis.fetch;
+        const note = (event) => globalThis.events.push([event, Date.now() / 1000 - 3600]);
+        globalThis.events = [];
+        globalThis.fetch = (url, options) => {
+          if (`${url}`.startsWith("/places")) {
+            note("start");
+            options.signal.addEventListener("abort", () => note("end"));
+          }
+          return realFetch(url, options);
+        };
+      });
+    };
+    const { page } = await visit(job.url, job.users[0], { before, hasTimers: true });
+    while (!(await page.evaluate(() => globalThis.events.length))) await page.waitForTimeout(50);
+    for (let second = 1; second <= 90; ++second) {
+      await page.clock.fastForward(1000);
+      const kind = [38, 45].indexOf(second) + 1;
+      if (kind) await page.locator("#kinds input").nth(kind).dispatchEvent("click");
+    }
+    return page.evaluate(() => globalThis.events);
   },
 
   /** The tile server is a stand-in, which sends one picture for every tile. */

@@ -11,12 +11,17 @@ const [SPEED, PERIOD, MARGIN] = [1.5, 40, 60];
 const FAST_FORWARD = 10;
 /** In metres. A phone that may give only an approximate location reports 2,000 or more. */
 const POOR_ACCURACY = 500;
+/**
+ * In milliseconds, and well under PERIOD. A server that could hold its reply until just before the
+ * next search would see that search delayed, by as long as it took to pick the answer.
+ */
+const TIMEOUT = 15_000;
 
 const settings: Settings = await (await fetch("settings.json")).json();
 const nvdd = await load();
-const finder = nvdd.finder<Shop>({ url: "/places", margin: MARGIN });
+const finder = nvdd.finder<Shop>({ url: "/places", margin: MARGIN, timeout: TIMEOUT });
 // Another area gets a finder of its own, so that the user's zone stays as it is.
-const areaFinder = nvdd.finder<Shop>({ url: "/places" });
+const areaFinder = nvdd.finder<Shop>({ url: "/places", timeout: TIMEOUT });
 
 let map: ShopMap | undefined;
 let fix: Fix | undefined;
@@ -24,7 +29,11 @@ let area: [number, number] | undefined;
 let kind: string | undefined;
 let chosen: Shop | undefined;
 let problem = "";
-let stop: Stop = () => undefined;
+let stopFixes: Stop = () => undefined;
+/** The seconds between two searches. There is none while the made-up walk is stopped. */
+let period: number | undefined;
+let timer: ReturnType<typeof setTimeout> | undefined;
+let running: AbortController | undefined;
 
 const wanted = () => ({ k: 10, match: { category: kind } });
 
@@ -68,6 +77,7 @@ async function awaitSearch(searching?: Promise<unknown>): Promise<void> {
     await searching;
     problem = "";
   } catch (error) {
+    if ((error as Error).name === "AbortError") return;
     const isDown = !(error instanceof NvddError) || error.code === "08000";
     problem = isDown
       ? "The server cannot be reached. The app will try again."
@@ -76,11 +86,17 @@ async function awaitSearch(searching?: Promise<unknown>): Promise<void> {
   draw();
 }
 
+/** Ends any earlier search, and sets the timer anew. So no two searches overlap. */
 function searchNearUser(): void {
   if (!fix) return;
-  const searching = finder.near(fix.position, { ...wanted(), accuracy: fix.accuracy });
+  running?.abort();
+  running = new AbortController();
+  clearTimeout(timer);
+  if (period) timer = setTimeout(searchNearUser, 1000 * period);
+  const { position, accuracy } = fix;
+  const searching = finder.near(position, { ...wanted(), accuracy, signal: running.signal });
   // The zone is chosen by now. To wait for the answer would show how long it took to pick.
-  map ??= new ShopMap(finder, settings, fix.position, onPan);
+  map ??= new ShopMap(finder, settings, position, onPan);
   map.showZone();
   void awaitSearch(searching);
 }
@@ -91,24 +107,25 @@ function searchArea(): void {
   else draw();
 }
 
+function stop(): void {
+  stopFixes();
+  clearTimeout(timer);
+  period = undefined;
+  byId("walk").ariaPressed = "false";
+}
+
 /** Starts afresh with another source of fixes. */
-function follow(start: (onFix: (next: Fix) => void) => Stop, period: number): void {
+function follow(start: (onFix: (next: Fix) => void) => Stop, seconds: number): void {
   stop();
-  [fix, area, problem] = [undefined, undefined, ""];
+  [fix, area, problem, period] = [undefined, undefined, "", seconds];
   if (map) map.follows = true;
   byId("area").hidden = true;
-  let timer: ReturnType<typeof setInterval> | undefined;
-  const stopFixes = start((next) => {
+  stopFixes = start((next) => {
+    const isFirst = !fix;
     fix = next;
-    if (timer !== undefined) return draw();
-    timer = setInterval(searchNearUser, 1000 * period);
-    searchNearUser();
+    if (isFirst) searchNearUser();
+    else draw();
   });
-  stop = () => {
-    stopFixes();
-    clearInterval(timer);
-    byId("walk").ariaPressed = "false";
-  };
 }
 
 function locate(): void {
