@@ -5,7 +5,6 @@ import json
 import math
 import os
 import random
-import re
 
 import pytest
 import qgis_server
@@ -14,7 +13,7 @@ import web_stack
 from data_files import data_file
 from map_server import feature, write_layer
 
-from nvdd_tools.server import PROJECT
+from nvdd_tools.manual import DOCS, blocks
 
 HERE = [24.944, 60.171]
 KINDS = ["cafe", 'it\'s "x" OR 1=1 --', "a&limit=1,b.(c)%*+ä\\", "];out;\n", None]
@@ -314,10 +313,7 @@ def test_the_finder_equals_postgis(node, server, shared, seed):
 
 
 def recipe(word):
-    blocks = re.findall(
-        r"^```js\n(.*?)^```", (PROJECT / "docs/client.md").read_text("utf-8"), re.M | re.S
-    )
-    (block,) = [block for block in blocks if word in block]
+    (block,) = [block for block in blocks(DOCS / "client.md", "js") if word in block]
     return block
 
 
@@ -358,8 +354,9 @@ def test_the_recipe_for_a_managed_postgresql(node, app, server, shared, tmp_path
            CREATE INDEX ON places USING gist (geom)"""
     )
     environment = {**server.environment(), "PGDATABASE": shared.info.dbname}
-    with web_stack.node_endpoint(tmp_path, environment, recipe('from "pg"')) as port:
-        source = recipe("?bbox=").replace("https://example.org", f"http://127.0.0.1:{port}")
+    endpoint, device = blocks(web_stack.OTHER_WAYS, "js")
+    with web_stack.node_endpoint(tmp_path, environment, endpoint) as port:
+        source = device.replace("https://example.org", f"http://127.0.0.1:{port}")
         run_recipe(node, app, shared, source, "category = 'atm'")
         listed = web_stack.replaced(source, '"atm"', '["atm", "cafe", null]')
         run_recipe(node, app, shared, listed, "true")
