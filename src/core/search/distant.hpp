@@ -4,10 +4,9 @@
 // places that matter are put in a circle that just touches that edge. An index can then be read
 // outward from the circle's centre, until the rows are beyond the circle.
 //
-//   const Points known_places = nearest_k_of_either(surface, middle_of(surface, zone), sample,
-//   more, k); const TouchingCircle needed = circle_of_nearest(surface, zone, 0, known_places,
-//   geodesics); const auto in_index = circle_around(index_surface, outline_in_index,
-//   needed.bearing);
+//   const Points known = nearest_k_of_either(surface, middle_of(surface, zone), sample, more, k);
+//   const auto needed = circle_of_nearest(surface, zone, 0, known, geodesics);
+//   const auto in_index = circle_around(index_surface, outline_in_index, needed->bearing);
 #pragma once
 
 #include <cstddef>
