@@ -11,6 +11,12 @@ const requests = [];
 page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
 page.on("pageerror", (error) => problems.push(String(error)));
 page.on("request", (request) => requests.push(request.url()));
+// The page draws the same polygons in every run.
+await page.addInitScript(() => {
+  let state = 1;
+  const nextByte = () => (state = (state * 48271) % 2147483647) % 256;
+  crypto.getRandomValues = (bytes) => (bytes.set(bytes.map(nextByte)), bytes);
+});
 
 const text = (id) => page.locator(`#${id}`).innerText();
 const area = async () => Number(await page.locator("#area").getAttribute("data-square-metres"));
@@ -134,6 +140,10 @@ const cases = {
     await open();
     assert.equal(await page.inputValue("#method"), "II");
     assert.equal(await wholeShapes("provider-map", ".space"), 1);
+    const firstArea = await area();
+    await page.reload();
+    await settled();
+    assert.equal(await area(), firstArea, "the test's seed decides the polygon");
     await shot("first-screen");
     assert((await leftAfterAsking("uniform")) < 0.02);
     for (const method of ["crowd", "cell"]) {
