@@ -31,6 +31,11 @@ def own_environment(**more):
     return {**os.environ, "MAKEFLAGS": "", **more}
 
 
+def objects_in(source, layer):
+    files = source.glob(f"src/{layer}/*/*.cpp")
+    return [path.relative_to(source).with_suffix(".o") for path in files]
+
+
 def assert_passes(source, environment, *options, more_tests=()):
     """The regression files hold the vectors of the stored formats."""
     jobs = f"-j{os.cpu_count()}"
@@ -42,19 +47,33 @@ def assert_passes(source, environment, *options, more_tests=()):
     assert done.returncode == 0, diffs.read_text() if diffs.exists() else done.stdout
 
 
-@pytest.mark.parametrize("version", [16, 17, 18])
-def test_postgresql_from_conda_forge(source, version):
+def conda_environment(version):
     """With the packages that docs/install.md names."""
     packages = [f"postgresql={version}", "postgis", "libsodium", "pkg-config", *CONDA_COMPILER]
     prefix = conda_forge.environment(f"postgresql-{version}", *packages)
-    environment = own_environment(
+    return prefix, own_environment(
         PATH=f"{prefix}/bin:{os.environ['PATH']}",
         PG_CONFIG=f"{prefix}/bin/pg_config",
         PROJ_DATA=f"{prefix}/share/proj",
         NVDD_INSTALL="1",
     )
+
+
+def test_postgresql_18_from_conda_forge(source):
+    prefix, environment = conda_environment(18)
     assert_passes(source, environment)
     assert f"{prefix}/lib/libsodium" in run(["ldd", source / "nvdd.so"])
+
+
+def test_postgresql_16_and_17_from_conda_forge(source):
+    """Only src/pg sees the version, and 18 has tried this compiler's optimiser on it already."""
+    for version in (16, 17):
+        _, environment = conda_environment(version)
+        core = ["make", "-s", f"-j{os.cpu_count()}", "LTO=", *objects_in(source, "core")]
+        run(core, cwd=source, env=environment)
+        for path in objects_in(source, "pg"):
+            (source / path).unlink(missing_ok=True)
+        assert_passes(source, environment, "LTO=", "PG_CXXFLAGS=-O0")
 
 
 def test_clang_with_libcxx(source):
@@ -94,7 +113,7 @@ def test_under_address_and_undefined_behaviour_sanitizers(source, sandbox):
 def test_every_file_compiles_against_postgresql_19(source):
     """It is in Debian's suite "experimental", whose server does not run on this Debian."""
     headers = debian_experimental.unpacked("postgresql-server-dev-19") / "usr/include/postgresql"
-    objects = [path.relative_to(source).with_suffix(".o") for path in source.glob("src/pg/*/*.cpp")]
+    objects = objects_in(source, "pg")
     options = [f"includedir_server={headers}/19/server", "PG_CXXFLAGS=-O0", "LTO=", "WERROR=1"]
     run(
         ["make", "-s", f"-j{os.cpu_count()}", *options, *objects], cwd=source, env=own_environment()
