@@ -15,26 +15,21 @@ def from_package(root, _):
     run(["dpkg-deb", "--extract", package, root])
 
 
-def install(source, root):
+def from_archive(root, scratch):
+    """The archive has just the files of a clone, so one build stands for both."""
+    archive = max(PROJECT.glob("build/nvdd-*.zip"))
+    zipfile.ZipFile(archive).extractall(scratch)
+    source = scratch / archive.stem
+    run(["git", "clone", PROJECT.as_uri(), scratch / "clone"])
+    run(["diff", "--recursive", "--exclude=.git", source, scratch / "clone"])
+    assert (source / "META.json").exists()
     run(
         ["make", "-j2", "-C", source, "install", f"DESTDIR={root}", f"PG_CONFIG={PG_CONFIG}"],
         umask=0o022,
     )
 
 
-def from_clone(root, scratch):
-    run(["git", "clone", PROJECT.as_uri(), scratch / "clone"])
-    install(scratch / "clone", root)
-
-
-def from_archive(root, scratch):
-    archive = max(PROJECT.glob("build/nvdd-*.zip"))
-    zipfile.ZipFile(archive).extractall(scratch)
-    assert (scratch / archive.stem / "META.json").exists()
-    install(scratch / archive.stem, root)
-
-
-@pytest.mark.parametrize("unpack", [from_package, from_clone, from_archive])
+@pytest.mark.parametrize("unpack", [from_package, from_archive])
 def test_an_install_runs_a_concealed_search(sandbox, fresh_name, tmp_path, unpack):
     root = sandbox.root / fresh_name()
     unpack(root, tmp_path)
