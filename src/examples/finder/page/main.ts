@@ -62,7 +62,7 @@ function draw(): void {
   const warning =
     isPoor &&
     "Your location is only approximate, so these may not be the nearest. " +
-    "Allow precise location: it stays on this device.";
+      "Allow precise location: it stays on this device.";
   const trouble = problem || warning;
   say(trouble || note(found), trouble ? "problem" : "note");
 }
