@@ -66,14 +66,19 @@ def test_postgresql_18_from_conda_forge(source):
 
 
 def test_postgresql_16_and_17_from_conda_forge(source):
-    """Only src/pg sees the version, and 18 has tried this compiler's optimiser on it already."""
+    """The core uses no header of PostgreSQL, so one build of the core serves both versions.
+
+    src/pg is built without optimisation here. The test of version 18 builds it optimised.
+    """
     for version in (16, 17):
-        _, environment = conda_environment(version)
-        core = ["make", "-s", f"-j{os.cpu_count()}", "LTO=", *objects_in(source, "core")]
-        run(core, cwd=source, env=environment)
+        prefix, environment = conda_environment(version)
+        core = objects_in(source, "core")
+        make = ["make", "-s", f"-j{os.cpu_count()}", "WERROR=1", "LTO="]
+        run([*make, *core], cwd=source, env=environment)
         for path in objects_in(source, "pg"):
             (source / path).unlink(missing_ok=True)
         assert_passes(source, environment, "LTO=", "PG_CXXFLAGS=-O0")
+        assert f"{prefix}/lib/libsodium" in run(["ldd", source / "nvdd.so"])
 
 
 def test_clang_with_libcxx(source):
