@@ -35,7 +35,7 @@ def test_the_troubleshooting_page_quotes_only_messages_that_exist():
     parts = [part for row in table.splitlines()[2:] for part in row.split("|")[1].split("…")]
     sources = "".join(path.read_text() for path in PROJECT.glob("src/[cp]*/*/*.[ch]pp"))
     sources = re.sub(r'"\s+"', "", sources)
-    assert len(parts) > 5 and [part for part in parts if part.strip() not in sources] == []
+    assert len(parts) >= 9 and [part for part in parts if part.strip() not in sources] == []
 
 
 @each_page
