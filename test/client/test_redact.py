@@ -8,7 +8,7 @@ from geojson_bits import wkb
 from gpx_files import Fix, gpx, loop_with, track, with_a_pause
 from random_rides import HOMES, ZONES, random_ride, wkb_of
 
-from nvdd_tools.manual import DOCS, blocks, examples
+from nvdd_tools.manual import DOCS, block_with, examples
 from nvdd_tools.server import one
 
 SQUARE = {"type": "Polygon", "coordinates": [[[0, 0], [10, 0], [10, 10], [0, 10], [0, 0]]]}
@@ -89,7 +89,7 @@ def test_mistakes_are_errors(node):
 
 
 def publishable(node, app, file):
-    (recipe,) = [block for block in blocks(DOCS / "client.md", "js") if "togeojson" in block]
+    recipe = block_with(DOCS / "client.md", "js", "togeojson")
     (app / "ride.js").write_text(
         f"""import {{ DOMParser }} from "@xmldom/xmldom";
             import {{ load }} from "nvdd";

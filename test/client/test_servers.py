@@ -13,7 +13,7 @@ import web_stack
 from data_files import data_file
 from map_server import feature, write_layer
 
-from nvdd_tools.manual import DOCS, blocks
+from nvdd_tools.manual import DOCS, block_with, blocks
 
 HERE = [24.944, 60.171]
 KINDS = ["cafe", 'it\'s "x" OR 1=1 --', "a&limit=1,b.(c)%*+ä\\", "];out;\n", None]
@@ -313,8 +313,7 @@ def test_the_finder_equals_postgis(node, server, shared, seed):
 
 
 def recipe(word):
-    (block,) = [block for block in blocks(DOCS / "client.md", "js") if word in block]
-    return block
+    return block_with(DOCS / "client.md", "js", word)
 
 
 def run_recipe(node, app, shared, source, condition="true"):

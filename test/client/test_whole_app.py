@@ -15,7 +15,7 @@ import web_stack
 from callers import get
 from data_files import data_file
 
-from nvdd_tools.manual import DOCS, README, blocks
+from nvdd_tools.manual import DOCS, README, block_with, blocks
 from nvdd_tools.serve import ROLE, create_role, environment_for
 from nvdd_tools.server import PROJECT, one, run
 
@@ -30,8 +30,7 @@ CORNERS_AND_MIDDLE = [USERS[index] for index in (0, 3, 9, 10, 16, 19)]
 
 
 def recipe(language, word):
-    (block,) = [block for block in blocks(PAGE, language) if word in block]
-    return block
+    return block_with(PAGE, language, word)
 
 
 @contextmanager

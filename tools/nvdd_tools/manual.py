@@ -27,6 +27,12 @@ def blocks(page: Path, language: str) -> list[str]:
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def block_with(page: Path, language: str, word: str) -> str:
+    """The one block that has the word. It is an error if several have it, or none."""
+    (block,) = [block for block in blocks(page, language) if word in block]
+    return block
+
+
 def outputs(server: Server, database: str, scripts: list[str]) -> list[str]:
     """Runs the scripts in one psql session, and returns what each printed, errors included."""
     printed = run(
