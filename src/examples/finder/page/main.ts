@@ -12,8 +12,9 @@ const FAST_FORWARD = 10;
 /** In metres. A phone that may give only an approximate location reports 2,000 or more. */
 const POOR_ACCURACY = 500;
 /**
- * In milliseconds, and well under PERIOD. A server that could hold its reply until just before the
- * next search would see that search delayed, by as long as it took to pick the answer.
+ * How long to wait for a reply, in milliseconds. It must be well under PERIOD. Otherwise a server
+ * could hold its reply until just before the next search. Picking the answer would then delay that
+ * search, and the delay depends on where the user is.
  */
 const TIMEOUT = 15_000;
 
@@ -86,7 +87,7 @@ async function awaitSearch(searching?: Promise<unknown>): Promise<void> {
   draw();
 }
 
-/** Ends any earlier search, and sets the timer anew. So no two searches overlap. */
+/** Cancels any running search near the user, and restarts the timer, so that none overlap. */
 function searchNearUser(): void {
   if (!fix) return;
   running?.abort();
