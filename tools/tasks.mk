@@ -5,7 +5,7 @@ TASKS = demo serve test test-unit test-release test-builds figures bench lint de
 .PHONY: $(TASKS)
 
 # Debian's own, which sees Debian's python3-* packages.
-TASK_PYTHON = PG_CONFIG='$(PG_CONFIG)' PYTHONPATH=tools:test PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
+TASK_PYTHON = PG_CONFIG='$(PG_CONFIG)' PYTHONPATH=tools:test/support PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
 SETUP = PG_CONFIG='$(PG_CONFIG)' bash tools/setup.sh
 BUILD = $(MAKE) -s --no-print-directory -j$$(nproc)
 
