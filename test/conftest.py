@@ -9,7 +9,7 @@ import conda_forge
 import pytest
 from map_server import MapServer
 
-from nvdd_tools.server import Sandbox
+from harness.server import Sandbox
 
 _numbers = itertools.count()
 _outcomes = {}

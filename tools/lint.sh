@@ -21,7 +21,7 @@ echo flake8
 /usr/bin/python3 -m flake8 tools test
 
 echo mypy
-MYPYPATH=tools /usr/bin/python3 -m mypy --cache-dir build/mypy -p nvdd_tools
+MYPYPATH=tools /usr/bin/python3 -m mypy --cache-dir build/mypy -p harness -p demo -p figures
 
 echo clang-tidy
 server_headers=$("${PG_CONFIG:-pg_config}" --includedir-server)

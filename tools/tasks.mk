@@ -18,7 +18,7 @@ IN_PARALLEL = --numprocesses=auto --maxprocesses=4 --dist=loadfile
 demo:
 	@$(SETUP) demo
 	@echo 'Building nvdd ...' && $(BUILD) all
-	@$(TASK_PYTHON) -m nvdd_tools.demo $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	@$(TASK_PYTHON) -m demo.search $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,LON,--lon) $(call option,LAT,--lat) $(call option,RADIUS,--radius) \
 	    $(call option,IOTA,--iota) $(call option,N,--n) $(call option,MODEL,--model) \
 	    $(call option,SERVERS,--servers) $(call option,SVG,--svg) $(call option,K,--k) \
@@ -27,7 +27,7 @@ demo:
 serve:
 	@$(SETUP) demo serve
 	@echo 'Building nvdd ...' && $(BUILD) all $(SERVER_PACKAGE)
-	@$(TASK_PYTHON) -m nvdd_tools.serve $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	@$(TASK_PYTHON) -m demo.serve $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,PORT,--port)
 
 test:
@@ -65,13 +65,13 @@ server:
 example:
 	@$(SETUP) demo client
 	@echo 'Building nvdd and the app ...' && $(BUILD) all $(EXAMPLE)
-	@$(TASK_PYTHON) -m nvdd_tools.example $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	@$(TASK_PYTHON) -m demo.example $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,TILES,--tiles) $(call option,PORT,--port)
 
 map:
 	@$(SETUP) demo client
 	@echo 'Building nvdd and the page ...' && $(BUILD) all build/map/main.js
-	@$(TASK_PYTHON) -m nvdd_tools.web_map $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
+	@$(TASK_PYTHON) -m demo.web_map $(call option,CSV,--csv) $(call option,ENCODING,--encoding) \
 	    $(call option,CROWD,--crowd) $(call option,COUNTS,--counts) $(call option,SRID,--srid) \
 	    $(call option,OUT,--out)
 
@@ -93,7 +93,7 @@ test-native:
 figures:
 	@$(SETUP) figures
 	@$(BUILD) all
-	@$(TASK_PYTHON) -m nvdd_tools.figures $(call option,OUT,--out) $(call option,ONLY,--only)
+	@$(TASK_PYTHON) -m figures $(call option,OUT,--out) $(call option,ONLY,--only)
 
 bench:
 	@$(SETUP) bench client serve web test-native

@@ -10,7 +10,7 @@ import numpy as np
 from relay import Relay
 from timing import print_header, print_row
 
-from nvdd_tools.provider import link_provider
+from harness.provider import link_provider
 
 WEST, SOUTH, SIDE = 385_024, 6_671_360, 1024  # a public cell of EPSG:3067
 RADIUS, PLANTED, SEARCHES, USERS = 300, 2000, 20, 40

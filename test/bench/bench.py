@@ -19,7 +19,7 @@ from service import service_table
 from tracks import track_table
 from zones import zone_tables
 
-from nvdd_tools.server import Sandbox, one, run
+from harness.server import Sandbox, one, run
 
 PARTS = """scalars searches zones limits endpoint native tiles mirror service attack crowds tracks
 guess""".split()

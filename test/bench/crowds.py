@@ -2,7 +2,7 @@
 
 from timing import ORIGIN_X, ORIGIN_Y, median_latencies, print_header, print_row, seconds
 
-from nvdd_tools.server import one
+from harness.server import one
 
 SIDE = 200_000
 

@@ -12,10 +12,10 @@ import web_stack
 from callers import get, send, wait_until
 from timing import print_header, print_row
 
-from nvdd_tools.csv_places import read_csv
-from nvdd_tools.places import Place, load_places, real_data, residents
-from nvdd_tools.serve import ROLE, create_role, environment_for
-from nvdd_tools.server import PROJECT, one, run
+from demo.csv_places import read_csv
+from harness.places import Place, load_places, real_data, residents
+from demo.serve import ROLE, create_role, environment_for
+from harness.server import PROJECT, one, run
 
 SEARCHES, UNCACHED_SEARCHES = 100_000, 20_000
 CONNECTIONS = 16

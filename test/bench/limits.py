@@ -13,8 +13,8 @@ from timing import print_header, print_row
 from zones import COLUMNS as KINDS
 from zones import load_csv, median_times
 
-from nvdd_tools.places import real_data
-from nvdd_tools.server import PG_CONFIG, one, run, settings_to_find
+from harness.places import real_data
+from harness.server import PG_CONFIG, one, run, settings_to_find
 
 CONTINENTS = {
     "Tokyo": (139.7, 35.7),

@@ -12,8 +12,8 @@ from relay import Relay
 from searches import POINTS, RADIUS, TOWN, load
 from timing import median_latencies, print_header, print_row, seconds
 
-from nvdd_tools.places import Place, load_places, real_data
-from nvdd_tools.provider import link_provider
+from harness.places import Place, load_places, real_data
+from harness.provider import link_provider
 
 DELAY = 0.02
 EMPTY = """DROP TABLE IF EXISTS nearby; CREATE TABLE nearby (LIKE places);

@@ -5,7 +5,7 @@ import threading
 import time
 from pathlib import Path
 
-from nvdd_tools.server import PORT
+from harness.server import PORT
 
 SOCKET = f".s.PGSQL.{PORT}"
 

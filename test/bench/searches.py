@@ -4,7 +4,7 @@ import math
 
 from timing import ORIGIN_X, ORIGIN_Y, median_latencies, print_header, print_row
 
-from nvdd_tools.provider import link_provider
+from harness.provider import link_provider
 
 RADIUS, RESULTS = 900, 100
 TOWN = 15_000  # the side of the square that users with a cache are in

@@ -11,9 +11,9 @@ from map_server import MapServer, feature, write_layer
 from spoiling_proxy import SpoilingProxy
 from timing import print_header, print_row, seconds
 
-from nvdd_tools.places import real_data
-from nvdd_tools.provider import DATABASE, link_provider, start_provider
-from nvdd_tools.server import one
+from harness.places import real_data
+from harness.provider import DATABASE, link_provider, start_provider
+from harness.server import one
 
 CALLERS, DELAY, KNOWN_TILES = 12, 0.4, 100_000
 LEDGER = "nvdd_internal.nvdd_mirror_ledger"

@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from nvdd_tools.server import postgres_program, run
+from harness.server import postgres_program, run
 
 ORIGIN_X, ORIGIN_Y = 300_000, 6_600_000
 PGBENCH_SECONDS = 10

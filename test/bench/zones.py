@@ -11,8 +11,8 @@ import numpy as np
 from searches import POINTS, RADIUS, load_table
 from timing import median_latencies, print_header, print_row
 
-from nvdd_tools.places import real_data
-from nvdd_tools.server import one
+from harness.places import real_data
+from harness.server import one
 
 ZONES = 30
 # (label, file, SRID, condition, k, how far the zones are from a place, in metres)

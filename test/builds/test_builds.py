@@ -9,7 +9,7 @@ import conda_forge
 import debian_experimental
 import pytest
 
-from nvdd_tools.server import PG_CONFIG, PROJECT, run
+from harness.server import PG_CONFIG, PROJECT, run
 
 PARTS = ["Makefile", "nvdd.control", "expected", "sql", "src", "test", "tools"]
 CONDA_COMPILER = ["gxx_linux-64", "sysroot_linux-64=2.17"]

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from npm_package import install_into
 
-from nvdd_tools.server import PROJECT
+from harness.server import PROJECT
 
 HERE = PROJECT / "test" / "client"
 TOOLS = ["@koopjs", "@tmcw", "@xmldom"]

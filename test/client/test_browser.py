@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from nvdd_tools.places import read_geonames, real_data
-from nvdd_tools.server import PROJECT, CommandError, run
+from harness.places import read_geonames, real_data
+from harness.server import PROJECT, CommandError, run
 
 SHOTS = PROJECT / "build" / "screenshots"
 CASES = ["methods", "moving", "keyboardOnAPhone", "controls", "oneCellHasOneArea"]
@@ -15,7 +15,7 @@ CASES += ["withReducedMotionOnlyTheEndIsDrawn", "aRunThatBreaksOffKeepsWhatWasHe
 
 
 def built_map(path, *options):
-    run([sys.executable, "-m", "nvdd_tools.web_map", f"--out={path}", *options])
+    run([sys.executable, "-m", "demo.web_map", f"--out={path}", *options])
     return path.as_uri()
 
 
@@ -72,7 +72,7 @@ def test_a_census_in_a_national_grid(drive, tmp_path):
     drive("aCensus", out.as_uri())
 
 
-@pytest.mark.parametrize("tool, output", [("web_map", "--out"), ("demo", "--svg")])
+@pytest.mark.parametrize("tool, output", [("web_map", "--out"), ("search", "--svg")])
 @pytest.mark.parametrize("option", ["--csv", "--counts"])
 def test_no_input_is_overwritten(tmp_path, tool, output, option):
     own, text = tmp_path / "own.csv", "lon,lat,people\n10,50,5\n"
@@ -80,7 +80,7 @@ def test_no_input_is_overwritten(tmp_path, tool, output, option):
     (tmp_path / "link").symlink_to(own)
     options = [f"{option}={own}", "--crowd=1", f"{output}={tmp_path / 'link'}"]
     with pytest.raises(CommandError, match="would overwrite it"):
-        run([sys.executable, "-m", f"nvdd_tools.{tool}", *options])
+        run([sys.executable, "-m", f"demo.{tool}", *options])
     assert own.read_text() == text
 
 

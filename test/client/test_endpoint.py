@@ -12,9 +12,9 @@ import pytest
 import web_stack
 from geojson_bits import any_points
 
-from nvdd_tools.manual import blocks
-from nvdd_tools.places import Place, load_places, read_geonames
-from nvdd_tools.serve import PAGE, create_role, environment_for
+from harness.manual import blocks
+from harness.places import Place, load_places, read_geonames
+from demo.serve import PAGE, create_role, environment_for
 
 HERE = [24.944, 60.171]
 KINDS = ["atm", "cafe", 'it\'s "ä" & 100%+', "bank"]

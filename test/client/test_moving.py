@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import pytest
 import web_stack
 
-from nvdd_tools.csv_places import read_csv
-from nvdd_tools.example import made_up_shops
-from nvdd_tools.places import load_places, real_data
-from nvdd_tools.serve import ROLE, create_role, environment_for
-from nvdd_tools.server import PROJECT, run
+from demo.csv_places import read_csv
+from demo.example import made_up_shops
+from harness.places import load_places, real_data
+from demo.serve import ROLE, create_role, environment_for
+from harness.server import PROJECT, run
 
 each_host = pytest.mark.parametrize("host", ["node", "chromium"])
 

@@ -11,9 +11,9 @@ import pytest
 from geojson_bits import EDGES, any_points, wkb
 from manual_links import broken_links
 
-from nvdd_tools.places import Place, build_crowd, read_geonames
-from nvdd_tools.provider import DATABASE, start_provider
-from nvdd_tools.server import PROJECT, one
+from harness.places import Place, build_crowd, read_geonames
+from harness.provider import DATABASE, start_provider
+from harness.server import PROJECT, one
 
 POINT = "ST_Point(%s, %s, 4326)"
 

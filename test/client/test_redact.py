@@ -8,8 +8,8 @@ from geojson_bits import wkb
 from gpx_files import Fix, gpx, loop_with, track, with_a_pause
 from random_rides import HOMES, ZONES, random_ride, wkb_of
 
-from nvdd_tools.manual import DOCS, block_with, examples
-from nvdd_tools.server import one
+from harness.manual import DOCS, block_with, examples
+from harness.server import one
 
 SQUARE = {"type": "Polygon", "coordinates": [[[0, 0], [10, 0], [10, 10], [0, 10], [0, 0]]]}
 

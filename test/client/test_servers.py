@@ -13,7 +13,7 @@ import web_stack
 from data_files import data_file
 from map_server import feature, write_layer
 
-from nvdd_tools.manual import DOCS, block_with, blocks
+from harness.manual import DOCS, block_with, blocks
 
 HERE = [24.944, 60.171]
 KINDS = ["cafe", 'it\'s "x" OR 1=1 --', "a&limit=1,b.(c)%*+ä\\", "];out;\n", None]

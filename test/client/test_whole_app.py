@@ -15,9 +15,9 @@ import web_stack
 from callers import get
 from data_files import data_file
 
-from nvdd_tools.manual import DOCS, README, block_with, blocks
-from nvdd_tools.serve import ROLE, create_role, environment_for
-from nvdd_tools.server import PROJECT, one, run
+from harness.manual import DOCS, README, block_with, blocks
+from demo.serve import ROLE, create_role, environment_for
+from harness.server import PROJECT, one, run
 
 PAGE = DOCS / "app.md"
 WEST, SOUTH, EAST, NORTH = 24.93897, 60.16857, 24.96093, 60.17559
@@ -35,7 +35,7 @@ def recipe(language, word):
 
 @contextmanager
 def example(*options):
-    command = [sys.executable, "-m", "nvdd_tools.example", "--port=0", *options]
+    command = [sys.executable, "-m", "demo.example", "--port=0", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield re.search(r"Open (\S+)", process.stdout.readline())[1]

@@ -2,7 +2,7 @@ import pytest
 from mirroring import set_up
 from providers import HERE, made_up_places, start_provider
 
-from nvdd_tools.provider import DATABASE, link_provider
+from harness.provider import DATABASE, link_provider
 
 
 @pytest.fixture(scope="module")

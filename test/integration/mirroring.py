@@ -4,8 +4,8 @@ import time
 
 from providers import HERE
 
-from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
+from harness.provider import link_provider
+from harness.server import one
 
 LEDGER = "nvdd_internal.nvdd_mirror_ledger"
 FAR = f"ST_Project({HERE}, 3000, 4.7)"

@@ -4,8 +4,8 @@ import random
 import re
 import struct
 
-from nvdd_tools import provider as stock
-from nvdd_tools.places import Place
+from harness import provider as stock
+from harness.places import Place
 
 LON, LAT = 24.9441237, 60.1712345
 HERE = f"'SRID=4326;POINT({LON} {LAT})'::geography"

@@ -1,6 +1,6 @@
 """Installs the SQL of a released version, beside today's library."""
 
-from nvdd_tools.server import PROJECT
+from harness.server import PROJECT
 
 
 def frozen_version(sandbox, version):

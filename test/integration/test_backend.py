@@ -7,8 +7,8 @@ import psycopg
 import pytest
 from providers import HERE, LAT, LON, made_up_places, shows_position
 
-from nvdd_tools.places import load_places
-from nvdd_tools.server import one
+from harness.places import load_places
+from harness.server import one
 
 
 def test_connections_differ_after_the_same_setseed(server, database):

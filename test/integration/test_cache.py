@@ -8,8 +8,8 @@ import psycopg
 import pytest
 from providers import HERE, LAT, LON, made_up_places, start_provider, watched
 
-from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
+from harness.provider import link_provider
+from harness.server import one
 
 
 def near(wanted="300", table="places", user=HERE, age="'1 hour'"):

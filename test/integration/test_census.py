@@ -9,8 +9,8 @@ import pytest
 from data_files import data_file
 from providers import notices_of
 
-from nvdd_tools.places import Place, build_crowd, read_geonames
-from nvdd_tools.server import one
+from harness.places import Place, build_crowd, read_geonames
+from harness.server import one
 
 DISTRICTS = """SELECT (ST_Dump(ST_VoronoiPolygons(ST_Collect(geom), 0, ST_Expand(ST_Collect(geom),
                 300)))).geom

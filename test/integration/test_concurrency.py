@@ -7,7 +7,7 @@ import psycopg
 import pytest
 from providers import HERE
 
-from nvdd_tools.server import one
+from harness.server import one
 
 ME = f"{HERE}::geometry"
 TEN = f"SELECT id, ST_Project({HERE}, 10 * id, 0)::geometry FROM generate_series(1, 10) AS id"

@@ -10,7 +10,7 @@ import psycopg
 import pytest
 from data_files import data_file
 
-from nvdd_tools.server import one
+from harness.server import one
 
 COSTS = {10: math.inf, 100: 1.05, 1000: 2.98, 10_000: 17.4, 100_000: math.inf}
 

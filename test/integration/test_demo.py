@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from nvdd_tools.csv_places import CsvError, read_csv
-from nvdd_tools.places import Place
-from nvdd_tools.server import sandbox_prefix
+from demo.csv_places import CsvError, read_csv
+from harness.places import Place
+from harness.server import sandbox_prefix
 
 PLACES = [Place('Café, "Nord"', "cafe", 24.944, 60.171), Place("Süd", "atm", -0.5, -33.25)]
 PLAIN = 'id,name,category,lon,lat\n1,"Café, ""Nord""",cafe,24.944,60.171\n2,Süd,atm,-0.5,-33.25\n'
@@ -74,7 +74,7 @@ def test_what_cannot_be_read_is_named(tmp_path, text, cause):
 
 
 def demo(*arguments):
-    command = [sys.executable, "-m", "nvdd_tools.demo", *arguments]
+    command = [sys.executable, "-m", "demo.search", *arguments]
     with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True) as process:
         output = process.communicate()
     # Other tests make and remove their own sandboxes meanwhile.
@@ -157,6 +157,6 @@ def test_an_error_names_the_option_to_change(tmp_path, x, y, options, advice):
     """The demo reads its files with the same code as the map."""
     (tmp_path / "own.csv").write_text(f"x,y,people\n{x},{y},10\n")
     files = [f"--csv={tmp_path / 'own.csv'}", f"--out={tmp_path / 'map.html'}"]
-    command = [sys.executable, "-m", "nvdd_tools.web_map", *files, *options]
+    command = [sys.executable, "-m", "demo.web_map", *files, *options]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1 and advice in done.stderr

@@ -9,7 +9,7 @@ from oracle import distances
 from random_places import Maker, systems_for
 from random_tables import any_user, fill, random_table, set_up, start_afresh
 
-from nvdd_tools.server import one, run
+from harness.server import one, run
 
 # These draw a space that runs off its map, an index that loses its order, and a projection that
 # gives nonsense instead of an error.

@@ -7,8 +7,8 @@ import re
 import pytest
 from providers import made_up_places, start_provider
 
-from nvdd_tools.manual import DOCS, PAGES, README, blocks, examples, outputs
-from nvdd_tools.server import PORT, SUPERUSER, one, run
+from harness.manual import DOCS, PAGES, README, blocks, examples, outputs
+from harness.server import PORT, SUPERUSER, one, run
 
 # test/release/test_frameworks.py runs these, with a web service.
 WITH_A_SERVICE = {"mirror.md"}

@@ -18,7 +18,7 @@ from data_files import data_file
 from map_server import feature, write_layer
 from providers import made_up_places, notices_of
 
-from nvdd_tools.server import one
+from harness.server import one
 
 ME = "ST_Point(24.944, 60.171, 4326)"
 NEAR = f"SELECT (place).number FROM nvdd_near(NULL::places, {ME}, 300)"

@@ -4,8 +4,8 @@ import pytest
 from providers import HERE, made_up_places, notices_of, rows_sent, start_provider, watched
 from rows_read import POLICY, rows_read
 
-from nvdd_tools.places import load_places
-from nvdd_tools.provider import link_provider
+from harness.places import load_places
+from harness.provider import link_provider
 
 NEAREST = [
     "SELECT id FROM nvdd_nearest(NULL::{table}, " + HERE + ", 3, 200, match => {match})",

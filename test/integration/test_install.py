@@ -6,7 +6,7 @@ import re
 import pytest
 from releases import frozen_version
 
-from nvdd_tools.server import PROJECT, one, postgres_program, run
+from harness.server import PROJECT, one, postgres_program, run
 
 VERSION = re.search(r"default_version = '(.*)'", (PROJECT / "nvdd.control").read_text())[1]
 

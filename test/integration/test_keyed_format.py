@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from nvdd_tools.server import one
+from harness.server import one
 
 KEYS = [bytes(range(16)), bytes(range(64)), bytes(range(100))]
 RADIUS = 6335439

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from nvdd_tools.server import PROJECT
+from harness.server import PROJECT
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import psycopg
 import pytest
 from providers import HERE, LAT, LON, notices_of, shows_position, watched
 
-from nvdd_tools.server import one
+from harness.server import one
 
 ME = f"{HERE}::geometry"
 

@@ -8,9 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from nvdd_tools.server import run, sandbox_prefix
+from harness.server import run, sandbox_prefix
 
-COMMAND = [sys.executable, "-m", "nvdd_tools.serve"]
+COMMAND = [sys.executable, "-m", "demo.serve"]
 
 
 def test_its_command_works_and_each_request_is_shown(tmp_path):

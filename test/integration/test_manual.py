@@ -5,8 +5,8 @@ import re
 import pytest
 from manual_links import broken_links, leads_somewhere
 
-from nvdd_tools.manual import DOCS, PAGES, README
-from nvdd_tools.server import PROJECT, run
+from harness.manual import DOCS, PAGES, README
+from harness.server import PROJECT, run
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 

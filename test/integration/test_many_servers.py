@@ -3,9 +3,9 @@
 import pytest
 from providers import HERE, LON, geometries_in, made_up_places, shows_position, start_provider
 
-from nvdd_tools.places import load_places
-from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
+from harness.places import load_places
+from harness.provider import link_provider
+from harness.server import one
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ from mirroring import (
 )
 from providers import HERE, LAT, LON, shows_position, watched
 
-from nvdd_tools.server import one, postgres_program, run
+from harness.server import one, postgres_program, run
 
 
 def test_the_provider_hears_only_tiles(provider, app):

@@ -16,7 +16,7 @@ from mirroring import (
 from providers import HERE, notices_of, watched
 from releases import frozen_version
 
-from nvdd_tools.server import one
+from harness.server import one
 
 NOW = ", max_age => '0'"
 ELSEWHERE = f"ST_Project({HERE}, 30000, 1)"

@@ -10,7 +10,7 @@ from mirroring import assert_fetches_and_is_exact, mirror, set_up, wait_for_a_lo
 from providers import HERE, notices_of
 from releases import frozen_version
 
-from nvdd_tools.server import PROJECT, one
+from harness.server import PROJECT, one
 
 NOW = ", max_age => '0'"
 ELSEWHERE = f"ST_Project({HERE}, 30000, 1)"

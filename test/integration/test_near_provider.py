@@ -15,8 +15,8 @@ from providers import (
     watched,
 )
 
-from nvdd_tools.provider import serve_remotely
-from nvdd_tools.server import one
+from harness.provider import serve_remotely
+from harness.server import one
 
 
 def users_of_the_cell(trusted):

@@ -8,7 +8,7 @@ import pytest
 from map_server import feature, write_layer
 from providers import LAT, LON, made_up_places, notices_of
 
-from nvdd_tools.server import one
+from harness.server import one
 
 ME, FIJI = f"ST_Point({LON}, {LAT}, 4326)", "ST_Point(179.999, -16.8, 4326)"
 PAGE = 900

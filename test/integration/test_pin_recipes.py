@@ -5,8 +5,8 @@ import random
 import pytest
 from random_places import moved
 
-from nvdd_tools.manual import DOCS, examples
-from nvdd_tools.server import one
+from harness.manual import DOCS, examples
+from harness.server import one
 
 HOME = "ST_Point(24.944, 60.171, 4326)"
 

@@ -6,8 +6,8 @@ import re
 import pytest
 from protocol_vectors import cases_of
 
-from nvdd_tools.manual import DOCS, README, blocks
-from nvdd_tools.server import one
+from harness.manual import DOCS, README, blocks
+from harness.server import one
 
 PAGE = DOCS / "protocol.md"
 # Across ±180° a zone has two parts, and the one that ends at +180 comes first.

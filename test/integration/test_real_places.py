@@ -8,8 +8,8 @@ import random
 import pytest
 from data_files import data_file
 
-from nvdd_tools.csv_places import read_csv
-from nvdd_tools.places import load_places, read_geonames
+from demo.csv_places import read_csv
+from harness.places import load_places, read_geonames
 
 MODELS = ["uniform", "I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
 LARGEST_RADIUS = {"geonames": 200e3, "world_airports": 200e3, "helsinki": 400, "liechtenstein": 5e3}

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from nvdd_tools.server import PG_CONFIG, PROJECT
+from harness.server import PG_CONFIG, PROJECT
 
 
 @pytest.fixture(scope="module")

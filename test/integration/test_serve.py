@@ -12,8 +12,8 @@ from providers import HERE, LAT, LON, made_up_places
 from random_places import SITES, Maker, systems_for
 from random_tables import fill
 
-from nvdd_tools.places import load_places
-from nvdd_tools.server import one
+from harness.places import load_places
+from harness.server import one
 
 ZONE = "zone=24.94,60.168,24.948,60.173"
 MODELS = ["I", "II", "III", "I_alpha", "II_alpha", "III_alpha", "uniform"]

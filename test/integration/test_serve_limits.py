@@ -11,7 +11,7 @@ from costly_requests import COLUMNS, costliest, load_country, own_megabytes
 from oracle import crs
 from rows_read import rows_read
 
-from nvdd_tools.server import one
+from harness.server import one
 
 KINDS = {
     "geography": "p::geography(Point, 4326)",

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from nvdd_tools.server import PROJECT, CommandError
+from harness.server import PROJECT, CommandError
 
 STAND_INS = {
     "id": "echo 0",

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 from providers import HERE
 
-from nvdd_tools.provider import DATABASE, link_provider
+from harness.provider import DATABASE, link_provider
 
 CALLS = int(os.environ.get("NVDD_STRESS", 3000))
 READERS = 3

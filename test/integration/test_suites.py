@@ -2,7 +2,7 @@
 
 import pytest
 
-from nvdd_tools.server import PROJECT, run
+from harness.server import PROJECT, run
 
 BUILD = PROJECT / "build"
 

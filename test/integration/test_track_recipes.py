@@ -5,8 +5,8 @@ import json
 import pytest
 from gpx_files import LOOP, Fix, gpx, loop_with, route, straight, track, with_a_pause
 
-from nvdd_tools.manual import DOCS, blocks, examples
-from nvdd_tools.server import CommandError, one, run
+from harness.manual import DOCS, blocks, examples
+from harness.server import CommandError, one, run
 
 PAGE = DOCS / "tracks.md"
 TABLES, FUNCTION, _, VIEW = (example.sql for example in examples(PAGE))

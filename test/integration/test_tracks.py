@@ -5,7 +5,7 @@ import random
 import pytest
 from random_rides import HOMES, ZONES, random_ride, wkb_of
 
-from nvdd_tools.server import one
+from harness.server import one
 
 RIDES = 6
 TRACK = "ST_GeomFromWKB(%s, 4326)"

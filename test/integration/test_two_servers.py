@@ -16,8 +16,8 @@ from providers import (
     watched,
 )
 
-from nvdd_tools.provider import link_provider
-from nvdd_tools.server import one
+from harness.provider import link_provider
+from harness.server import one
 
 
 def plain(provider, clause):

@@ -12,7 +12,7 @@ from random_places import moved
 from random_tables import RELATIONS, any_user, set_up
 from rows_read import POLICY, rows_read
 
-from nvdd_tools.server import one
+from harness.server import one
 
 WITH_PARTITIONS = {
     **RELATIONS,

@@ -12,8 +12,8 @@ from callers import get
 from native_clients import Kotlin, Swift
 from protocol_vectors import cases_of, reply_with
 
-from nvdd_tools.manual import README, blocks
-from nvdd_tools.serve import create_role, environment_for
+from harness.manual import README, blocks
+from demo.serve import create_role, environment_for
 
 HERE = [24.9441, 60.1713]
 FOUND = "146 m Station ATM\n634 m Harbour ATM\n"

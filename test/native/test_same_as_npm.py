@@ -11,7 +11,7 @@ from oracle import crs
 from protocol_vectors import reply_with
 from random_places import SITES, moved
 
-from nvdd_tools.server import one
+from harness.server import one
 
 TOLERANCE = 0.02
 

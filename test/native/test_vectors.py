@@ -5,7 +5,7 @@ import json
 import pytest
 from protocol_vectors import cases_of, reply_with
 
-from nvdd_tools.server import PROJECT
+from harness.server import PROJECT
 
 
 def check_cells(client):

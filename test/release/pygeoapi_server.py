@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import conda_forge
 from spoiling_proxy import DIRECT
 
-from nvdd_tools.server import run
+from harness.server import run
 
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 

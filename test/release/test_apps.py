@@ -16,7 +16,7 @@ from geojson_bits import any_points, wkb
 from npm_package import install_into
 from random_rides import HOMES, random_ride, wkb_of
 
-from nvdd_tools.server import PROJECT, one, run
+from harness.server import PROJECT, one, run
 
 SOURCES, FRAMEWORKS = PROJECT / "test" / "release" / "apps", PROJECT / "build" / "apps"
 BIN = FRAMEWORKS / "node_modules" / ".bin"

@@ -8,8 +8,8 @@ import psycopg
 import pytest
 from map_server import feature, write_layer
 
-from nvdd_tools.manual import DOCS, blocks, outputs
-from nvdd_tools.server import one, run
+from harness.manual import DOCS, blocks, outputs
+from harness.server import one, run
 
 LON, LAT = 24.944, 60.171
 PAGE = DOCS / "mirror.md"

@@ -14,7 +14,7 @@ import pytest
 from map_server import feature
 from npm_package import install_into
 
-from nvdd_tools.server import PROJECT, one, run
+from harness.server import PROJECT, one, run
 
 LON, LAT = 24.944, 60.171
 ME = f"ST_Point({LON}, {LAT}, 4326)"

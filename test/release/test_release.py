@@ -5,8 +5,8 @@ import zipfile
 
 import pytest
 
-from nvdd_tools.places import real_data
-from nvdd_tools.server import PG_CONFIG, PROJECT, major_version, run, settings_to_find
+from harness.places import real_data
+from harness.server import PG_CONFIG, PROJECT, major_version, run, settings_to_find
 
 
 def from_package(root, _):
@@ -48,7 +48,7 @@ def test_an_install_runs_a_concealed_search(sandbox, fresh_name, tmp_path, unpac
 
 
 def test_the_docs_hold_what_make_figures_gives(tmp_path):
-    run([sys.executable, "-m", "nvdd_tools.figures", f"--out={tmp_path}"])
+    run([sys.executable, "-m", "figures", f"--out={tmp_path}"])
     kept = PROJECT / "docs" / "figures"
     assert {path.name for path in kept.iterdir()} == {path.name for path in tmp_path.iterdir()}
     # Without the real data, these steps run in a made-up town.

@@ -8,7 +8,7 @@ from device_answers import assert_device_agrees, load_table
 from npm_package import install_into
 from released_builds import COMMITS, built
 
-from nvdd_tools.server import PROJECT, run
+from harness.server import PROJECT, run
 
 
 @pytest.fixture(scope="module", params=COMMITS)

@@ -8,9 +8,9 @@ import pytest
 import web_stack
 from callers import wait_until
 
-from nvdd_tools.places import Place, load_places
-from nvdd_tools.serve import ROLE, create_role, environment_for
-from nvdd_tools.server import one
+from harness.places import Place, load_places
+from demo.serve import ROLE, create_role, environment_for
+from harness.server import one
 
 PLACES = [Place(f"{i}", "cafe", 24.9 + i % 50 / 500, 60.15 + i // 50 / 1000) for i in range(2000)]
 # A search of `gated` waits for as long as a test holds a lock, so no test has to guess a time.

@@ -12,9 +12,9 @@ import pytest
 import web_stack
 from callers import get, reply_to, send, wait_until
 
-from nvdd_tools.manual import DOCS, README, blocks, examples, outputs
-from nvdd_tools.serve import PAGE, ROLE, create_role, environment_for
-from nvdd_tools.server import PORT, PROJECT, one, run
+from harness.manual import DOCS, README, blocks, examples, outputs
+from demo.serve import PAGE, ROLE, create_role, environment_for
+from harness.server import PORT, PROJECT, one, run
 
 SERVER_PAGE = DOCS / "server.md"
 ZONE = "zone=24.94,60.168,24.948,60.173"

@@ -8,8 +8,8 @@ from urllib.parse import quote
 import pytest
 from callers import get, reply_to, send, send_ahead, wait_until
 
-from nvdd_tools.serve import COMMAND, ROLE
-from nvdd_tools.server import one
+from demo.serve import COMMAND, ROLE
+from harness.server import one
 
 ZONE = "zone=24.94,60.168,24.948,60.173"
 NEAREST = f"/places?{ZONE}&k=3"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from nvdd_tools.server import run
+from harness.server import run
 
 # The servers' own account must be able to read these, which rules out a home directory.
 ROOT = Path(os.environ.get("NVDD_CONDA", f"/var/tmp/nvdd-conda-{os.geteuid()}"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from nvdd_tools.places import real_data
+from harness.places import real_data
 
 
 def data_file(name):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from debian_experimental import own_mirror
 
-from nvdd_tools.server import run
+from harness.server import run
 
 HOME = Path("/var/tmp/nvdd-debian-13")
 ROOT = HOME / "root"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from nvdd_tools.server import run
+from harness.server import run
 
 ROOT = Path(f"/var/tmp/nvdd-experimental-{os.geteuid()}")
 KEYS = "/usr/share/keyrings/debian-archive-keyring.gpg"

@@ -7,7 +7,7 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
-from nvdd_tools.server import run
+from harness.server import run
 
 MAP = """MAP NAME "{name}" EXTENT -180 -90 180 90 PROJECTION "init=epsg:4326" END
     WEB METADATA

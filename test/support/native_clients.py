@@ -21,8 +21,8 @@ import conda_forge
 import debian_13
 from npm_package import install_into
 
-from nvdd_tools.manual import blocks
-from nvdd_tools.server import PROJECT, run
+from harness.manual import blocks
+from harness.server import PROJECT, run
 
 CLIENTS = PROJECT / "src" / "clients"
 DRIVERS = PROJECT / "test" / "native" / "drivers"

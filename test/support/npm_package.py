@@ -1,6 +1,6 @@
 """Installs the packed client into a folder outside the checkout, as an application would."""
 
-from nvdd_tools.server import PROJECT, run
+from harness.server import PROJECT, run
 
 
 def install_into(folder, package=None):

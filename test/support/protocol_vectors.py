@@ -2,7 +2,7 @@
 
 import json
 
-from nvdd_tools.server import PROJECT
+from harness.server import PROJECT
 
 
 def cases_of(step):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from nvdd_tools.server import PG_CONFIG, PROJECT, run
+from harness.server import PG_CONFIG, PROJECT, run
 
 # Every release that has the endpoint.
 COMMITS = {"1.4.0": "b06062d"}

@@ -1,6 +1,6 @@
 """Counts the rows that a query reads from a local table named `kept`."""
 
-from nvdd_tools.server import one
+from harness.server import one
 
 
 def rows_read(database, query):

@@ -7,9 +7,9 @@ import subprocess
 import time
 from contextlib import contextmanager
 
-from nvdd_tools.manual import DOCS, blocks
-from nvdd_tools.serve import COMMAND, PAGE, ROLE
-from nvdd_tools.server import PORT, PROJECT, run
+from harness.manual import DOCS, blocks
+from demo.serve import COMMAND, PAGE, ROLE
+from harness.server import PORT, PROJECT, run
 
 OTHER_WAYS = DOCS / "own-endpoint.md"
 

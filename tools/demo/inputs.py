@@ -6,9 +6,10 @@ from typing import Any
 
 import psycopg
 
+from harness.places import Place, build_crowd, load_places, read_geonames, transformed
+from harness.server import Connection, one
+
 from .csv_places import CsvError, read_csv
-from .places import Place, build_crowd, load_places, read_geonames, transformed
-from .server import Connection, one
 
 
 def path_of(text: str) -> Path:

@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
-from ..places import real_data
-from ..server import Connection
+from harness.places import real_data
+from harness.server import Connection
 
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.int64]

@@ -8,10 +8,11 @@ from typing import Any
 
 import psycopg
 
+from harness.places import BRUSSELS, GEONAMES_CREDIT, build_crowd, central_place, fitting_radius
+from harness.server import PROJECT, CommandError, Sandbox, one
+
 from .csv_places import CsvError
 from .inputs import add_input_options, check_inputs, load, path_of
-from .places import BRUSSELS, GEONAMES_CREDIT, build_crowd, central_place, fitting_radius
-from .server import PROJECT, CommandError, Sandbox, one
 
 BUILD = PROJECT / "build"
 GEONAMES_CROWD = 500_000

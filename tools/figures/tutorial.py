@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..manual import DOCS, examples, outputs
-from ..server import CommandError, Connection, Server
+from harness.manual import DOCS, examples, outputs
+from harness.server import CommandError, Connection, Server
+
 from . import drawing
 from .drawing import GREY
 from .report import BLUE, GREEN, ORANGE, RED, Report, panels

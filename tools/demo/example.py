@@ -5,10 +5,11 @@ import math
 import random
 import sys
 
+from harness.places import Place, central_place, fitting_radius, load_places
+from harness.server import PROJECT, Connection, Sandbox
+
 from .csv_places import read_csv
-from .places import Place, central_place, fitting_radius, load_places
 from .serve import create_role, environment_for, relay, require_free_port, run_main
-from .server import PROJECT, Connection, Sandbox
 
 COMMAND = ["node", str(PROJECT / "build" / "finder" / "server.mjs")]
 MIDDLE = (24.944, 60.171)

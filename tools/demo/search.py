@@ -8,14 +8,15 @@ from typing import Any, NamedTuple, Optional
 
 import psycopg
 
+from harness.places import BRUSSELS, GEONAMES_CREDIT, central_place, fitting_radius
+from harness.provider import serve_remotely
+from harness.server import CommandError, Connection, Sandbox, Server, one
+
 from . import svg_map
 from .csv_places import CsvError
-from .demo_mirror import show_mirror
-from .demo_scene import USER, scene_of
 from .inputs import add_input_options, check_inputs, load, path_of
-from .places import BRUSSELS, GEONAMES_CREDIT, central_place, fitting_radius
-from .provider import serve_remotely
-from .server import CommandError, Connection, Sandbox, Server, one
+from .mirror import show_mirror
+from .scene import USER, scene_of
 
 ROWS_SHOWN = 10
 MAX_IOTA = 200_000

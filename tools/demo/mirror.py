@@ -3,8 +3,9 @@
 import sys
 from typing import Any
 
-from .demo_scene import USER
-from .server import Connection, Server, one
+from harness.server import Connection, Server, one
+
+from .scene import USER
 
 
 def show_mirror(database: Connection, provider: Server, ask: dict[str, Any], plain: str) -> None:

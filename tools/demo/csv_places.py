@@ -9,7 +9,7 @@ import unicodedata
 from pathlib import Path
 from typing import Iterator, NamedTuple, Optional
 
-from .places import Place
+from harness.places import Place
 
 # For each field, its headers in groups. A later group counts only if no earlier one is there.
 HEADERS = {

@@ -1,6 +1,7 @@
 """How far nvdd_mask moves a pin from the home that it stands for, and what that costs."""
 
-from ..places import load_places, residents
+from harness.places import load_places, residents
+
 from .report import DRAWS, Report
 
 

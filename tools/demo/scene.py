@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from harness.server import Connection
+
 from . import svg_map
-from .server import Connection
 
 USER = "ST_Point(%(lon)s, %(lat)s, 4326)::geography"
 # Lines of longitude/latitude geometry are bent on this map.

@@ -3,8 +3,9 @@ import time
 from pathlib import Path
 from typing import Callable
 
-from ..places import load_places, read_geonames
-from ..server import PROJECT, Sandbox
+from harness.places import load_places, read_geonames
+from harness.server import PROJECT, Sandbox
+
 from . import crowds, paper, peers, pins, privacy, shapes, tracks, tutorial
 from .report import Report
 

@@ -8,8 +8,8 @@ from typing import Any, Optional, Sequence
 import matplotlib
 from matplotlib.figure import Figure
 
-from ..manual import PAGES
-from ..server import Connection
+from harness.manual import PAGES
+from harness.server import Connection
 
 Row = dict[str, Any]
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from matplotlib.patches import Rectangle
 
-from ..places import Place, build_crowd, transformed
+from harness.places import Place, build_crowd, transformed
+
 from .report import BLUE, RED, Report, Row, panels
 
 K, IOTA, R = 250_000, 18_000, 5000

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..server import Connection, one
+from harness.server import Connection, one
+
 from .streets import SRID, Floats, Indexes, Streets
 
 FOUND_WITHIN = 50

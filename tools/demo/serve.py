@@ -6,11 +6,12 @@ import subprocess
 import sys
 from typing import Callable
 
+from harness.manual import DOCS, blocks
+from harness.places import BRUSSELS, GEONAMES_CREDIT, central_place, load_places, read_geonames
+from harness.server import PROJECT, CommandError, Connection, Sandbox, Server, one
+
 from .csv_places import CsvError, read_csv
 from .inputs import path_of
-from .manual import DOCS, blocks
-from .places import BRUSSELS, GEONAMES_CREDIT, central_place, load_places, read_geonames
-from .server import PROJECT, CommandError, Connection, Sandbox, Server, one
 
 PAGE = DOCS / "serve.md"
 ROLE = "places_api"

@@ -1,0 +1,1 @@
+"""What `make demo`, `make serve`, `make example` and `make map` run."""

@@ -1,0 +1,1 @@
+"""Throwaway servers, their places, and the manual: what the demos, figures and tests share."""

@@ -1,1 +1,0 @@
-"""The throwaway servers, the demo and the figures of nvdd."""
