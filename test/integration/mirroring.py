@@ -9,10 +9,19 @@ from harness.server import one
 
 LEDGER = "nvdd_internal.nvdd_mirror_ledger"
 FAR = f"ST_Project({HERE}, 3000, 4.7)"
+ELSEWHERE = f"ST_Project({HERE}, 30000, 1)"
+ADD_ELSEWHERE = f"INSERT INTO places VALUES (9, 'far', {ELSEWHERE})"
+NOW = ", max_age => '0'"
+TILES = "SELECT tile::text, fetched FROM nvdd_mirror_tiles('nearby')"
+KEYS = ["", "ALTER TABLE nearby ADD PRIMARY KEY (id)"]
 
 
 def mirror(user=HERE, more="", source="places"):
     return f"SELECT nvdd_mirror('{source}', 'nearby', nvdd_cell({user}), 300{more})"
+
+
+def ids(connection, table="nearby"):
+    return [row[0] for row in connection.execute(f"SELECT id FROM {table} ORDER BY id")]
 
 
 def within(connection, table, user=HERE):

@@ -217,3 +217,12 @@ def test_model_names_in_a_database_that_is_not_utf8(server, fresh_name):
             "SELECT nvdd_conceal('POINT(0 0)', 5, 1, 'IIα', seed => 1) = "
             "nvdd_conceal('POINT(0 0)', 5, 1, 'II_alpha', seed => 1)",
         )
+
+
+def test_a_long_hint_is_whole(database):
+    names = [f"{number}{'ä' * 29}" for number in range(30)]
+    columns = ", ".join(f'"{name}" int' for name in names)
+    database.execute(f"CREATE TABLE wide (geog geography, {columns})")
+    with pytest.raises(psycopg.errors.UndefinedColumn) as raised:
+        database.execute(f"SELECT FROM nvdd_near(NULL::wide, {HERE}, 1, columns => '{{x}}')")
+    assert raised.value.diag.message_hint == f"The columns are: geog, {', '.join(names)}."

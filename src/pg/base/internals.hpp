@@ -92,7 +92,7 @@ void reparse_statements_that_call(std::uint32_t function_hash);
 
 // Random bytes that all connections of this server share, and that no SQL can read. No API offers
 // such a secret, so this is the one that PostgreSQL keeps for failed logins. Use it only as the key
-// of a hash. Test: test_mirror_operators.py.
+// of a hash. Test: test_mirror_locks.py.
 std::string_view server_secret();
 
 // These three errors all have the SQLSTATE XX000, so only their text tells them apart. None of the

@@ -1,0 +1,265 @@
+"""The list of a mirror's tiles: what keeps a tile fresh, and what outdates it."""
+
+import psycopg
+import pytest
+from mirroring import (
+    ADD_ELSEWHERE,
+    ELSEWHERE,
+    FAR,
+    KEYS,
+    LEDGER,
+    NOW,
+    TILES,
+    assert_fetches_and_is_exact,
+    ids,
+    mirror,
+    set_up,
+    within,
+)
+from providers import HERE, notices_of, watched
+from releases import frozen_version
+
+from harness.server import one
+
+TILE_COUNT = "SELECT count(*) FROM nvdd_mirror_tiles('nearby')"
+
+
+@pytest.mark.parametrize(
+    "user, tile",
+    [
+        (HERE, 2000),
+        (HERE, 100),
+        (HERE, 50_000),
+        (f"ST_Transform({HERE}::geometry, 3067)", 300),
+        ("ST_Point(179.9999, -16.8, 4326)", 2000),
+        ("ST_Point(0, 90, 4326)", 2000),
+        ("ST_Point(0, 0, 4326)", 500),
+    ],
+)
+def test_a_tile_that_is_passed_back_refreshes_just_itself(provider, app, user, tile):
+    count = one(app, mirror(user, f", tile => {tile}"))
+    before = dict(app.execute(TILES))
+    assert len(before) == count
+    for known in before:
+        rows, log = watched(
+            provider, app, f"SELECT nvdd_mirror('places', 'nearby', '{known}'{NOW})"
+        )
+        assert rows == [(1,)] and log.count("DECLARE") == 1
+        after = dict(app.execute(TILES))
+        assert {each for each in after if after[each] != before.get(each)} == {known}
+        assert after.keys() == before.keys()
+        before = after
+
+
+def test_a_persons_cell_is_not_taken_for_a_tile(app):
+    app.execute(f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({HERE}::geometry))")
+    assert one(app, "SELECT min(ST_Area(tile::geography)) FROM nvdd_mirror_tiles('nearby')") > 1e7
+
+
+def test_a_tile_that_a_neighbour_outdates_stays_known(changing):
+    app, holder = changing
+    end = f"ST_Project({HERE}, 20000, 4.7)"
+    line = f"ST_MakeLine(geog::geometry, {end}::geometry)"
+    holder.execute(f"UPDATE places SET geog = {line} WHERE id = 1")
+    app.execute(f"{mirror()}; {mirror(end)}")
+    known = [tile for tile, _ in app.execute(TILES)]
+    holder.execute(f"UPDATE places SET geog = {HERE} WHERE id = 1")
+    app.execute(mirror(end, NOW))
+    listed = "SELECT tile::text, isfinite(fetched) FROM nvdd_mirror_tiles('nearby')"
+    is_fresh = dict(app.execute(listed))
+    assert list(is_fresh) == known and not all(is_fresh.values())
+    app.execute("SELECT nvdd_mirror('places', 'nearby', tile) FROM nvdd_mirror_tiles('nearby')")
+    assert one(app, mirror()) == 0 and within(app, "nearby") == [(1,), (2,), (3,)]
+
+
+def test_a_refresh_reads_only_the_entries_near_its_tiles(changing):
+    app, holder = changing
+    assert_fetches_and_is_exact(app)
+    app.execute(
+        f"""INSERT INTO {LEDGER}
+            SELECT target, i, 0, i + 1, 1, i, 0, i + 1, 1, srid, fingerprint, fetched, had_rows, 0,
+                   box(point(i, 0), point(i + 1, 1))
+            FROM (SELECT * FROM {LEDGER} WHERE srid > 0 LIMIT 1) AS one,
+                 generate_series(-50, 50, 0.02) AS i"""
+    )
+    holder.execute("DELETE FROM places WHERE id = 1")
+    read = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+              WHERE relname LIKE 'nvdd_mirror_ledger%'"""
+    with app.transaction():
+        before = one(app, read)
+        app.execute(mirror(more=NOW))
+        assert 0 < one(app, read) - before < 200
+
+
+def test_only_a_transaction_that_goes_on_to_search_gets_a_warning(app):
+    notices = notices_of(app)
+    with app.transaction():
+        app.execute(f"{mirror()}; {mirror(FAR, NOW)}")
+    with app.transaction():
+        assert one(app, mirror()) == 0 and within(app, "nearby")
+    assert notices == []
+    for _ in range(2):
+        with app.transaction():
+            app.execute(mirror(more=NOW))
+            within(app, "nearby")
+    assert ["could time" in hint for _, hint in notices] == [True]
+
+
+def test_a_forgotten_commit_gets_a_warning(app):
+    notices = notices_of(app)
+    app.execute(f"BEGIN; {mirror()}; ROLLBACK")
+    assert ["rolled back" in message for message, _ in notices] == [True]
+    assert_fetches_and_is_exact(app)
+
+
+def test_the_ledger_is_in_no_schema_that_tools_look_at_even_after_a_move(app):
+    schemas = "SELECT array_agg(schemaname::text) FROM pg_tables WHERE tablename ~ '^nvdd'"
+    assert_fetches_and_is_exact(app)
+    app.execute("CREATE SCHEMA moved; SET search_path = public, moved")
+    for schema in ("moved", "moved", "public"):
+        app.execute(f"ALTER EXTENSION nvdd SET SCHEMA {schema}")
+        assert one(app, schemas) == ["nvdd_internal"] and one(app, mirror()) == 0
+    app.execute("DROP EXTENSION nvdd")
+    assert one(app, "SELECT to_regnamespace('nvdd_internal')") is None
+
+
+def test_the_ledgers_schema_may_exist_but_not_as_another_roles(server, fresh_name):
+    role = fresh_name()
+    with server.create_database(fresh_name(), "postgis") as database:
+        database.execute(f"CREATE ROLE {role}; CREATE SCHEMA nvdd_internal AUTHORIZATION {role}")
+        with pytest.raises(psycopg.errors.DuplicateSchema):
+            database.execute("CREATE EXTENSION nvdd")
+        database.execute("ALTER SCHEMA nvdd_internal OWNER TO postgres; CREATE EXTENSION nvdd")
+
+
+def test_a_mirror_of_1_2_0_works_before_and_after_the_update(sandbox, server, provider, fresh_name):
+    with server.create_database(fresh_name()) as app:
+        app.execute(f"CREATE EXTENSION nvdd VERSION '{frozen_version(sandbox, '1.2.0')}' CASCADE")
+        set_up(app, provider)
+        assert_fetches_and_is_exact(app)
+        # This leaves the ledger as 1.2.0 wrote it.
+        app.execute("DELETE FROM nvdd_mirror_ledger WHERE srid < 0")
+        assert_fetches_and_is_exact(app, f"ST_Project({HERE}, 2500, 3.14)")
+        assert one(app, mirror()) == 0 < one(app, mirror(more=NOW))
+        rows = ids(app, "nearby")
+
+        app.execute("ALTER EXTENSION nvdd UPDATE")
+        tiles = [tile for tile, _ in app.execute(TILES)]
+        assert ids(app, "nearby") == rows and one(app, mirror()) == 0 < one(app, mirror(more=NOW))
+        assert ids(app, "nearby") == rows and [tile for tile, _ in app.execute(TILES)] == tiles
+        assert one(app, f"SELECT count(*) FROM {LEDGER} WHERE srid > 0") == len(tiles)
+
+
+@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("overlap", ["delete first", "fetch first", "old snapshot"])
+def test_a_delete_that_overlaps_a_fetch_is_noticed(server, changing, key, overlap):
+    app, holder = changing
+    holder.execute(ADD_ELSEWHERE)
+    app.execute(key)
+    assert_fetches_and_is_exact(app)
+    delete, fetch = "DELETE FROM nearby", mirror(ELSEWHERE)
+    with server.connect(app.info.dbname) as other:
+        steps = {
+            "delete first": [(app, f"BEGIN; {delete}"), (other, fetch)],
+            "fetch first": [(app, f"BEGIN; {fetch}"), (other, delete)],
+            "old snapshot": [
+                (app, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1"),
+                (other, delete),
+                (app, fetch),
+            ],
+        }
+        for connection, statement in steps[overlap]:
+            connection.execute(statement)
+    app.execute("COMMIT")
+    assert ids(app) == [9]
+    assert_fetches_and_is_exact(app)
+    assert one(app, fetch) == 0
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_a_road_that_comes_back_with_another_tile_vouches_for_no_lost_row(server, changing, key):
+    app, holder = changing
+    holder.execute(
+        f"""INSERT INTO places
+                VALUES (0, 'road', ST_MakeLine({HERE}::geometry, {ELSEWHERE}::geometry));
+            INSERT INTO places VALUES (8, 'antipode', 'POINT(-155 -60)')"""
+    )
+    app.execute(key)
+    app.execute(mirror(ELSEWHERE))
+    assert_fetches_and_is_exact(app)
+    app.execute(mirror("'POINT(-155 -60)'::geography"))
+    app.execute("DELETE FROM nearby WHERE id <> 8")
+    assert_fetches_and_is_exact(app, ELSEWHERE)
+    assert_fetches_and_is_exact(app)
+
+
+def test_updating_a_mirrors_own_columns_fetches_nothing(changing):
+    app, _ = changing
+    app.execute("ALTER TABLE nearby ADD PRIMARY KEY (id), ADD visits int")
+    assert_fetches_and_is_exact(app)
+    app.execute("UPDATE nearby SET visits = 1")
+    app.execute("VACUUM nearby")
+    assert one(app, mirror()) == 0
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "VACUUM FULL nearby",
+        "ALTER SERVER provider OPTIONS (ADD use_remote_estimate 'true')",
+        "ALTER FOREIGN TABLE places OPTIONS (ADD fetch_size '50')",
+        "ALTER TABLE nearby DROP name",
+    ],
+)
+def test_maintenance_keeps_the_list_for_the_nightly_refresh(changing, change):
+    app, holder = changing
+    holder.execute(ADD_ELSEWHERE)
+    app.execute(f"{mirror()}; {mirror(ELSEWHERE)}")
+    known = one(app, TILE_COUNT)
+    app.execute(change)
+    assert_fetches_and_is_exact(app)
+    assert one(app, TILE_COUNT) == known
+    holder.execute("DELETE FROM places WHERE id = 9")
+    app.execute("SELECT nvdd_mirror('places', 'nearby', tile) FROM nvdd_mirror_tiles('nearby')")
+    assert ids(app) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("user", [HERE, ELSEWHERE], ids=["in a tile", "outside all"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        "nvdd_near(NULL::nearby, {}, k => 3)",
+        "nvdd_near(NULL::shown, {}, k => 3)",
+        "nvdd_nearest(NULL::nearby, {}, 3, 500)",
+        "nvdd_candidates_near(NULL::nearby, nvdd_cell({}), k => 3)",
+        "nvdd_serve(NULL::nearby, 'zone=24.93,60.16,24.95,60.18&k=3', '{{id}}')",
+    ],
+)
+def test_a_search_of_a_mirror_without_a_radius_gets_a_warning(app, user, call):
+    app.execute("CREATE VIEW shown AS SELECT * FROM nearby")
+    notices = notices_of(app)
+    search = f"SELECT FROM {call.format(user)}"
+    app.execute(search)
+    app.execute(mirror())
+    app.execute(f"SELECT FROM nvdd_near(NULL::nearby, {user}, 300, 3)")
+    assert notices == []
+    app.execute(search)
+    app.execute(search)
+    assert len(notices) == 1 and "public.nearby is a mirror" in notices[0][0]
+
+
+def test_a_mirror_of_1_3_0_works_before_and_after_the_update(sandbox, server, provider, fresh_name):
+    with server.create_database(fresh_name()) as app:
+        app.execute(f"CREATE EXTENSION nvdd VERSION '{frozen_version(sandbox, '1.3.0')}' CASCADE")
+        assert_fetches_and_is_exact(set_up(app, provider))
+        rows = ids(app)
+        app.execute("ALTER EXTENSION nvdd UPDATE")
+        assert ids(app) == rows and one(app, mirror()) == 0
+        app.execute("DELETE FROM nearby")
+        assert_fetches_and_is_exact(app)
+        app.execute(
+            """SET session_replication_role = replica;
+               CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved;
+               SET search_path = public, moved"""
+        )
+        assert one(app, mirror()) == 0
