@@ -2,7 +2,6 @@
 import type pg from "pg";
 import { withSettings } from "./database.js";
 import { SetUpError } from "./errors.js";
-import type { Names } from "./table.js";
 
 /** The indexes of a foreign table cannot be seen from here, and so are taken on trust. */
 const USES_INDEX = /Index Cond: .*&&|Order By: .*<->|Foreign Scan/;
@@ -10,7 +9,7 @@ const USES_INDEX = /Index Cond: .*&&|Order By: .*<->|Foreign Scan/;
 /** The planner is asked, because only it can see through views, partitions and casts. */
 export async function requireSpatialIndex(
   client: pg.PoolClient,
-  { table, postgisSchema }: Names,
+  { table, postgisSchema }: { table: string; postgisSchema: string },
   spatialColumn: string,
 ): Promise<void> {
   const column = client.escapeIdentifier(spatialColumn);

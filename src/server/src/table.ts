@@ -28,7 +28,7 @@ export interface TableOptions {
 export type Ask = (query: string, signal?: AbortSignal) => Promise<Answer>;
 
 /** Each name is SQL, quoted where need be. */
-export interface Names {
+interface Names {
   role: string;
   nvddSchema: string;
   postgisSchema: string;
