@@ -1,8 +1,8 @@
 """Reads places from a CSV file as people and spreadsheets save them, or names what is wrong."""
 
-import codecs
 import csv
 import io
+import json
 import math
 import re
 import unicodedata
@@ -21,14 +21,6 @@ HEADERS = {
 }
 DELIMITERS = ",;\t|"
 LINES_ABOVE_HEADER = 30
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -43,20 +35,11 @@ class Header(NamedTuple):
     columns: dict[str, int]
 
 
-def _evident_encoding(raw: bytes) -> Optional[str]:
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:200]
-    if start.count(0) * 4 > len(start):  # UTF-16 without a mark
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return None
-
-
 def _decode(raw: bytes, encoding: Optional[str]) -> str:
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise CsvError("this is a workbook or an archive; save it as CSV")
-    encoding = _evident_encoding(raw) or encoding or "utf-8"
+    # This tells UTF-8, UTF-16 and UTF-32 apart, and never guesses at a code page.
+    encoding = encoding or json.detect_encoding(raw).removesuffix("-sig")
     try:
         text = raw.decode(encoding)
     except LookupError:
