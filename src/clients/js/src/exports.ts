@@ -17,11 +17,12 @@ export type {
   Place,
   PointFeature,
   Position,
+  RedactedTrack,
   Shape,
+  Track,
 } from "./geometry/geojson.js";
 export type { Fetch, Limits, Request } from "./providers/provider.js";
 export type { Found } from "./search/refine.js";
-export type { RedactedTrack, Track } from "./core/track_wkb.js";
 // Wanted is the name that released programs use.
 export type { NearOptions, NearOptions as Wanted, RefineOptions } from "./search/options.js";
 export type { CellInOptions, CellOptions, Cells, ConcealOptions } from "./geometry/zones.js";

@@ -1,7 +1,6 @@
 // The object that `load()` returns. Each entry point calls `start` with its own form of the core.
 import { Core, type Entropy } from "./core/calls.js";
 import type { StartEngine } from "./core/engines/engine.js";
-import type { RedactedTrack, Track } from "./core/track_wkb.js";
 import { invalid } from "./error.js";
 import { Finder } from "./search/finder.js";
 import type { FinderOptions, UrlFinderOptions } from "./search/finder_options.js";
@@ -13,7 +12,9 @@ import {
   type Geometry,
   type Place,
   type Position,
+  type RedactedTrack,
   type Shape,
+  type Track,
 } from "./geometry/geojson.js";
 import { mask, redact, type Land } from "./geometry/publishing.js";
 import { refined, type Found } from "./search/refine.js";

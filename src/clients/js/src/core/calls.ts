@@ -7,9 +7,8 @@ import { chacha20orig } from "@noble/ciphers/chacha.js";
 import { blake2b } from "@noble/hashes/blake2.js";
 import type { Engine, StartEngine } from "./engines/engine.js";
 import { NvddError, strictly, WRONG_SET_UP } from "../error.js";
-import type { Shape } from "../geometry/geojson.js";
+import type { RedactedTrack, Shape } from "../geometry/geojson.js";
 import { textOf } from "./utf8.js";
-import { decodeTrack, type RedactedTrack } from "./track_wkb.js";
 import { decode, encodeShape } from "./wkb.js";
 
 type Call =
@@ -90,7 +89,7 @@ export class Core {
 
   /** The track that the last call returned. */
   track(): RedactedTrack {
-    return decodeTrack(this.output());
+    return decode(this.output());
   }
 
   /** The coordinates of the points that the last call returned. */

@@ -1,9 +1,11 @@
 // Converts between GeoJSON and little-endian well-known binary, in which the core takes shapes.
 import { invalid, strictly } from "../error.js";
-import { DEPTHS, type Geometry, type Shape } from "../geometry/geojson.js";
+import { DEPTHS, type Geometry } from "../geometry/geojson.js";
+import type { Position, RedactedTrack, Shape, Track } from "../geometry/geojson.js";
 
-const POLYGON = 3;
-const COLLECTION = 7;
+const TYPES = [...Object.keys(DEPTHS), "GeometryCollection"];
+const HAS_Z = 0x80000000;
+const HAS_M = 0x40000000;
 
 function listed<Item>(value: Item[] | undefined): Item[] {
   if (Array.isArray(value)) return value;
@@ -20,7 +22,29 @@ export function encodeShape(shape: Shape): Uint8Array {
   return encode({ type: "MultiPolygon", coordinates: partsOf(shape) });
 }
 
-export function encode(geometry: Geometry): Uint8Array {
+function runsOf(track: Track): readonly (readonly Position[])[] {
+  const runs = track?.type === "LineString" ? [track.coordinates] : track?.coordinates;
+  const isLines = track?.type === "LineString" || track?.type === "MultiLineString";
+  const isRun = (run: unknown) => Array.isArray(run) && run.every(Array.isArray);
+  if (isLines && Array.isArray(runs) && runs.every(isRun)) return runs;
+  throw invalid(
+    "track must be a LineString or a MultiLineString",
+    "The track comes first. For a Feature, pass its geometry: nvdd.redact(feature.geometry, zone).",
+  );
+}
+
+/**
+ * Unlike other shapes, a track keeps its heights, and a fourth coordinate as PostGIS's M. A missing
+ * height is written as NaN, because a GPX file may have heights for only some fixes.
+ */
+export function encodeTrack(track: Track): Uint8Array {
+  const coordinates = runsOf(track);
+  const hasM = coordinates.some((run) => run.some((fix) => fix.length > 3));
+  return encode({ type: "MultiLineString", coordinates }, hasM ? 4 : 3);
+}
+
+export function encode(geometry: Geometry, dimensions = 2): Uint8Array {
+  const flags = (dimensions > 2 ? HAS_Z : 0) + (dimensions > 3 ? HAS_M : 0);
   let view = new DataView(new ArrayBuffer(256));
   let size = 0;
   const room = (bytes: number): number => {
@@ -41,13 +65,15 @@ export function encode(geometry: Geometry): Uint8Array {
   };
   const positions = (list: unknown, depth: number): void => {
     if (depth > 0) return many(list, (inner) => positions(inner, depth - 1));
-    const at = room(16);
-    for (const i of [0, 1]) view.setFloat64(at + 8 * i, strictly((list as unknown[])?.[i]), true);
+    const at = room(8 * dimensions);
+    for (let i = 0; i < dimensions; ++i) {
+      view.setFloat64(at + 8 * i, strictly((list as unknown[])?.[i]), true);
+    }
   };
   const write = ({ type, coordinates, geometries }: Geometry): void => {
     const at = room(1);
     view.setUint8(at, 1);
-    count(Object.keys(DEPTHS).indexOf(type) + 1 || COLLECTION);
+    count(TYPES.indexOf(type) + 1 + flags);
     if (type === "GeometryCollection") return many(geometries, write);
     if (!type.startsWith("Multi")) return positions(coordinates, DEPTHS[type]);
     many(coordinates, (part) => write({ type: type.slice("Multi".length), coordinates: part }));
@@ -56,17 +82,24 @@ export function encode(geometry: Geometry): Uint8Array {
   return new Uint8Array(view.buffer, 0, size);
 }
 
-export function decode(view: DataView): Shape {
+/** Reads what the core writes: a polygon, or a list of polygons or of lines. */
+export function decode<Result extends Shape | RedactedTrack>(view: DataView): Result {
   let at = 0;
   const count = (): number => view.getUint32((at += 4) - 4, true);
   const ordinate = (): number => view.getFloat64((at += 8) - 8, true);
-  const type = (): number => view.getUint32((at += 5) - 4, true);
-  const many = <Item>(read: () => Item): Item[] => {
-    const items = [];
-    for (let left = count(); left > 0; --left) items.push(read());
-    return items;
+  const many = (read: () => unknown): unknown[] => Array.from({ length: count() }, read);
+  const position = (flags: number): number[] => {
+    const [x, y, z] = [ordinate(), ordinate(), flags & HAS_Z ? ordinate() : NaN];
+    if (flags & HAS_M) return [x, y, z, ordinate()];
+    return Number.isNaN(z) ? [x, y] : [x, y, z];
   };
-  const rings = (): number[][][] => many(() => many(() => [ordinate(), ordinate()]));
-  if (type() === POLYGON) return { type: "Polygon", coordinates: rings() };
-  return { type: "MultiPolygon", coordinates: many(() => (type(), rings())) };
+  const read = (): Geometry => {
+    const flags = view.getUint32((at += 5) - 4, true);
+    const type = TYPES[(flags & 0xff) - 1];
+    const positions = (depth: number): unknown =>
+      depth > 0 ? many(() => positions(depth - 1)) : position(flags);
+    const isList = type.startsWith("Multi");
+    return { type, coordinates: isList ? many(() => read().coordinates) : positions(DEPTHS[type]) };
+  };
+  return read() as Result;
 }

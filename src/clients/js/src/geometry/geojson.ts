@@ -17,6 +17,16 @@ export interface Geometry {
   geometries?: readonly Geometry[];
 }
 
+/** Each position is [longitude, latitude, height, time or distance]. The last two are optional. */
+export type Track =
+  | { type: "LineString"; coordinates: readonly Position[] }
+  | { type: "MultiLineString"; coordinates: readonly (readonly Position[])[] };
+
+export interface RedactedTrack {
+  type: "MultiLineString";
+  coordinates: number[][][];
+}
+
 export interface Feature<Of> {
   geometry: Of;
 }

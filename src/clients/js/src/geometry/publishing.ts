@@ -1,8 +1,7 @@
 // What may be published of a person: a pin in their zone, and a track without its private parts.
 import type { Core } from "../core/calls.js";
-import { encodeTrack, type RedactedTrack, type Track } from "../core/track_wkb.js";
 import { utf8Of } from "../core/utf8.js";
-import { encode, encodeShape } from "../core/wkb.js";
+import { encode, encodeShape, encodeTrack } from "../core/wkb.js";
 import { invalid } from "../error.js";
 import {
   boxOf,
@@ -10,7 +9,9 @@ import {
   type Feature,
   type Features,
   type Geometry,
+  type RedactedTrack,
   type Shape,
+  type Track,
 } from "./geojson.js";
 
 export type Land = Geometry | Feature<Geometry | null> | Features<Feature<Geometry | null>>;
