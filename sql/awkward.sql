@@ -4,7 +4,7 @@ CREATE FUNCTION pg_temp.searches(here geometry, r float8)
 RETURNS TABLE (near text, search text, nearest text, candidates text) LANGUAGE sql AS $$
     SELECT near(format('NULL::kept, %L::geometry, %s', here, r)),
            outcome(format('ARRAY(SELECT id FROM nvdd_search(NULL::kept, %L::geometry, %s))', here, r)),
-           outcome(format('ARRAY(SELECT id FROM nvdd_nearest(NULL::kept, %L::geometry, 1, 10))', here)),
+           outcome(format('ARRAY(SELECT (place).id FROM nvdd_near(NULL::kept, %L::geometry, k => 1, iota => 10))', here)),
            outcome(format('ARRAY(SELECT id FROM nvdd_candidates(NULL::kept, nvdd_cover(nvdd_cell(%L::geometry, 1), %s))
                                  ORDER BY id)', here, r))
 $$;
@@ -30,13 +30,13 @@ SELECT s.* FROM unnest('{179.5,-179.5}'::float8[]) AS lon,
 
 -- PostGIS picks a part on the sphere. From the user the multipoint is nearer, 22,114 m to 22,186.
 CALL pg_temp.keep('geography', 'POINT(-0.1993 0)', 'MULTIPOINT(0 0.19999,0.2 0)', 'POINT(5 5)', 'POINT(6 6)', 'POINT(7 7)');
-SELECT DISTINCT id FROM generate_series(1, 100) AS i,
-                        nvdd_nearest(NULL::kept, 'POINT(0 0)'::geography, 1 + 0 * i, 10);
+SELECT DISTINCT (place).id FROM generate_series(1, 100) AS i,
+                                nvdd_near(NULL::kept, 'POINT(0 0)'::geography, k => 1, iota => 1.07 ^ i);
 SELECT near($$NULL::kept, 'POINT(0 0)'::geography, k => 1, iota => 10$$);
 -- And the other way: 22,264 m from the user, so that the point wins with 22,203; but 22,116 m from just north.
 CALL pg_temp.keep('geography', 'POINT(0 -0.2008)', 'MULTIPOINT(0 0.20001,0.2 0)');
-SELECT DISTINCT id FROM generate_series(1, 100) AS i,
-                        nvdd_nearest(NULL::kept, 'POINT(0 0)'::geography, 1 + 0 * i, 10);
+SELECT DISTINCT (place).id FROM generate_series(1, 100) AS i,
+                                nvdd_near(NULL::kept, 'POINT(0 0)'::geography, k => 1, iota => 1.07 ^ i);
 
 -- A curve, a collection with an empty member, and a line that leaves the user's projection.
 CALL pg_temp.keep('geometry',
@@ -54,7 +54,7 @@ SELECT id, ST_Point(10 + id % 50 / 70.0, 50 + id / 50 / 90.0, 4314)::geography(P
 FROM generate_series(1, 2500) AS id;
 CREATE INDEX ON bessel USING gist (g);
 SELECT ARRAY(SELECT id FROM bessel ORDER BY ST_Distance(g, here) LIMIT 4) AS plain,
-       ARRAY(SELECT id FROM nvdd_nearest(NULL::bessel, here, 4, 100)) AS nearest,
+       ARRAY(SELECT (place).id FROM nvdd_near(NULL::bessel, here, k => 4, iota => 100)) AS nearest,
        ARRAY(SELECT (place).id FROM nvdd_near(NULL::bessel, here, k => 4)) AS near
 FROM CAST('SRID=4314;POINT(10.303 50.204)' AS geography) AS here;
 

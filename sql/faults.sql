@@ -25,7 +25,7 @@ SELECT behaviour, outcome(format('nvdd_conceal(''POINT(24.9 60.1)'', %s)', e)) F
     ('a mu of NaN', '5, 1, mu => ''NaN'''),
     ('an unknown model', '5, 1, ''IV'''),
     ('the model that hides nothing', '5, 1, ''alpha'''),
-    ('a model for the audit only', '5, 1, ''keyed''')) AS cases (behaviour, e);
+    ('a model for the audit only', '5, 1, ''cell_previous''')) AS cases (behaviour, e);
 
 -- Points. No message repeats a coordinate.
 SELECT behaviour, outcome(format('nvdd_conceal(%s)', e)) FROM (VALUES
@@ -82,16 +82,10 @@ SELECT behaviour, outcome(format('SELECT count(*) FROM nvdd_search(%s)',
     ('an unknown column in match', $$NULL::one, HERE, match => '{"nope": 1}'$$),
     ('a value of the wrong type', $$NULL::one, HERE, match => '{"id": "x"}'$$),
     ('a column with no equality', $$NULL::one, HERE, match => '{"tags": "1"}'$$),
-    ('the model that hides nothing', $$NULL::one, HERE, model => 'alpha'$$),
-    ('a key with no iota', $$NULL::one, HERE, key => a_key()$$),
-    ('a key with a published model', $$NULL::one, HERE, 5, 'II', 1, key => a_key()$$),
-    ('a short key', $$NULL::one, HERE, iota => 1, key => 'short'$$)) AS cases (behaviour, e);
+    ('the model that hides nothing', $$NULL::one, HERE, model => 'alpha'$$)) AS cases (behaviour, e);
 
 -- The other functions.
 SELECT behaviour, outcome(e) FROM (VALUES
-    ('nearest: a negative k', $$nvdd_nearest(NULL::one, 'SRID=3067;POINT(0 0)', -1, 1)$$),
-    ('nearest: a NULL iota', $$nvdd_nearest(NULL::one, 'SRID=3067;POINT(0 0)', 1, NULL)$$),
-    ('nearest: an iota of 0', $$nvdd_nearest(NULL::one, 'SRID=3067;POINT(0 0)', 1, 0)$$),
     ('candidates: a point', $$nvdd_candidates(NULL::one, 'SRID=3067;POINT(0 0)')$$),
     ('candidates: the whole globe in another SRID', $$nvdd_candidates(NULL::one, ST_MakeEnvelope(-180, -90, 180, 90, 4326))$$),
     ('keyed: a short key', $$nvdd_conceal_keyed('POINT(0 0)', 5, 1, 1, '123456789012345')$$),
@@ -123,7 +117,7 @@ CREATE TEMP TABLE calls AS SELECT unnest(ARRAY[
     '(SELECT ST_Point(max(radius), 0) FROM nvdd_conceal_ncd(GEOM, 5, SIZE))',
     '(SELECT ST_Point(sum(median_error), sum(area_share)) FROM nvdd_audit(5, SIZE, trials => 1))',
     '(SELECT ST_Point(count(*), 0) FROM nvdd_search(NULL::shapes, GEOM, SIZE, geom_column => ''grid''))',
-    '(SELECT ST_Point(count(*), 0) FROM nvdd_nearest(NULL::shapes, GEOM, 1, SIZE, geom_column => ''grid''))',
+    '(SELECT ST_Point(count(*), 0) FROM nvdd_near(NULL::shapes, GEOM, k => 1, iota => SIZE, geom_column => ''grid''))',
     '(SELECT ST_Point(count(*), 0) FROM nvdd_candidates(NULL::shapes, GEOM, NULL, ''grid''))']) AS call;
 CREATE TEMP TABLE outcomes AS
 SELECT call, geom, size,

@@ -38,7 +38,6 @@ SELECT mistake('nvdd_conceal_keyed(geom, 4, 300, 500, key)', 'parcel');
 SELECT mistake('nvdd_keyed_cell(geom, 500, key)', 'parcel');
 SELECT mistake('nvdd_near(NULL::places, geom, 300)', 'line');
 SELECT mistake('nvdd_search(NULL::places, geom, 300)', 'line');
-SELECT mistake('nvdd_nearest(NULL::places, geom, 5, 500)', 'line');
 
 -- A point where a polygon belongs.
 SELECT mistake('nvdd_mask(geom)');
@@ -66,7 +65,6 @@ SELECT mistake('nvdd_redact(track, geom)');
 -- n and r swapped.
 SELECT mistake('nvdd_conceal(geom, 300, 5)');
 SELECT mistake('nvdd_search(NULL::places, geom, 5, 300)');
-SELECT mistake('nvdd_nearest(NULL::places, geom, 5, 5, 500)');
 SELECT mistake('nvdd_construct(geom, 300, 5)');
 SELECT mistake('nvdd_conceal_keyed(geom, 300, 4, 500, key)');
 SELECT mistake('nvdd_conceal_ncd(geom, 300, 5)');

@@ -60,7 +60,7 @@ SELECT behaviour, near(format('NULL::shops, ''POINT(0 0)'', k => 2, match => %L'
 -- All the searches take them.
 \set match '''{"rating": {">=": 4}, "tags": {"?": "wheelchair"}}'''
 SELECT (SELECT id FROM nvdd_search(NULL::shops, 'POINT(0 0)', 9, match => :match)) AS search,
-       (SELECT id FROM nvdd_nearest(NULL::shops, 'POINT(0 0)', 1, 9, match => :match)) AS nearest,
+       (SELECT (place).id FROM nvdd_near(NULL::shops, 'POINT(0 0)', k => 1, match => :match)) AS nearest,
        (SELECT id FROM nvdd_candidates(NULL::shops, ST_MakeEnvelope(0, -1, 9, 1), :match)) AS candidates;
 
 -- An operator that someone puts beside an extension's is not used.

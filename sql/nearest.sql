@@ -9,14 +9,11 @@ FROM (SELECT here FROM searchers UNION ALL VALUES ('SRID=4326;POINT(20 51)'::geo
 
 SELECT col, count(*) AS searches,
        count(*) FILTER (WHERE on_earth[:k] = ARRAY(
-           SELECT pg_temp.mm(ST_Distance(globe, here::geography))
-           FROM nvdd_nearest(NULL::shapes, here, k, 300, geom_column => col))) AS lonlat,
-       count(*) FILTER (WHERE on_earth[:k] = ARRAY(
-           SELECT pg_temp.mm(ST_Distance(globe, here::geography))
-           FROM nvdd_nearest(NULL::shapes, here, k, 300, key => a_key(k), geom_column => col))) AS keyed,
+           SELECT pg_temp.mm(ST_Distance((place).globe, here::geography))
+           FROM nvdd_near(NULL::shapes, here, k => k, iota => 300, geom_column => col))) AS lonlat,
        count(*) FILTER (WHERE on_grid[:k] = ARRAY(
-           SELECT pg_temp.mm(ST_Distance(grid, ST_Transform(here, 3067)))
-           FROM nvdd_nearest(NULL::shapes, ST_Transform(here, 3067), k, 300, 3, geom_column => col))) AS projected
+           SELECT pg_temp.mm(ST_Distance((place).grid, ST_Transform(here, 3067)))
+           FROM nvdd_near(NULL::shapes, ST_Transform(here, 3067), k => k, iota => 300, geom_column => col))) AS projected
 FROM shape_columns, plain, unnest('{1,5,50}'::int[]) AS k
 GROUP BY col ORDER BY col;
 
@@ -25,10 +22,10 @@ INSERT INTO stations VALUES (4, 'gas', 'POINT(0 5)'), (2, 'gas', 'POINT(3 4)'), 
     (1, 'air', 'POINT(1 0)'), (5, 'gas', 'POINT(1e9 0)'), (6, 'gas', NULL), (7, 'gas', 'POINT EMPTY');
 
 -- Ties go by the columns; a place far away is found; with fewer than k, all come back.
-SELECT k, ARRAY(SELECT id FROM nvdd_nearest(NULL::stations, 'POINT(0 0)', k, 10,
-                                            match => '{"kind": "gas"}')) AS ids
-FROM unnest('{0,1,2,4,5,2147483647,NULL}'::int[]) AS k;
-SELECT count(*) FROM nvdd_nearest(NULL::stations, 'POINT(0 0)', 3, 10, match => '{"kind": "none"}');
+SELECT k, ARRAY(SELECT (place).id FROM nvdd_near(NULL::stations, 'POINT(0 0)', k => k, iota => 10,
+                                                 match => '{"kind": "gas"}')) AS ids
+FROM unnest('{0,1,2,4,5,2147483647}'::int[]) AS k;
+SELECT count(*) FROM nvdd_near(NULL::stations, 'POINT(0 0)', k => 3, match => '{"kind": "none"}');
 
 -- The worst case for the bound: the witness on one side of the zone, the answer far out on the
 -- other, and the user in every corner of the cell in turn.
@@ -36,9 +33,9 @@ CREATE TEMP TABLE trap (id int, geom geometry);
 CREATE FUNCTION pg_temp.nearest_from(corner geometry, middle geometry) RETURNS int LANGUAGE sql AS $$
     TRUNCATE trap;
     INSERT INTO trap VALUES (1, middle), (2, ST_Scale(corner, ST_Point(1.98, 1.98), middle));
-    SELECT id FROM nvdd_nearest(NULL::trap, ST_Scale(corner, ST_Point(0.999, 0.999), middle), 1, 100,
-                                key => a_key());
+    SELECT (place).id FROM nvdd_near(NULL::trap, ST_Scale(corner, ST_Point(0.999, 0.999), middle),
+                                     k => 1, iota => 100);
 $$;
 SELECT pg_temp.nearest_from(corner.geom, ST_Centroid(cell))
-FROM nvdd_keyed_cell('POINT(0 0)', 100, a_key()) AS cell, ST_DumpPoints(cell) AS corner
+FROM nvdd_cell('POINT(0 0)', 100) AS cell, ST_DumpPoints(cell) AS corner
 WHERE corner.path[2] <= 4;

@@ -15,7 +15,7 @@ INSERT INTO pois VALUES
 
 -- Nearest first, and ties in the order of the columns.
 SELECT id, name, ST_Distance(geom, :here) FROM nvdd_search(NULL::pois, :here, 100);
-SELECT (nvdd_search(NULL::pois, :here, 10, key => a_key(), iota => 500)).id;
+SELECT (nvdd_search(NULL::pois, :here, 10, iota => 500)).id;
 SELECT id FROM nvdd_search(NULL::pois, :here, 0, iota => 50);
 
 SELECT behaviour, ARRAY(SELECT id FROM nvdd_search(NULL::pois, :here, 100, match => match)) AS ids

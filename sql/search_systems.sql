@@ -5,9 +5,8 @@ SELECT col, count(*) AS searches, sum(cardinality(on_earth)) > 2000 AS found_man
            SELECT id FROM nvdd_search(NULL::shapes, here, 600, 6, model, geom_column => col)
            ORDER BY id)) AS geometry,
        count(*) FILTER (WHERE on_earth = ARRAY(
-           SELECT id FROM nvdd_search(NULL::shapes, here::geography, 600, iota => 100,
-                                      key => a_key(searchers.id), geom_column => col)
-           ORDER BY id)) AS geography_keyed,
+           SELECT id FROM nvdd_search(NULL::shapes, here::geography, 600, iota => 100, geom_column => col)
+           ORDER BY id)) AS geography,
        count(*) FILTER (WHERE on_grid = ARRAY(
            SELECT id FROM nvdd_search(NULL::shapes, ST_Transform(here, 3067), 600, 4, model,
                                       geom_column => col)

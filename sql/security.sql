@@ -19,7 +19,7 @@ INSERT INTO private VALUES (1, 'someone else', 'SRID=3067;POINT(1 0)'),
                            (2, 'regress_nvdd_reader', 'SRID=3067;POINT(2 0)');
 CREATE VIEW all_three AS SELECT unnest(ARRAY[
     $$nvdd_search(NULL::private, 'SRID=3067;POINT(0 0)', 5)$$,
-    $$nvdd_nearest(NULL::private, 'SRID=3067;POINT(0 0)', 1, 5)$$,
+    $$(SELECT (place).id FROM nvdd_near(NULL::private, 'SRID=3067;POINT(0 0)', k => 1)) AS nearest$$,
     $$nvdd_candidates(NULL::private, ST_MakeEnvelope(-5, -5, 5, 5, 3067))$$]) AS call;
 GRANT SELECT ON all_three TO regress_nvdd_reader;
 SET ROLE regress_nvdd_reader;
@@ -72,7 +72,7 @@ FROM public.shape_columns,
      LATERAL (SELECT
          (SELECT count(*) FROM nvdd_search(NULL::public.shapes, here, 500, match => '{"kind": "atm"}',
                                            geom_column => col)),
-         (SELECT count(*) FROM nvdd_nearest(NULL::public.shapes, here, 3, 500, geom_column => col)),
+         (SELECT count(*) FROM nvdd_near(NULL::public.shapes, here, k => 3, geom_column => col)),
          (SELECT count(*) FROM nvdd_candidates(NULL::public.shapes, nvdd_conceal(here, 5, 500), NULL, col)),
          nvdd_privacy_level(nvdd_conceal(here, 5, 500))) AS s (found, nearest, met, area)
 WHERE area > 0;

@@ -1,5 +1,5 @@
 \pset format unaligned
--- The interface. A line may be added here, but no name, argument or result may change.
+-- The interface. A change to a line needs an upgrade step in CHANGELOG.md.
 CREATE TEMP VIEW functions AS
 SELECT p.*, obj_description(p.oid, 'pg_proc') AS comment
 FROM pg_proc AS p

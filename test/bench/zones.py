@@ -203,7 +203,6 @@ def memory_table(server, database, calls):
     for call in [
         f"nvdd_near(NULL::few, {user}, r => 300)",
         f"nvdd_search(NULL::few, {user}, 300)",
-        f"nvdd_nearest(NULL::few, {user}, 1, 300)",
         f"nvdd_candidates(NULL::few, nvdd_cell({user}::geography))",
         f"nvdd_candidates_near(NULL::few, nvdd_cell({user}), r => 300)",
         "nvdd_serve(NULL::few, 'zone=25,60,25.01,60.01&r=' || i % 1000, '{id}')",

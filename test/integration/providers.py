@@ -10,7 +10,6 @@ from harness.places import Place
 LON, LAT = 24.9441237, 60.1712345
 HERE = f"'SRID=4326;POINT({LON} {LAT})'::geography"
 TABLES = ["places", "lonlat", "grid"]
-KEY = "'a key of at least sixteen bytes'::bytea"
 
 
 def made_up_places(count=6000):

@@ -84,7 +84,6 @@ WORKLOAD = f"""
             LATERAL (SELECT ST_Point(i % 9, 0) AS p) AS q;
         FOR i IN 1..ROUNDS LOOP
             PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"category": "atm"}}');
-            PERFORM nvdd_nearest(NULL::places, {HERE}, 1, 30);
             PERFORM nvdd_near(NULL::places, {HERE}, k => 1 + i % 100, iota => 30,
                               columns => '{{id}}');
             FOR j IN 1..3 LOOP
@@ -124,7 +123,6 @@ def test_memory_stays_flat_over_ten_million_calls(server, database):
         f"nvdd_near(NULL::places, {HERE}, 50 + i % 2, iota => 50)",
         f"nvdd_near(NULL::places, {HERE}, k => 1 + i % 2, iota => 50)",
         f"nvdd_search(NULL::places, {HERE}, 50 + i % 2)",
-        f"nvdd_nearest(NULL::places, {HERE}, 1 + i % 2, 50)",
         f"nvdd_candidates(NULL::places, nvdd_cell({HERE}, 50 + i % 2))",
         f"nvdd_candidates_near(NULL::places, nvdd_cell({HERE}, 50), k => 1 + i % 2)",
         # Each status, and a match that PostgreSQL refuses.
@@ -151,7 +149,7 @@ def test_many_searches_in_one_statement_do_not_pile_up(database, call):
     [
         "nvdd_audit(32, 1, trials => 1000000)",
         "nvdd_search(NULL::endless, 'SRID=3067;POINT(0 0)', 10)",
-        "nvdd_nearest(NULL::endless, 'SRID=3067;POINT(0 0)', 1, 10)",
+        "nvdd_near(NULL::endless, 'SRID=3067;POINT(0 0)', k => 1)",
         "nvdd_near(NULL::endless, 'SRID=3067;POINT(0 0)', 10, 1)",
         "generate_series(1, 1000) AS i, nvdd_anonymity_zone(ST_Buffer(ST_Point(i, 0), 1000, 2499))",
     ],

@@ -16,7 +16,7 @@ SEARCHES = {
     "near": f"SELECT (place).id FROM nvdd_near(NULL::t, {ME}, 300)",
     "near k": f"SELECT (place).id FROM nvdd_near(NULL::t, {ME}, k => 10)",
     "search": f"SELECT id FROM nvdd_search(NULL::t, {ME}, 300)",
-    "nearest": f"SELECT id FROM nvdd_nearest(NULL::t, {ME}, 10, 300)",
+    "nearest": f"SELECT (place).id FROM nvdd_near(NULL::t, {ME}, k => 10, iota => 300)",
     "candidates": f"SELECT id FROM nvdd_candidates(NULL::t, ST_Expand({ME}, 1)) ORDER BY id",
 }
 PLAIN = f"SELECT id FROM t WHERE ST_DWithin(geom, {HERE}, 300) ORDER BY id"

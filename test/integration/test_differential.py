@@ -62,7 +62,6 @@ def test_searches_equal_brute_force(pair, seed):
             call = f"nvdd_near(NULL::searched, {user}, {named}, {zone})"
             check(ask("(place).id, distance", call), truth, **wanted)
         check(ask("id, NULL", f"nvdd_search(NULL::searched, {user}, {small})"), truth, r=small)
-        check(ask("id, NULL", f"nvdd_nearest(NULL::searched, {user}, {k}, {iota})"), truth, k=k)
         if frame.on_earth and frame.kind == "geometry" and abs(y) > 80:
             continue
         space = f"nvdd_conceal({user}, 5, {small}, iota => {small / 20})"

@@ -7,10 +7,7 @@ from rows_read import POLICY, rows_read
 from harness.places import load_places
 from harness.provider import link_provider
 
-NEAREST = [
-    "SELECT id FROM nvdd_nearest(NULL::{table}, " + HERE + ", 3, 200, match => {match})",
-    "SELECT (place).id FROM nvdd_near(NULL::{table}, " + HERE + ", k => 3, match => {match})",
-]
+NEAREST = "SELECT (place).id FROM nvdd_near(NULL::{table}, " + HERE + ", k => 3, match => {match})"
 TYPES = """CREATE EXTENSION hstore; CREATE EXTENSION citext;
            CREATE TYPE kind AS ENUM ('atm', 'cafe', 'bank')"""
 
@@ -49,7 +46,6 @@ def nearest_three(shops, condition):
         return holder.execute(f"SELECT id FROM shops WHERE {condition} {order}").fetchall()
 
 
-@pytest.mark.parametrize("call", NEAREST)
 @pytest.mark.parametrize(
     "view",
     [
@@ -59,10 +55,10 @@ def nearest_three(shops, condition):
         "WITH chosen AS (SELECT * FROM shops WHERE rating = 5) TABLE chosen",
     ],
 )
-def test_nearest_on_a_view_fetches_little(shops, client, view, call):
+def test_nearest_on_a_view_fetches_little(shops, client, view):
     client.execute(f"CREATE VIEW best AS {view}")
     notices = notices_of(client)
-    rows, log = watched(shops, client, call.format(table="best", match="NULL"))
+    rows, log = watched(shops, client, NEAREST.format(table="best", match="NULL"))
     assert rows == nearest_three(shops, "rating = 5")
     assert rows_sent(shops, log) < 400 and notices == []
 
@@ -78,16 +74,14 @@ def test_nearest_on_a_union_takes_few_statements(shops, client, few, statements)
     assert rows == nearest_three(shops, few) and log.count("DECLARE") <= statements
 
 
-@pytest.mark.parametrize("call", NEAREST)
-def test_a_materialized_cte_gets_one_warning(shops, client, call):
+def test_a_materialized_cte_gets_one_warning(shops, client):
     client.execute("CREATE VIEW kept AS WITH p AS MATERIALIZED (TABLE shops) TABLE p")
     notices = notices_of(client)
-    rows = client.execute(call.format(table="kept", match="NULL")).fetchall()
+    rows = client.execute(NEAREST.format(table="kept", match="NULL")).fetchall()
     assert rows == nearest_three(shops, "true")
     assert len(notices) == 1 and "materialized CTE" in notices[0][1]
 
 
-@pytest.mark.parametrize("call", NEAREST)
 @pytest.mark.parametrize(
     "match, sent",
     [
@@ -96,9 +90,9 @@ def test_a_materialized_cte_gets_one_warning(shops, client, call):
         ('{"kind": "atm"}', "kind"),
     ],
 )
-def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, call, match, sent):
+def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, match, sent):
     notices = notices_of(client)
-    rows = client.execute(call.format(table="shops", match=f"'{match}'")).fetchall()
+    rows = client.execute(NEAREST.format(table="shops", match=f"'{match}'")).fetchall()
     assert rows == nearest_three(shops, "kind = 'atm'")
     ((_, hint),) = notices
     if sent == "kind":
@@ -106,7 +100,7 @@ def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, call, matc
     else:
         client.execute(hint)
     table = "as_text" if sent == "kind" else "shops"
-    again, log = watched(shops, client, call.format(table=table, match=f"'{match}'"))
+    again, log = watched(shops, client, NEAREST.format(table=table, match=f"'{match}'"))
     assert again == rows and len(notices) == 1
     assert log.count(f"(({sent} ") == log.count("DECLARE") and rows_sent(shops, log) < 400
 
@@ -115,7 +109,7 @@ def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, call, matc
 def test_a_column_of_a_domain_gets_a_fix_that_works(shops, client, column, base):
     client.execute(f"CREATE DOMAIN d AS {base}; ALTER FOREIGN TABLE shops ALTER {column} TYPE d")
     notices = notices_of(client)
-    call = NEAREST[1].format(table="shops", match="""'{"rating": 5}'""")
+    call = NEAREST.format(table="shops", match="""'{"rating": 5}'""")
     assert client.execute(call).fetchall() == nearest_three(shops, "rating = 5")
     ((_, hint),) = notices
     client.execute(hint)
@@ -135,9 +129,8 @@ def test_places_that_cannot_be_measured_do_not_fetch_the_table(shops, client, ki
     client.execute(
         f"IMPORT FOREIGN SCHEMA public LIMIT TO (odd_{kind}) FROM SERVER provider INTO public"
     )
-    for call in NEAREST:
-        rows, log = watched(shops, client, call.format(table=f"odd_{kind}", match="NULL"))
-        assert rows == nearest_three(shops, "true") and rows_sent(shops, log) < 400
+    rows, log = watched(shops, client, NEAREST.format(table=f"odd_{kind}", match="NULL"))
+    assert rows == nearest_three(shops, "true") and rows_sent(shops, log) < 400
 
 
 def test_a_tie_does_not_depend_on_columns(shops, client, fresh_name):
@@ -159,7 +152,7 @@ def test_a_tie_does_not_depend_on_columns(shops, client, fresh_name):
 
 def test_operators_are_sent(shops, client):
     match = """'{"rating": {">=": 4}, "props": {"@>": {"type": "atm"}}}'"""
-    rows, log = watched(shops, client, NEAREST[1].format(table="shops", match=match))
+    rows, log = watched(shops, client, NEAREST.format(table="shops", match=match))
     assert rows == nearest_three(shops, "rating >= 4 AND kind = 'atm'")
     assert log.count("rating >= 4") == log.count("props @>") == log.count("DECLARE")
 
@@ -191,7 +184,6 @@ def test_a_local_index_is_used(database, column, index, then, table):
     for call, expected in [
         (f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 100)", within),
         (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, 100, iota => 100)", within),
-        (f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 3, 100)", within[:3]),
         (
             f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 3, iota => 100)",
             within[:3],

@@ -41,9 +41,9 @@ def shards(sandbox):
             f"nvdd_search(NULL::places, {HERE}, 300)",
             f"WHERE ST_DWithin(geog, {HERE}, 300) ORDER BY 2",
         ),
-        (f"nvdd_nearest(NULL::places, {HERE}, 20, 200)", "ORDER BY 2 LIMIT 20"),
         (
-            f"nvdd_nearest(NULL::places, ST_Transform({HERE}::geometry, 3067), 5, 200)",
+            f"nvdd_near(NULL::places, ST_Transform({HERE}::geometry, 3067), k => 5) AS n, "
+            "LATERAL (SELECT (n.place).*) AS p",
             "ORDER BY 2 LIMIT 5",
         ),
         (
@@ -56,7 +56,7 @@ def shards(sandbox):
             "ORDER BY 2 LIMIT 9",
         ),
     ],
-    ids=["search", "nearest", "nearest in another SRID", "near within r", "near by k"],
+    ids=["search", "nearest in another SRID", "near within r", "near by k"],
 )
 def test_every_provider_is_asked_and_none_is_told(shards, role, call, plain):
     providers, servers = shards

@@ -230,7 +230,6 @@ def test_maintenance_keeps_the_list_for_the_nightly_refresh(changing, change):
     [
         "nvdd_near(NULL::nearby, {}, k => 3)",
         "nvdd_near(NULL::shown, {}, k => 3)",
-        "nvdd_nearest(NULL::nearby, {}, 3, 500)",
         "nvdd_candidates_near(NULL::nearby, nvdd_cell({}), k => 3)",
         "nvdd_serve(NULL::nearby, 'zone=24.93,60.16,24.95,60.18&k=3', '{{id}}')",
     ],

@@ -84,7 +84,7 @@ def test_only_the_columns_asked_for_are_fetched(provider, trusted):
 
 
 NEAR = f"(SELECT (place).id FROM nvdd_near(NULL::places, {HERE}, k => 3))"
-NEAREST = f"(SELECT id FROM nvdd_nearest(NULL::places, {HERE}, 3, 200))"
+SEARCH = f"(SELECT id FROM nvdd_search(NULL::places, {HERE}, 100))"
 OTHER_USES = [
     "SELECT FROM {search} AS s JOIN lonlat USING (id) LIMIT 1",
     "WITH d AS MATERIALIZED (TABLE lonlat) SELECT FROM {search} AS s JOIN d USING (id) LIMIT 1",
@@ -121,9 +121,9 @@ def test_near_refuses_any_other_use_of_a_provider(provider, trusted, statement):
 
 @pytest.mark.parametrize("statement", OTHER_USES)
 def test_released_searches_run_it_with_a_warning(trusted, statement):
-    prepare_other_uses(trusted, NEAREST)
+    prepare_other_uses(trusted, SEARCH)
     notices = notices_of(trusted)
-    trusted.execute(statement.format(search=NEAREST))
+    trusted.execute(statement.format(search=SEARCH))
     assert len(notices) == 1 and "depend on the answer" in notices[0][1]
 
 

@@ -86,7 +86,6 @@ def test_every_search_and_the_mirror_are_exact(database, map_server, fresh_name,
                 plain(user, 2000, 3, where="kind = 'atm'"),
             ),
             (f"SELECT number FROM nvdd_search(NULL::places, {user}, 900)", plain(user, 900)),
-            (f"SELECT number FROM nvdd_nearest(NULL::places, {user}, 5, 300)", plain(user, k=5)),
             (
                 f"SELECT number FROM nvdd_candidates(NULL::places, {space}) ORDER BY 1",
                 "SELECT number FROM truth WHERE ST_Intersects(ST_Transform(geom, 4326), "

@@ -136,7 +136,6 @@ def test_large_tables_are_read_through_their_index(data, column):
         for point in ("SRID=4326;POINT(179.99 -16.8)", "SRID=4326;POINT(8 50)"):
             for call in (
                 "nvdd_search(NULL::places, %s, 100000, geom_column => %s)",
-                "nvdd_nearest(NULL::places, %s, 5, 10000, geom_column => %s)",
                 "nvdd_near(NULL::places, %s, 100000, geom_column => %s)",
                 "nvdd_near(NULL::places, %s, k => 5, geom_column => %s)",
             ):
@@ -150,7 +149,7 @@ def test_nearest_equals_brute_force(data):
     name, database, places = data
     far = {"lon": places[0].lon, "lat": places[0].lat - 9.5, "r": 100, "n": 5, "column": "geog"}
     pacific = {**far, "lon": -125, "lat": -48, "column": "geom"}
-    for number, ask in enumerate([far, pacific, *random_asks(name, places, 30)]):
+    for ask in [far, pacific, *random_asks(name, places, 30)]:
         brute = ids(
             database,
             "SELECT id FROM places " f"ORDER BY ST_Distance(geog, {USER}::geography), id LIMIT 50",
@@ -160,10 +159,10 @@ def test_nearest_equals_brute_force(data):
             assert brute[:k] == ids(
                 database,
                 f"""
-                SELECT id FROM nvdd_nearest(NULL::places, {USER}, %(k)s, %(r)s, %(n)s,
-                                            key => %(key)s, geom_column => %(column)s)
+                SELECT (place).id FROM nvdd_near(NULL::places, {USER}, k => %(k)s, iota => %(r)s,
+                                                 geom_column => %(column)s)
                 """,
-                {**ask, "k": k, "key": b"sixteen-byte-key" if number % 3 == 0 else None},
+                {**ask, "k": k},
             )
 
 
@@ -186,7 +185,8 @@ def test_nearest_with_ties_and_with_fewer_than_k(data):
         assert brute[:k] == ids(
             database,
             f"""
-            SELECT id FROM nvdd_nearest(NULL::twice, {USER}, {k}, 100, match => '{{"lot": 7}}')""",
+            SELECT (place).id
+            FROM nvdd_near(NULL::twice, {USER}, k => {k}, iota => 100, match => '{{"lot": 7}}')""",
             ask,
         )
     database.execute("DROP VIEW twice")

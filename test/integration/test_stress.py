@@ -70,9 +70,7 @@ def any_search(chance, table):
         [
             f"{near}, 300)",
             f"{near}, k => 20)",
-            f"{near}, 300, max_age => '1 hour')",
             f"SELECT * FROM nvdd_search(NULL::{table}, {ME}, 300)",
-            f"SELECT * FROM nvdd_nearest(NULL::{table}, {ME}, 20, 300)",
             f"SELECT * FROM nvdd_candidates(NULL::{table}, ST_Expand({ME}, 1)) ORDER BY 1",
         ]
     )

@@ -7,7 +7,6 @@ import psycopg
 import pytest
 from providers import (
     HERE,
-    KEY,
     TABLES,
     geometries_in,
     made_up_places,
@@ -62,7 +61,7 @@ def test_the_provider_gets_the_space_and_not_the_position(provider, trusted, tab
 @pytest.mark.parametrize("table", TABLES)
 def test_nearest_keeps_the_position_too(provider, trusted, table):
     rows, log = watched(
-        provider, trusted, f"SELECT id FROM nvdd_nearest(NULL::{table}, {HERE}, 5, 200)"
+        provider, trusted, f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 5)"
     )
     assert rows == plain(provider, f"ORDER BY ST_Distance(geog, {HERE}) LIMIT 5")
     assert log.count("DECLARE") == 2
@@ -72,7 +71,7 @@ def test_nearest_keeps_the_position_too(provider, trusted, table):
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_provider_can_use_its_index(provider, trusted, table):
-    calls = ["nvdd_search({}, 200)", "nvdd_nearest({}, 5, 200)", "nvdd_near({}, 200, iota => 100)"]
+    calls = ["nvdd_search({}, 200)", "nvdd_near({}, k => 5)", "nvdd_near({}, 200, iota => 100)"]
     log = "".join(
         watched(provider, trusted, "SELECT FROM " + call.format(f"NULL::{table}, {HERE}"))[1]
         for call in calls
@@ -108,52 +107,19 @@ def test_match_is_sent(provider, trusted):
     assert "category = ANY ('{atm,bank}'" in log
 
 
-@pytest.mark.parametrize("table", TABLES)
-@pytest.mark.parametrize(
-    "call",
-    [
-        "nvdd_search(NULL::{table}, {user}, 300, iota => 400, key => {key})",
-        "nvdd_nearest(NULL::{table}, {user}, 5, 400, key => {key})",
-    ],
-)
-def test_users_of_one_cell_leave_identical_logs(provider, trusted, table, call):
-    users = [
-        f"'{row[0]}'::geography"
-        for row in trusted.execute(
-            f"""
-        SELECT geom FROM ST_DumpPoints(ST_GeneratePoints(
-            ST_Buffer(nvdd_keyed_cell({HERE}::geometry, 400, {KEY}), -1e-6), 6, 1))"""
-        )
-    ]
-    users.append(f"ST_Project({HERE}, 1200, 0)")
-    trusted.execute("SELECT FROM places LIMIT 1")  # opens the connection
-    answers, logs = zip(
-        *(
-            watched(
-                provider, trusted, f"SELECT id FROM {call.format(table=table, user=user, key=KEY)}"
-            )
-            for user in users
-        )
-    )
-    assert len(set(logs[:-1])) == 1
-    assert logs[-1] != logs[0]
-    assert len(set(map(tuple, answers))) == len(users)
-
-
 @pytest.mark.parametrize(
     "outer",
     [
-        "SELECT * FROM {search} LIMIT 1",
-        "SELECT {search} LIMIT 1",
-        "SELECT EXISTS (SELECT FROM {search})",
-        "SELECT * FROM {search} WHERE ST_DWithin(geog, {here}, 50) ORDER BY geog <-> {here}",
+        "SELECT * FROM {search} AS s LIMIT 1",
+        "SELECT EXISTS (SELECT FROM {search} AS s)",
+        "SELECT * FROM {search} AS s WHERE ST_DWithin(geog, {here}, 50) ORDER BY geog <-> {here}",
         "SELECT * FROM {search} AS s JOIN (VALUES ({here})) AS u (p) ON ST_DWithin(geog, p, 50)",
     ],
 )
 def test_the_callers_statement_changes_nothing_that_the_provider_sees(provider, trusted, outer):
-    search = f"nvdd_search(NULL::places, {HERE}, 500, iota => 400, key => {KEY})"
+    search = f"(SELECT (place).* FROM nvdd_near(NULL::places, {HERE}, 500))"
     trusted.execute("SELECT FROM places LIMIT 1")
-    _, whole = watched(provider, trusted, f"SELECT * FROM {search}")
+    _, whole = watched(provider, trusted, f"SELECT * FROM {search} AS s")
     assert whole.count("FETCH") > 2
     assert watched(provider, trusted, outer.format(search=search, here=HERE))[1] == whole
 
@@ -172,7 +138,7 @@ def test_a_join_that_would_send_the_answer_back_is_refused(provider, trusted, ou
     )
     with provider.connect("provider") as holder:
         holder.execute("CREATE INDEX IF NOT EXISTS by_id ON lonlat (id)")
-    search = f"nvdd_nearest(NULL::places, {HERE}, 3, 200)"
+    search = f"nvdd_search(NULL::places, {HERE}, 100)"
     offset = provider.log.stat().st_size
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="send the answer back"):
         trusted.execute(outer.format(search=search))
@@ -181,7 +147,7 @@ def test_a_join_that_would_send_the_answer_back_is_refused(provider, trusted, ou
 
 @pytest.mark.parametrize("option", ["DROP extensions", "SET extensions 'plpgsql'"])
 @pytest.mark.parametrize(
-    "call", [f"nvdd_search(NULL::places, {HERE}, 300)", f"nvdd_nearest(NULL::grid, {HERE}, 1, 300)"]
+    "call", [f"nvdd_search(NULL::places, {HERE}, 300)", f"nvdd_near(NULL::grid, {HERE}, k => 1)"]
 )
 def test_a_server_that_cannot_take_the_filter_is_an_error_with_the_fix(
     provider, trusted, option, call
@@ -229,7 +195,7 @@ def test_rows_from_outside_the_radius_are_dropped(sandbox, database):
     "call",
     [
         f"nvdd_search(NULL::stalling, {HERE}, 1500)",
-        f"nvdd_nearest(NULL::stalling, {HERE}, 5, 1500)",
+        f"nvdd_near(NULL::stalling, {HERE}, k => 5, iota => 1500)",
     ],
 )
 def test_a_provider_that_stops_midway_gives_an_error(sandbox, database, fresh_name, mode, call):
