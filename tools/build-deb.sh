@@ -6,7 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p build "$work/nvdd"
 tar -c --exclude='*.[od]' --exclude='*.so' \
-    LICENSE Makefile README.md nvdd.control debian docs sql src test tools | tar -x -C "$work/nvdd"
+    CHANGELOG.md LICENSE Makefile README.md nvdd.control debian docs sql src test tools | tar -x -C "$work/nvdd"
 
 # debian/control is written from control.in, for the versions of PostgreSQL that this system has.
 # The flags of the make that called us are not for the package's own.

@@ -72,6 +72,7 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.
 	rm -rf $(CLIENT)/docs && cp -r docs $(CLIENT)/
 	sed -E 's/\]\(([a-z-]+\.md)/](docs\/\1/g' docs/client.md > $(CLIENT)/README.md
 	cp README.md $(CLIENT)/OVERVIEW.md
+	cp CHANGELOG.md $(CLIENT)/
 	sed -i 's/\](\.\.\/README/](..\/OVERVIEW/' $(CLIENT)/docs/*.md
 	sed -Ei 's/\[([^]]*)\]\((\.\.\/)?src\/[^)]*\)/\1/g' $(CLIENT)/*.md $(CLIENT)/docs/*.md
 	cp node_modules/geographiclib-geodesic/LICENSE.txt $(CLIENT)/LICENSE.geographiclib

@@ -12,6 +12,5 @@ COMMENT ON FUNCTION nvdd_version()
 CREATE FUNCTION nvdd_generate_key() RETURNS bytea
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE;
 COMMENT ON FUNCTION nvdd_generate_key()
-    IS 'Returns a new secret key of 32 bytes for the keyed functions. New programs need no key: '
-       'see nvdd_near. '
+    IS 'Returns a new secret key of 32 bytes for the keyed functions. '
        'Example: SELECT nvdd_generate_key()';

@@ -1,11 +1,11 @@
 CREATE FUNCTION nvdd_near(
     poi anyelement, geom @input@, r float8 DEFAULT NULL, k bigint DEFAULT NULL,
     iota float8 DEFAULT NULL, zone @output@ DEFAULT NULL, match jsonb DEFAULT NULL,
-    columns name[] DEFAULT NULL, max_age interval DEFAULT NULL, geom_column name DEFAULT NULL)
+    columns name[] DEFAULT NULL, geom_column name DEFAULT NULL)
     RETURNS TABLE (place anyelement, distance float8)
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
 COMMENT ON FUNCTION
-    nvdd_near(anyelement, @input@, float8, bigint, float8, @output@, jsonb, name[], interval, name)
+    nvdd_near(anyelement, @input@, float8, bigint, float8, @output@, jsonb, name[], name)
     IS 'Returns the places within r of a point, or the k nearest. The table of places learns '
        'only the cell around the point. '
        'Example: SELECT (place).*, distance FROM nvdd_near(NULL::places, geom, r => 300, k => 5)';

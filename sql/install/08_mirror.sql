@@ -1,7 +1,7 @@
 CREATE FUNCTION nvdd_mirror(
     source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT 2000,
     max_age interval DEFAULT '1 day', geom_column name DEFAULT NULL) RETURNS bigint
-    AS 'MODULE_PATHNAME', 'nvdd_mirror_1_3' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000;
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000;
 COMMENT ON FUNCTION nvdd_mirror(regclass, regclass, @input@, float8, float8, interval, name)
     IS 'Copies the places within r of a zone from a provider into a local table. Returns the '
        'number of tiles that it fetched. '

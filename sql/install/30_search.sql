@@ -3,22 +3,14 @@
 
 CREATE FUNCTION nvdd_search(
     poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'uniform',
-    iota float8 DEFAULT NULL, match jsonb DEFAULT NULL, key bytea DEFAULT NULL,
-    geom_column name DEFAULT NULL) RETURNS SETOF anyelement
+    iota float8 DEFAULT NULL, match jsonb DEFAULT NULL, geom_column name DEFAULT NULL)
+    RETURNS SETOF anyelement
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
 COMMENT ON FUNCTION
-    nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, bytea, name)
+    nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, name)
     IS 'Returns the places within r of a point, nearest first. The table of places sees only a '
        'newly drawn concealing space. '
        'Example: SELECT * FROM nvdd_search(NULL::places, geom, r => 300, n => 5)';
-
-CREATE FUNCTION nvdd_nearest(
-    poi anyelement, geom @input@, k int, iota float8, n int DEFAULT 5, match jsonb DEFAULT NULL,
-    key bytea DEFAULT NULL, geom_column name DEFAULT NULL) RETURNS SETOF anyelement
-    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 10;
-COMMENT ON FUNCTION nvdd_nearest(anyelement, @input@, int, float8, int, jsonb, bytea, name)
-    IS 'Returns the k places nearest to a point. Superseded by nvdd_near. '
-       'Example: SELECT * FROM nvdd_nearest(NULL::places, geom, k => 10, iota => 500)';
 
 CREATE FUNCTION nvdd_candidates(
     poi anyelement, poly @input@, match jsonb DEFAULT NULL, geom_column name DEFAULT NULL)

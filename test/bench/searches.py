@@ -7,16 +7,13 @@ from timing import ORIGIN_X, ORIGIN_Y, median_latencies, print_header, print_row
 from harness.provider import link_provider
 
 RADIUS, RESULTS = 900, 100
-TOWN = 15_000  # the side of the square that users with a cache are in
+TOWN = 15_000  # the side of the square that users with a mirror are in
 POINTS = {
     "geometry": f"ST_Point({ORIGIN_X} + {{}}, {ORIGIN_Y} + {{}}, 3067)",
     "geography": "ST_Point(25 + ({}) / 55800.0, 60 + ({}) / 111400.0)::geography",
 }
-CACHED = ", max_age => '1 hour'"
 # (label, is remote, arguments, target)
 CASES = [
-    ("provider, cached, range", True, f"{RADIUS}{CACHED}", "0.6"),
-    ("provider, cached, 10 nearest", True, f"k => 10{CACHED}", "0.6"),
     ("provider, range", True, f"{RADIUS}", "3"),
     ("provider, 10 nearest", True, "k => 10", "3"),
     ("provider, range, iota = r", True, f"{RADIUS}, iota => {RADIUS}", ""),
@@ -85,9 +82,8 @@ def search_table(sandbox, server, holder, rows):
         for size, cases in ((rows, CASES), (10 * rows, LARGER)):
             side = load(holder, client, size, kind)
             for label, is_remote, arguments, target in cases:
-                end = min(side, TOWN) if CACHED in arguments else side
                 ours, plain = median_latencies(
-                    trusted if is_remote else server, queries_for(kind, arguments), 3000, end - 3000
+                    trusted if is_remote else server, queries_for(kind, arguments), 3000, side - 3000
                 )
                 print_row(label, kind, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}", target)
     holder.execute("DROP TABLE places")

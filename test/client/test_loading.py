@@ -8,7 +8,7 @@ BUNDLES = (
     "unbundled viteDev viteBuild webpack esbuildModule esbuildIife esbuildCommonJs strictPolicy"
 )
 TYPED = """
-    import { load, nvddServer, ogcFeatures, type PointFeature, type Shape } from "nvdd";
+    import { load, nvddServer, ogcFeatures, type Place, type Shape } from "nvdd";
     const nvdd = await load();
     const place = { id: 7, geometry: { type: "Point" as const, coordinates: [1, 2] } };
     const finder = nvdd.finder({ fetch: async (_: Shape) => ({ features: [place] }) });
@@ -18,7 +18,7 @@ TYPED = """
     const served = nvdd.finder({ fetch: ogcFeatures("https://example.org") });
     const [found] = await served.near([1, 2], { r: 1, match: { kind: "atm" } });
     export const name: string = found.place.properties.name;
-    export const point: PointFeature = found.place;
+    export const point: Place = found.place;
     const own = nvdd.finder({ fetch: nvddServer("https://example.org"), previous: served.zone });
     await own.near([1, 2], { k: 1, where: (each) => each.properties.open });
     await finder.near([1, 2], { k: 1, where: (each) => each.id > 3 });

@@ -1,18 +1,18 @@
-"""Schemas, stored results, dumps, upgrades and the package's metadata."""
+"""Schemas, stored results, dumps and the package's metadata."""
 
 import json
 import re
 
 import pytest
-from releases import frozen_version
+from releases import restored
 
-from harness.server import PROJECT, one, postgres_program, run
+from harness.server import PROJECT, one
 
 VERSION = re.search(r"default_version = '(.*)'", (PROJECT / "nvdd.control").read_text())[1]
 
 APPLICATION = """
     CREATE SCHEMA "Geo Things"; CREATE EXTENSION postgis SCHEMA "Geo Things";
-    CREATE SCHEMA privacy; CREATE EXTENSION nvdd SCHEMA privacy VERSION '{version}';
+    CREATE SCHEMA privacy; CREATE EXTENSION nvdd SCHEMA privacy;
     SET search_path = '';
     CREATE TABLE public.homes (
         id int, key bytea, home "Geo Things".geometry(Point, 3067),
@@ -27,13 +27,10 @@ APPLICATION = """
                                        geom_column => 'home');
     CREATE MATERIALIZED VIEW public.summary AS
     SELECT privacy.nvdd_privacy_level(space, 300) > 0 AS hidden,
-           (SELECT id FROM privacy.nvdd_nearest(NULL::public.homes, home, 1, 300,
-               geom_column => 'home'))
+           (SELECT id FROM privacy.nvdd_search(NULL::public.homes, home, 1, geom_column => 'home'))
     FROM public.homes;
     REVOKE EXECUTE ON FUNCTION privacy.nvdd_generate_key FROM PUBLIC;
     GRANT EXECUTE ON FUNCTION privacy.nvdd_generate_key TO pg_monitor;
-"""
-NEW_IN_APPLICATION = """
     CREATE TABLE public.covers (home "Geo Things".geometry, cover "Geo Things".geometry
         GENERATED ALWAYS AS (privacy.nvdd_cover(privacy.nvdd_cell(home), 300)) STORED);
     INSERT INTO public.covers SELECT home FROM public.homes;
@@ -52,22 +49,11 @@ def contents(connection):
     ] + [one(connection, "SELECT proacl::text FROM pg_proc WHERE proname = 'nvdd_generate_key'")]
 
 
-def restored(server, source, target, tmp_path):
-    dump = tmp_path / "dump"
-    database = server.create_database(target)
-    run([postgres_program("pg_dump"), "-Fc", "-f", dump, source], env=server.environment())
-    run(
-        [postgres_program("pg_restore"), "--exit-on-error", "-d", target, dump],
-        env=server.environment(),
-    )
-    return database
-
-
 def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(
     server, fresh_name, tmp_path
 ):
     with server.create_database(fresh_name()) as database:
-        database.execute(APPLICATION.replace("{version}", VERSION) + NEW_IN_APPLICATION)
+        database.execute(APPLICATION)
         before = contents(database)
         source = database.info.dbname
     assert len(before[1]) > 3 and sorted(before[2]) == [(True, i) for i in range(1, 51)]
@@ -80,50 +66,6 @@ def test_own_schemas_and_an_empty_search_path_through_dump_and_restore(
         )
         assert contents(database) == before
         assert one(database, "SELECT count(*) FROM public.in_cells WHERE first = id") == 50
-
-
-def definitions(connection):
-    return connection.execute(
-        """
-        SELECT pg_get_functiondef(oid), obj_description(oid, 'pg_proc') FROM pg_proc
-        WHERE proname LIKE '%nvdd%'
-        UNION ALL
-        SELECT format('%s %s %s', pg_class.oid::regclass, attname, atttypid::regtype),
-               format('%s %s %s %s', attnum, attnotnull, relpersistence, relrowsecurity)
-        FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid WHERE relname LIKE 'nvdd%'
-        UNION ALL
-        SELECT pg_describe_object(classid, objid, 0), '' FROM pg_depend
-        WHERE deptype = 'e' AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'nvdd')
-        ORDER BY 1"""
-    ).fetchall()
-
-
-@pytest.fixture(params=sorted(PROJECT.glob("test/released/*.sql")), ids=lambda path: path.stem)
-def released(request, sandbox):
-    return frozen_version(sandbox, request.param.stem.removeprefix("nvdd--"))
-
-
-def test_every_released_version_updates_to_a_fresh_install(server, database, fresh_name, released):
-    """A released script is frozen in test/released, so an edit without an upgrade script fails."""
-    with server.create_database(fresh_name()) as old:
-        old.execute(
-            f"CREATE EXTENSION nvdd VERSION '{released}' CASCADE; ALTER EXTENSION nvdd UPDATE"
-        )
-        assert definitions(old) == definitions(database)
-
-
-def test_an_old_database_works_before_and_after_its_update(server, fresh_name, tmp_path, released):
-    with server.create_database(fresh_name()) as old:
-        old.execute(APPLICATION.replace("{version}", released))
-        before = contents(old)
-        assert len(before[1]) > 3 and "pg_monitor" in before[3]
-        for statement in ("SELECT", "ALTER EXTENSION nvdd UPDATE"):
-            old.execute(f"{statement}; REFRESH MATERIALIZED VIEW public.summary")
-            old.execute("UPDATE public.homes SET key = key")
-            assert contents(old) == before
-            with restored(server, old.info.dbname, fresh_name(), tmp_path) as copy:
-                assert contents(copy) == before
-        old.execute(NEW_IN_APPLICATION)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def test_every_function_has_a_signature_a_purpose_its_arguments_and_an_example(database):
-    text = "".join((DOCS / name).read_text("utf-8") for name in ("reference.md", "superseded.md"))
+    text = "".join((DOCS / name).read_text("utf-8") for name in ("reference.md", "keys.md"))
     sections = dict(re.findall(r"^#+ (nvdd_\w+)\n(.*?)(?=^#+ |\Z)", text, re.MULTILINE | re.DOTALL))
     functions = database.execute(
         """SELECT proname, coalesce(proargnames[:pronargs], '{}'), coalesce(proargnames, '{}')
@@ -46,7 +46,7 @@ def test_one_word_stands_for_one_thing(page):
 
 @pytest.mark.parametrize(
     "page",
-    [*PAGES, *sorted(PROJECT.glob("src/**/README.md"))],
+    [*PAGES, PROJECT / "CHANGELOG.md", *sorted(PROJECT.glob("src/**/README.md"))],
     ids=lambda page: str(page.relative_to(PROJECT)),
 )
 def test_links_lead_somewhere(page):

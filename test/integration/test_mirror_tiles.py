@@ -13,11 +13,9 @@ from mirroring import (
     assert_fetches_and_is_exact,
     ids,
     mirror,
-    set_up,
     within,
 )
 from providers import HERE, notices_of, watched
-from releases import frozen_version
 
 from harness.server import one
 
@@ -132,24 +130,6 @@ def test_the_ledgers_schema_may_exist_but_not_as_another_roles(server, fresh_nam
         database.execute("ALTER SCHEMA nvdd_internal OWNER TO postgres; CREATE EXTENSION nvdd")
 
 
-def test_a_mirror_of_1_2_0_works_before_and_after_the_update(sandbox, server, provider, fresh_name):
-    with server.create_database(fresh_name()) as app:
-        app.execute(f"CREATE EXTENSION nvdd VERSION '{frozen_version(sandbox, '1.2.0')}' CASCADE")
-        set_up(app, provider)
-        assert_fetches_and_is_exact(app)
-        # This leaves the ledger as 1.2.0 wrote it.
-        app.execute("DELETE FROM nvdd_mirror_ledger WHERE srid < 0")
-        assert_fetches_and_is_exact(app, f"ST_Project({HERE}, 2500, 3.14)")
-        assert one(app, mirror()) == 0 < one(app, mirror(more=NOW))
-        rows = ids(app, "nearby")
-
-        app.execute("ALTER EXTENSION nvdd UPDATE")
-        tiles = [tile for tile, _ in app.execute(TILES)]
-        assert ids(app, "nearby") == rows and one(app, mirror()) == 0 < one(app, mirror(more=NOW))
-        assert ids(app, "nearby") == rows and [tile for tile, _ in app.execute(TILES)] == tiles
-        assert one(app, f"SELECT count(*) FROM {LEDGER} WHERE srid > 0") == len(tiles)
-
-
 @pytest.mark.parametrize("key", KEYS)
 @pytest.mark.parametrize("overlap", ["delete first", "fetch first", "old snapshot"])
 def test_a_delete_that_overlaps_a_fetch_is_noticed(server, changing, key, overlap):
@@ -245,20 +225,3 @@ def test_a_search_of_a_mirror_without_a_radius_gets_a_warning(app, user, call):
     app.execute(search)
     app.execute(search)
     assert len(notices) == 1 and "public.nearby is a mirror" in notices[0][0]
-
-
-def test_a_mirror_of_1_3_0_works_before_and_after_the_update(sandbox, server, provider, fresh_name):
-    with server.create_database(fresh_name()) as app:
-        app.execute(f"CREATE EXTENSION nvdd VERSION '{frozen_version(sandbox, '1.3.0')}' CASCADE")
-        assert_fetches_and_is_exact(set_up(app, provider))
-        rows = ids(app)
-        app.execute("ALTER EXTENSION nvdd UPDATE")
-        assert ids(app) == rows and one(app, mirror()) == 0
-        app.execute("DELETE FROM nearby")
-        assert_fetches_and_is_exact(app)
-        app.execute(
-            """SET session_replication_role = replica;
-               CREATE SCHEMA moved; ALTER EXTENSION nvdd SET SCHEMA moved;
-               SET search_path = public, moved"""
-        )
-        assert one(app, mirror()) == 0

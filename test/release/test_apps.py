@@ -1,4 +1,4 @@
-"""The npm package in real Expo, Hermes and Next.js, and under its released versions' programs."""
+"""The npm package in real Expo, Hermes and Next.js."""
 
 import csv
 import json
@@ -28,28 +28,6 @@ OFFLINE = {
     "EXPO_NO_TELEMETRY": "1",
     "NEXT_TELEMETRY_DISABLED": "1",
 }
-PRINTED = {
-    "1.1.0": "true near 111 223 60.172 true 22023",
-    "1.2.0": "1 road 111,road 111,road 111,road 111 /24.93,60.17,24.97,60.18 2",
-    "1.3.0": "0,100 111 true Polygon Polygon",
-    "1.4.0": "/places?zone=24.937873,60.168024,24.962029,60.176141&k=5"
-    "&match=%7B%22category%22%3A%5B%22cafe%22%5D%7D shared "
-    "/places?zone=24.937873,60.168024,24.962029,60.176141&r=300 shared 223 1 0 2",
-}
-
-
-@pytest.mark.parametrize("version", PRINTED)
-def test_a_program_for_a_released_version_compiles_and_runs(tmp_path, version):
-    install_into(tmp_path)
-    shutil.copy(PROJECT / "test" / "released" / f"client-{version}.ts", tmp_path / "program.ts")
-    options = ["--strict", "--module", "nodenext", "--target", "es2022", "--lib", "es2022,dom"]
-    run([PROJECT / "node_modules/.bin/tsc", *options, "program.ts"], cwd=tmp_path)
-    assert run(["node", "program.js"], cwd=tmp_path).strip() == PRINTED[version]
-
-
-def test_every_released_package_has_a_program():
-    released = {path.stem[len("nvdd--") :] for path in PROJECT.glob("test/released/*.sql")}
-    assert released - {"1.0.0"} == set(PRINTED)
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,7 @@ import pytest
 
 from harness.server import PG_CONFIG, PROJECT, run
 
-# Every release that has the endpoint.
-COMMITS = {"1.4.0": "b06062d"}
+COMMITS = {"1.0.0": "1a9f12a", "1.4.0": "b06062d", "1.5.0": "4d3b228"}
 ROOT = Path(f"/var/tmp/nvdd-released-{os.geteuid()}")
 
 

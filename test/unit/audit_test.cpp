@@ -47,15 +47,15 @@ TEST(Audit, FindsTheWeaknessesOfModelII) {
   }
 }
 
-TEST(Audit, NoSingleQueryBeatsChanceAgainstUniformOrKeyed) {
-  for (const Model model : {Model::kUniform, Model::kKeyed}) {
+TEST(Audit, NoSingleQueryBeatsChanceAgainstUniformOrCells) {
+  for (const Model model : {Model::kUniform, Model::kCell}) {
     for (const int n : {3, 5, 6}) {
       const auto rows = run(n, model);
       for (const char* attack : {"two_centroid_circle", "known_radius", "likelihood"}) {
         EXPECT_FALSE(beats_chance(rows.at(attack))) << attack << ", n " << n;
       }
       EXPECT_EQ(rows.at("repeat_100").hit_rate, 1);
-      if (model == Model::kKeyed) {
+      if (model == Model::kCell) {
         EXPECT_NEAR(rows.at("repeat_100").area_share.value(), 1, 1e-9);
       } else {
         EXPECT_LT(rows.at("repeat_10").area_share, 0.06);
@@ -65,8 +65,7 @@ TEST(Audit, NoSingleQueryBeatsChanceAgainstUniformOrKeyed) {
   }
 }
 
-TEST(Audit, AKeyPairsAUsersQueriesAndACellDoesNot) {
-  EXPECT_GT(run(4, Model::kKeyed).at("pairing").hit_rate, 0.99);
+TEST(Audit, NoModelPairsAUsersQueries) {
   for (const Model model : {Model::kCell, Model::kCellWithPrevious, Model::kUniform}) {
     const auto rows = run(4, model);
     EXPECT_NEAR(rows.at("pairing").area_share.value(), 0.1, 1e-9);

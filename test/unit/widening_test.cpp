@@ -15,7 +15,7 @@ constexpr Box kZone{{0, 0}, {1000, 1000}};
 constexpr double kRadius = 707.1067811865476;
 
 NearestSearch search_for(std::size_t k, bool has_costly_rounds, double r = INFINITY) {
-  return {kPlane, kZone, 0, k, r, has_costly_rounds};
+  return {kPlane, kZone, k, r, has_costly_rounds};
 }
 
 double kth_distance(const Points& places, Point from, std::size_t k) {

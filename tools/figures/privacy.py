@@ -5,7 +5,7 @@ from .report import DRAWS, PUBLISHED, Report, Row, where
 AUDITED = [
     ("cell", 4),
     ("cell_previous", 4),
-    *((model, 5) for model in ["uniform", "keyed", *PUBLISHED, "alpha"]),
+    *((model, 5) for model in ["uniform", *PUBLISHED, "alpha"]),
     ("II", 3),
     ("II", 4),
     ("II", 6),

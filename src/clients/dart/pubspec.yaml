@@ -1,6 +1,6 @@
 name: nvdd
 description: Finds the places near a person without telling the server where that person is.
-version: 1.5.0
+version: 2.0.0
 publish_to: none
 
 environment:

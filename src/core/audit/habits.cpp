@@ -31,9 +31,7 @@ Point normal_noise(Random& random) {
 
 // Where the user can be after one query from `fix`.
 std::vector<HalfPlane> noisy_bounds(SimulatedUser& user, Point fix, const Request& request) {
-  std::vector<HalfPlane> bounds = request.model == Model::kKeyed
-                                      ? edge_bounds(user.sighting(fix).claimed_zone)
-                                      : zone_bounds(user.ask(fix), clearance_of(request));
+  std::vector<HalfPlane> bounds = zone_bounds(user.ask(fix), clearance_of(request));
   for (HalfPlane& bound : bounds) bound.offset += kAllowance * kNoiseShare * request.scale_length();
   return bounds;
 }

@@ -2,9 +2,7 @@
 
 #include <utility>
 
-#include "core/base/bytes.hpp"
 #include "core/cells/cover.hpp"
-#include "core/cells/keyed.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/region.hpp"
 #include "core/geometry/zone.hpp"
@@ -20,21 +18,16 @@ std::vector<HalfPlane> zone_bounds(const Ring& space, double clearance) {
 }
 
 SimulatedUser::SimulatedUser(const Request& request, Random& random)
-    : request_(request), random_(random), key_(kMinKeyBytes, '\0') {
+    : request_(request), random_(random) {
   // Public cells do not move, so homes must be spread over whole ones.
   const double range = is_public_cell(request.model)
                            ? public_cell({}, {0, 0}, request.scale_length()).high.x
                            : request.scale_length();
   home_ = {random.between(-range, range), random.between(-range, range)};
-  store_little(key_.data(), random.fraction());
-  store_little(key_.data() + sizeof(double), random.fraction());
 }
 
 Ring SimulatedUser::ask(Point position) {
   const double iota = request_.scale_length();
-  if (request_.model == Model::kKeyed) {
-    return conceal_keyed({}, position, request_.n, request_.r, iota, key_);
-  }
   if (!is_public_cell(request_.model)) return conceal({}, position, request_, random_);
   const bool remembers = request_.model == Model::kCellWithPrevious;
   if (!(remembers && last_zone_ && Region({}, *last_zone_).covers(position))) {
@@ -47,9 +40,7 @@ Sighting SimulatedUser::sighting(Point position) {
   Ring space = ask(position);
   const double iota = request_.scale_length();
   Ring claimed;
-  if (request_.model == Model::kKeyed) {
-    claimed = keyed_cell({}, position, iota, key_);
-  } else if (is_public_cell(request_.model)) {  // slack is no secret, so it claims nothing
+  if (is_public_cell(request_.model)) {  // slack is no secret, so it claims nothing
     claimed = corners_of(public_cell({}, position, iota));
   } else {
     claimed = zone_given(space, request_.sizes_zone() ? request_.r : 0);

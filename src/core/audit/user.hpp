@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "core/audit/attacks.hpp"
@@ -22,7 +21,7 @@ inline double clearance_of(const Request& request) {
 // The bounds of a space's zone given `clearance`.
 std::vector<HalfPlane> zone_bounds(const Ring& space, double clearance);
 
-// A person with a home and a key of their own, and an app that remembers their last zone.
+// A person with a home, and an app that remembers their last zone.
 class SimulatedUser {
  public:
   SimulatedUser(const Request& request, Random& random);
@@ -35,7 +34,6 @@ class SimulatedUser {
  private:
   const Request& request_;
   Random& random_;
-  std::string key_;
   Point home_{};
   std::optional<Polygons> last_zone_;
 };

@@ -124,14 +124,14 @@ Ring space_on_earth(const Surface& surface, const Box& cell, std::size_t n, doub
 }  // namespace
 
 Ring keyed_cell(const Surface& surface, Point position, double iota, std::string_view key) {
-  check_request(surface, position, {4, 0, Model::kKeyed, iota});
+  check_request(surface, position, {4, 0, Model::kCell, iota});
   if (!surface.on_earth()) return PlaneCell(position, iota, key).corners();
   return outline(surface, globe_cell(surface, position, iota, key), iota, kOutlineShare);
 }
 
 Ring conceal_keyed(const Surface& surface, Point position, int n, double r, double iota,
                    std::string_view key) {
-  check_request(surface, position, {n, r, Model::kKeyed, iota});
+  check_request(surface, position, {n, r, Model::kCell, iota});
   const auto sides = static_cast<std::size_t>(n);
   if (surface.on_earth()) {
     return space_on_earth(surface, globe_cell(surface, position, iota, key), sides, r, iota);

@@ -16,7 +16,7 @@ struct Spelling {
   std::optional<Model> with_alpha;
 };
 
-constexpr std::array<Spelling, 12> kStems{{
+constexpr std::array<Spelling, 11> kStems{{
     {"uniform", Model::kUniform, std::nullopt},
     {"i", Model::kI, Model::kIAlpha},
     {"ii", Model::kII, Model::kIIAlpha},
@@ -26,7 +26,6 @@ constexpr std::array<Spelling, 12> kStems{{
     {"3", Model::kIII, Model::kIIIAlpha},
     {"alpha", Model::kAlpha, std::nullopt},
     {"α", Model::kAlpha, std::nullopt},
-    {"keyed", Model::kKeyed, std::nullopt},
     {"cell", Model::kCell, std::nullopt},
     {"cell_previous", Model::kCellWithPrevious, std::nullopt},
 }};
@@ -56,10 +55,6 @@ Model parse_model(std::string_view name) {
 }
 
 void require_drawable(Model model) {
-  if (model == Model::kKeyed) {
-    throw Error(kInvalidParameter, "model \"keyed\" is for nvdd_audit only",
-                "Use nvdd_conceal_keyed, or pass a key to the search.");
-  }
   if (is_public_cell(model)) {
     throw Error(kInvalidParameter, "model \"cell\" is for nvdd_audit only",
                 "Use nvdd_near, or nvdd_cell and nvdd_cover.");

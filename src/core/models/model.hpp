@@ -21,7 +21,6 @@ enum class Model {
   kIIAlpha,
   kIIIAlpha,
   kAlpha,
-  kKeyed,
   kCell,
   kCellWithPrevious
 };
@@ -56,7 +55,7 @@ struct Request {
   // Whether the zone given r is sized to hold a disk's worth of area, as against the paper's
   // scaling to a distance from the edges.
   bool sizes_zone() const {
-    return model == Model::kUniform || model == Model::kKeyed || is_public_cell(model);
+    return model == Model::kUniform || is_public_cell(model);
   }
   // The length that sets the scale: iota if the zone is sized, else the larger of r and iota.
   double scale_length() const;

@@ -26,13 +26,12 @@ double unless_near_proven(double guess, double proven) {
 Widening::Widening(const NearestSearch& search, SampledDistance sampled)
     : search_(search),
       sampled_(sampled),
-      z_(radius_of(search.surface, search.zone) + search.zone_reach),
+      z_(radius_of(search.surface, search.zone)),
       proven_(reach_proven_by(sampled.d)),
       reach_(unless_near_proven(first_guess(), proven_)) {}
 
 bool Widening::is_enough(const FoundPlaces& found) {
-  // The outline of a zone with a reach of its own is round, so it has no rim to follow.
-  if (reach_ < proven_ && search_.zone_reach == 0) {
+  if (reach_ < proven_) {
     const double shown =
         reach_proven_on_rim(search_.surface, search_.zone, found.locations, search_.k);
     proven_ = std::min(proven_, shown + margin_at(shown));
@@ -76,7 +75,7 @@ double Widening::first_guess() const {
   // A zone may be a single point, and a reach of 0 would never grow.
   if (!sampled_.is_of_nearest) return z_ > 0 ? z_ : 1;
   const double d = sampled_.d;
-  if (search_.zone_reach > 0 || d == kInfinity) return proven_;
+  if (d == kInfinity) return proven_;
   const auto count = static_cast<double>(search_.k);
   // A tiny d says that the centre is in a cluster, and little about the outline. A reach of z / 4
   // already reads under twice the zone's own area, so nothing smaller is worth the risk.

@@ -27,7 +27,6 @@ inline constexpr double kVastZone = 2e5;
 struct NearestSearch {
   Surface surface;
   Box zone;
-  double zone_reach;  // the zone is all within this distance of that box
   std::size_t k;
   double r;  // infinity if there is no limit
   // Whether a round costs a round trip, which is worth more than some surplus rows.

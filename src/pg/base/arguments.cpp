@@ -7,7 +7,6 @@
 extern "C" {
 #include <mb/pg_wchar.h>
 #include <utils/array.h>
-#include <utils/timestamp.h>
 }
 
 namespace nvdd::pg {
@@ -20,15 +19,6 @@ std::string_view Argument::utf8() const {
   const char* converted = pg_call(
       [&] { return pg_server_to_any(text.data(), static_cast<int>(text.size()), PG_UTF8); });
   return converted == text.data() ? text : converted;
-}
-
-std::optional<double> max_age_argument(Argument max_age) {
-  if (!max_age.is_given()) return std::nullopt;
-  const Interval& age = *DatumGetIntervalP(max_age.datum());
-  const double days = age.day + static_cast<double>(DAYS_PER_MONTH) * age.month;
-  const double seconds = SECS_PER_DAY * days + static_cast<double>(age.time) / USECS_PER_SEC;
-  if (seconds < 0) throw Error(kInvalidParameter, "max_age must not be negative");
-  return seconds;
 }
 
 std::size_t max_rows_argument(Argument max_rows) {

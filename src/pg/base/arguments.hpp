@@ -1,4 +1,4 @@
-// The arguments of a SQL function, read by name.
+// The arguments of a SQL function. They are bound by position.
 //
 // A function declares a struct with one Argument for each parameter, in the order of its
 // CREATE FUNCTION, and fills it with read_arguments:
@@ -9,7 +9,7 @@
 //   const auto in = read_arguments<CoverArguments>(fcinfo);
 //   const double r = in.r.float8();
 //
-// postgis/spatial_arguments.hpp reads the arguments that are geometries.
+// functions/spatial_arguments.hpp reads the arguments that are geometries.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +21,7 @@
 #include <utility>
 #include <vector>
 
-#include "pg/base/postgres.hpp"
+#include "pg/base/guard.hpp"
 
 namespace nvdd::pg {
 
@@ -70,6 +70,8 @@ Arguments read_arguments(FunctionCallInfo fcinfo, std::index_sequence<Positions.
 template <typename Arguments>
 Arguments read_arguments(FunctionCallInfo fcinfo) {
   constexpr std::size_t kCount = sizeof(Arguments) / sizeof(Argument);
+  // A parameter has been removed since the database was set up, so the positions cannot be trusted.
+  if (static_cast<std::size_t>(fcinfo->nargs) > kCount) throw needs_update();
   return read_arguments<Arguments>(fcinfo, std::make_index_sequence<kCount>());
 }
 
@@ -83,9 +85,6 @@ template <typename... Arguments>
 double largest_of(const Arguments&... arguments) {
   return std::max({0.0, arguments.optional_float8().value_or(0)...});
 }
-
-// The interval `max_age`, in seconds. Throws if it is negative.
-std::optional<double> max_age_argument(Argument max_age);
 
 // The bigint `max_rows`, which must be given. Throws if it is negative.
 std::size_t max_rows_argument(Argument max_rows);

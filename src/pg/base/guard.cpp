@@ -98,6 +98,11 @@ bool attempt_thunk(void (*thunk)(void*), void* closure, ErrorTest is_expected) {
   return true;
 }
 
+Error needs_update() {
+  return {kWrongSetUp, "this database has an older version of nvdd than the installed library",
+          "As a superuser, run: ALTER EXTENSION nvdd UPDATE;"};
+}
+
 void warn(const std::string& message, const std::string& hint) {
   pg_call([&] { ereport(WARNING, errmsg("%s", message.c_str()), errhint("%s", hint.c_str())); });
 }

@@ -12,6 +12,7 @@
 #include <string>
 #include <type_traits>
 
+#include "core/base/error.hpp"
 #include "pg/base/postgres.hpp"
 
 namespace nvdd::pg {
@@ -56,6 +57,9 @@ template <typename Work>
 void in_subtransaction(Work work) {
   attempt([](const ErrorData&) { return false; }, work);
 }
+
+// The error for a database whose SQL objects are of an earlier version than this library.
+Error needs_update();
 
 void warn(const std::string& message, const std::string& hint);
 // Gives each message only once in a connection.

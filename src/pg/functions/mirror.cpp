@@ -47,7 +47,15 @@ std::optional<Tile> as_one_tile(const PolygonValue& zone, int least_level, const
   return std::any_of(entries.begin(), entries.end(), is_it) ? tile : std::nullopt;
 }
 
-Datum mirror_with_ledger_in(Oid schema, FunctionCallInfo fcinfo) {
+double seconds_argument(Argument max_age) {
+  const Interval& age = *DatumGetIntervalP(max_age.datum());
+  const double days = age.day + static_cast<double>(DAYS_PER_MONTH) * age.month;
+  const double seconds = SECS_PER_DAY * days + static_cast<double>(age.time) / USECS_PER_SEC;
+  if (seconds < 0) throw Error(kInvalidParameter, "max_age must not be negative");
+  return seconds;
+}
+
+Datum sql_mirror(FunctionCallInfo fcinfo) {
   struct Arguments {
     Argument source, target, zone, r, tile, max_age, geom_column;
   };
@@ -62,7 +70,7 @@ Datum mirror_with_ledger_in(Oid schema, FunctionCallInfo fcinfo) {
   const Surface& surface = zone.system.surface;
   const double r = in.r.float8();
   surface.check_length("r", r);
-  const double max_age = max_age_argument(in.max_age).value();
+  const double max_age = seconds_argument(in.max_age);
   if (zone.empty()) PG_RETURN_NULL();
   const Box box = search_box(surface, zone.polygons);
   std::vector<Tile> tiles =
@@ -78,7 +86,7 @@ Datum mirror_with_ledger_in(Oid schema, FunctionCallInfo fcinfo) {
     const Oid source = relation_argument(in.source);
     const Oid target = relation_argument(in.target);
     const Pairing pairing = Pairing::of(source, target, in.geom_column.optional_name());
-    Ledger ledger(schema, target);
+    Ledger ledger(target);
     const std::optional<Tile> only =
         r == 0 ? as_one_tile(zone, level_of(surface, in.tile.float8()), ledger) : std::nullopt;
     if (only) tiles = {*only};
@@ -86,16 +94,6 @@ Datum mirror_with_ledger_in(Oid schema, FunctionCallInfo fcinfo) {
     if (fetched > 0) call.note_fetch(pairing);
   });
   return Int64GetDatum(fetched);
-}
-
-Datum sql_mirror(FunctionCallInfo fcinfo) {
-  return mirror_with_ledger_in(find_ledger_schema(), fcinfo);
-}
-
-// A database that is still at version 1.2.0 calls this. Its ledger is beside the function.
-Datum sql_mirror_of_1_2(FunctionCallInfo fcinfo) {
-  const Oid schema = pg_call([&] { return get_func_namespace(fcinfo->flinfo->fn_oid); });
-  return mirror_with_ledger_in(schema, fcinfo);
 }
 
 Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
@@ -118,7 +116,7 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
     // Several roles may each have an entry for a tile. The tile's rows are from the latest.
     using Key = std::tuple<std::int32_t, double, double, double, double>;
     std::map<Key, TimestampTz> tiles;
-    for (const LedgerEntry& entry : Ledger(find_ledger_schema(), target).all()) {
+    for (const LedgerEntry& entry : Ledger(target).all()) {
       const Box& box = entry.tile;
       const Key key{entry.srid, box.low.x, box.low.y, box.high.x, box.high.y};
       TimestampTz& latest = tiles.emplace(key, DT_NOBEGIN).first->second;
@@ -137,6 +135,5 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
 }  // namespace
 }  // namespace nvdd::pg
 
-NVDD_FUNCTION(nvdd_mirror, nvdd::pg::sql_mirror_of_1_2)
-NVDD_FUNCTION(nvdd_mirror_1_3, nvdd::pg::sql_mirror)
+NVDD_FUNCTION(nvdd_mirror, nvdd::pg::sql_mirror)
 NVDD_FUNCTION(nvdd_mirror_tiles, nvdd::pg::sql_mirror_tiles)

@@ -4,9 +4,7 @@
 #include "core/base/random.hpp"
 #include "core/models/traffic.hpp"
 #include "pg/base/arguments.hpp"
-#include "pg/base/results.hpp"
 #include "pg/base/varlena.hpp"
-#include "pg/cache/cache.hpp"
 #include "pg/endpoint/endpoint.hpp"
 
 extern "C" {
@@ -18,7 +16,6 @@ namespace {
 
 Datum set_up(FunctionCallInfo /*fcinfo*/) {
   interrupt_hook = check_for_interrupts;
-  set_up_cache();
   define_endpoint_setting();
   pg_call([] {
     DefineCustomBoolVariable(
@@ -37,16 +34,7 @@ Datum sql_version(FunctionCallInfo /*fcinfo*/) {
 
 Datum sql_generate_key(FunctionCallInfo /*fcinfo*/) { return varlena_datum(generate_key()); }
 
-Datum sql_cache_stats(FunctionCallInfo fcinfo) {
-  const CacheStatistics counts = cache_statistics();
-  return record_result(fcinfo, {Int64GetDatum(counts.hits), Int64GetDatum(counts.misses),
-                                Int64GetDatum(static_cast<int64>(counts.bytes))});
-}
-
-Datum sql_cache_reset(FunctionCallInfo /*fcinfo*/) {
-  reset_cache();
-  PG_RETURN_VOID();
-}
+Datum sql_outdated(FunctionCallInfo /*fcinfo*/) { throw needs_update(); }
 
 Datum sql_upstream_bytes(FunctionCallInfo fcinfo) {
   struct Arguments {
@@ -75,7 +63,12 @@ PGDLLEXPORT void _PG_init() { nvdd::pg::guard(nvdd::pg::set_up, nullptr); }
 
 NVDD_FUNCTION(nvdd_version, nvdd::pg::sql_version)
 NVDD_FUNCTION(nvdd_generate_key, nvdd::pg::sql_generate_key)
-NVDD_FUNCTION(nvdd_cache_stats, nvdd::pg::sql_cache_stats)
-NVDD_FUNCTION(nvdd_cache_reset, nvdd::pg::sql_cache_reset)
 NVDD_FUNCTION(nvdd_upstream_bytes, nvdd::pg::sql_upstream_bytes)
 NVDD_FUNCTION(nvdd_downstream_bytes, nvdd::pg::sql_downstream_bytes)
+
+// The upgrade scripts name these symbols on their way to this version, and so does a database that
+// has yet to be updated.
+NVDD_FUNCTION(nvdd_cache_reset, nvdd::pg::sql_outdated)
+NVDD_FUNCTION(nvdd_cache_stats, nvdd::pg::sql_outdated)
+NVDD_FUNCTION(nvdd_mirror_1_3, nvdd::pg::sql_outdated)
+NVDD_FUNCTION(nvdd_nearest, nvdd::pg::sql_outdated)

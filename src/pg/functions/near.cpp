@@ -11,7 +11,6 @@
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
-#include "pg/cache/cache.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/search/calling_statement.hpp"
 #include "pg/search/search.hpp"
@@ -85,7 +84,7 @@ Box public_zone(const Surface& surface, Point user, double iota) {
 
 void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   struct Arguments {
-    Argument poi, geom, r, k, iota, zone, match, columns, max_age, geom_column;
+    Argument poi, geom, r, k, iota, zone, match, columns, geom_column;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
   const Cutoff cutoff =
@@ -104,14 +103,8 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  const SearchRequest request{system, {zone, 0}, cutoff};
-  SearchOptions options;
-  if (const std::optional<double> max_age = max_age_argument(in.max_age)) {
-    options.cache = [&request, seconds = *max_age](const Fetch& fetch, const PlaceQuery& fetched) {
-      return cached_or_fetched(fetch, fetched, request, seconds);
-    };
-  }
-  search(place_query, request, user->point, options, rows_with_distance(place_query, result));
+  search(place_query, {system, {zone, 0}, cutoff}, user->point, nullptr,
+         rows_with_distance(place_query, result));
 }
 
 void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {

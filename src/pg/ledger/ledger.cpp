@@ -30,8 +30,7 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-// The columns, in the order of sql/install/08_mirror.sql. Version 1.3.0 lacks the last, and
-// version 1.2.0 the last three.
+// The columns, in the order of sql/install/08_mirror.sql.
 enum Field {
   kTarget,
   kTile,
@@ -125,9 +124,8 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
     table_close(table, NoLock);
     return found;
   });
-  if (columns->natts != kFields && columns->natts != kSentinels && columns->natts != kContent) {
-    throw Error(kWrongSetUp, "nvdd_mirror_ledger has been altered");
-  }
+  if (columns->natts != kFields) throw needs_update();
+
   std::vector<Row> rows;
   for (HeapTuple tuple : items_of<HeapTupleData>(tuples)) {
     Values values{};
@@ -168,27 +166,15 @@ bool exists(Oid relation) {
 
 }  // namespace
 
-Oid find_ledger_schema() {
-  return pg_call([] {
+Ledger::Ledger(Oid target) : target_(target) {
+  pg_call([&] {
     const Oid schema = get_namespace_oid(kLedgerSchema, /*missing_ok=*/true);
-    return get_relname_relid(kLedgerTable, schema) != InvalidOid ? schema : InvalidOid;
+    table_ = get_relname_relid(kLedgerTable, schema);
+    by_corner_ = get_relname_relid("nvdd_mirror_ledger_tiles", schema);
+    by_column_box_ = get_relname_relid("nvdd_mirror_ledger_windows", schema);
   });
-}
-
-Ledger::Ledger(Oid schema, Oid target) : target_(target) {
-  const auto relation_named = [&](const char* name) {
-    return pg_call([&] { return get_relname_relid(name, schema); });
-  };
-  table_ = relation_named(kLedgerTable);
-  by_corner_ = relation_named("nvdd_mirror_ledger_tiles");
-  if (table_ == InvalidOid || by_corner_ == InvalidOid) {
-    throw Error(kWrongSetUp, "nvdd_mirror_ledger or its index has been renamed");
-  }
-  // In version 1.2.0, others may be able to create a relation of this name in the schema.
-  by_column_box_ = relation_named("nvdd_mirror_ledger_windows");
-  if (by_column_box_ != InvalidOid &&
-      pg_call([&] { return get_attnum(table_, "window_box"); }) == InvalidAttrNumber) {
-    by_column_box_ = InvalidOid;
+  if (table_ == InvalidOid || by_corner_ == InvalidOid || by_column_box_ == InvalidOid) {
+    throw needs_update();
   }
 }
 
@@ -213,10 +199,6 @@ std::vector<LedgerEntry> Ledger::meeting(const Surface& surface, const Box& box)
       }
     }
   };
-  if (by_column_box_ == InvalidOid) {
-    add_if_new(all());
-    return entries;
-  }
   for (const Box& copy : copies_of(surface, box)) {
     const SqlBox probe{copy.high, copy.low};
     const Condition meets{kIndexedBox, RTOverlapStrategyNumber, F_BOX_OVERLAP,

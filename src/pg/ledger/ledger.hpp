@@ -25,9 +25,6 @@ namespace nvdd::pg {
 inline constexpr const char* kLedgerSchema = "nvdd_internal";
 inline constexpr const char* kLedgerTable = "nvdd_mirror_ledger";
 
-// Returns InvalidOid if the database is older than version 1.3.0.
-Oid find_ledger_schema();
-
 // A row of the target that vouches for its tile; see sentinels.hpp.
 struct Sentinel {
   Point vertex;  // the first of its place
@@ -55,8 +52,7 @@ struct LastRefresh {
 
 class Ledger {
  public:
-  // A database that is still at version 1.2.0 has the table in the extension's own schema.
-  Ledger(Oid schema, Oid target);
+  explicit Ledger(Oid target);
 
   // The entries whose tile has this south-west corner.
   std::vector<LedgerEntry> at(Point corner) const;
@@ -79,7 +75,7 @@ class Ledger {
  private:
   Oid table_;
   Oid by_corner_;
-  Oid by_column_box_;  // InvalidOid in version 1.2.0
+  Oid by_column_box_;
   Oid target_;
 };
 

@@ -29,7 +29,7 @@ Box column_box_of(const FetchedTile& fetched, const Surface& surface);
 struct Fetched {
   System stored;  // the system of the rows
   std::vector<FetchedTile> tiles;
-  bool source_tests_exact_shapes = false;  // as in Source::Abilities
+  bool source_tests_exact_shapes = false;  // as in SourceKind
 };
 
 // The caller must release the rows of each tile.

@@ -34,7 +34,6 @@ class Refresh {
         fingerprint_(fingerprint_of(pairing, Scope::kSourceAndRole)) {}
 
   std::vector<Tile> stale_among(std::vector<Tile> tiles) {
-    target_is_empty_ = is_empty(pairing_.target.lineage);
     const auto is_done = [&](const Tile& tile) { return was_fetched(tile.box) || is_fresh(tile); };
     tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_done), tiles.end());
     return tiles;
@@ -58,16 +57,11 @@ class Refresh {
                        [&](const Box& own) { return holds(own, tile); });
   }
 
-  // The test for an empty target serves entries from before version 1.4.0, which have no sentinels.
-  bool is_void(const LedgerEntry& entry) const {
-    return entry.fingerprint != fingerprint_ || (entry.had_rows && target_is_empty_);
-  }
-
   bool is_fresh(Tile tile) const {
     const Box needed = tile.box;
     const auto serves = [&](const LedgerEntry& entry) {
       // A time in the future means that the clock was put back.
-      return entry.srid == system_.srid && holds(entry.tile, needed) && !is_void(entry) &&
+      return entry.srid == system_.srid && holds(entry.tile, needed) && entry.fingerprint == fingerprint_ &&
              !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
              static_cast<double>(began_ - entry.fetched) < max_age_ * USECS_PER_SEC &&
              entry.fetched <= GetCurrentTimestamp() &&
@@ -97,15 +91,13 @@ class Refresh {
   // case in which a refresh reads the whole ledger.
   void settle_void_entries(std::int64_t source_fingerprint) {
     const std::optional<LastRefresh> last = ledger_.last_refresh();
-    target_is_empty_ = is_empty(pairing_.target.lineage);
-    if (last && last->fingerprint == source_fingerprint && !(last->had_rows && target_is_empty_)) {
-      return;
-    }
+    const bool is_emptied = last && last->had_rows && is_empty(pairing_.target.lineage);
+    if (!last || (last->fingerprint == source_fingerprint && !is_emptied)) return;
     for (const LedgerEntry& old : ledger_.all()) {
       // Emptying the target is how its owner starts over.
-      if (target_is_empty_ && (last ? last->had_rows : old.had_rows)) {
+      if (is_emptied) {
         ledger_.remove(old);
-      } else if (last || is_void(old)) {
+      } else {
         expire(old);
       }
     }
@@ -167,7 +159,6 @@ class Refresh {
   double max_age_;
   std::int64_t fingerprint_;
   TimestampTz began_ = GetCurrentTimestamp();
-  bool target_is_empty_ = false;
   std::vector<Box> fetched_tiles_;
 };
 

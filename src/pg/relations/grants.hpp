@@ -1,6 +1,6 @@
 // Checks privileges as the executor would.
 //
-// A call that is answered from the cache or a fresh mirror runs no statement. It must still fail
+// A call that is answered from a fresh mirror runs no statement. It must still fail
 // for a role that could not have run one, so these checks are made first.
 #pragma once
 

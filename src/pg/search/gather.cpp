@@ -24,7 +24,7 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-Area grown_by(const Area& zone, double reach) { return {zone.box, zone.reach + reach}; }
+Area grown_by(const Area& zone, double reach) { return {zone.box, reach}; }
 
 // Returns infinity if fewer than k candidates can be measured.
 double kth_distance(Candidates& candidates, const PointValue& from, std::size_t k) {
@@ -47,7 +47,6 @@ double kth_distance(Candidates& candidates, const PointValue& from, std::size_t 
 NearestSearch nearest_search_of(const Source& source, const SearchRequest& request) {
   return {request.system.surface,
           request.zone.box,
-          request.zone.reach,
           static_cast<std::size_t>(request.cutoff.k.value()),
           request.cutoff.r.value_or(kInfinity),
           kind_of_source(source.places()).has_costly_statements,
@@ -203,7 +202,7 @@ class NearestGatherer {
                            (search_.surface.on_earth() && sampled_.d > 2 * kFarthestForOrder);
       if (known.empty() || (is_slow && reader_.can_narrow())) break;
       most *= 3;
-      const double reach = zone_.reach + widening.tie_margin() / 2;
+      const double reach = widening.tie_margin() / 2;
       if (const auto circle =
               circle_of_nearest(search_.surface, zone_.box, reach, known, geodesics)) {
         read = source_.within_circle(area, *circle, geodesics, most);

@@ -14,10 +14,8 @@ namespace nvdd::pg {
 void warn_of_unbounded_search(const SpatialTable& places, const Cutoff& cutoff) {
   // A standby cannot read the ledger, which is unlogged.
   if ((cutoff.r && std::isfinite(*cutoff.r)) || pg_call(RecoveryInProgress)) return;
-  const Oid schema = find_ledger_schema();
-  if (schema == InvalidOid) return;
   for (const Oid relation : places.lineage.relations) {
-    if (!Ledger(schema, relation).knows_target()) continue;
+    if (!Ledger(relation).knows_target()) continue;
     return warn_once(
         qualified_name(relation) +
             " is a mirror, so a search without r may miss the nearest places",

@@ -46,7 +46,7 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
         footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
     // A margin for ties is of no use beyond r.
     const bool ranks = request.cutoff.k && is_near(surface, request.zone.box, tight.circle.centre,
-                                                   request.zone.reach + tight.circle.radius +
+                                                   tight.circle.radius +
                                                        request.cutoff.r.value_or(INFINITY));
     const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
     all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);

@@ -32,7 +32,7 @@ std::vector<bool> with_tie_breakers(const SpatialTable& places, std::vector<bool
 bool holds_user(const SearchRequest& request, Point user) {
   const Surface& surface = request.system.surface;
   const Area& zone = request.zone;
-  return overlap(surface, grown(surface, zone.box, with_margin(surface, zone.box, zone.reach)),
+  return overlap(surface, grown(surface, zone.box, with_margin(surface, zone.box, 0)),
                  {user, user});
 }
 
@@ -60,10 +60,8 @@ NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest
 }
 
 void answer(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            const SearchOptions& options, const Emit& emit) {
-  const auto fetch = [&] { return candidates_for(place_query, request, options.caller_to_check); };
-  std::optional<Candidates> candidates =
-      options.cache ? options.cache(fetch, place_query) : fetch();
+            FunctionCallInfo caller_to_check, const Emit& emit) {
+  std::optional<Candidates> candidates = candidates_for(place_query, request, caller_to_check);
   if (!candidates) return;
   refine(*candidates, place_query.places.columns, {request.system, user}, request.cutoff, emit);
   candidates->rows.release();
@@ -90,7 +88,7 @@ PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum
 }
 
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            const SearchOptions& options, const Emit& emit) {
+            FunctionCallInfo caller_to_check, const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
   const SpatialTable& places = place_query.places;
   warn_of_unbounded_search(places, request.cutoff);
@@ -100,11 +98,11 @@ void search(const PlaceQuery& place_query, const SearchRequest& request, Point u
   if (request.cutoff.k || !kind_of_source(places).has_costly_statements) {
     widened.is_fetched = with_tie_breakers(places, place_query.is_fetched);
   }
-  const auto work = [&] { answer(widened, request, user, options, emit); };
+  const auto work = [&] { answer(widened, request, user, caller_to_check, emit); };
   // A table behind a view or on a provider has grants of its own, which may deny the extra columns.
   // The search is then run again without them.
   if (widened.is_fetched == place_query.is_fetched || places.is_plain()) return work();
-  if (!attempt(is_denial, work)) answer(place_query, request, user, options, emit);
+  if (!attempt(is_denial, work)) answer(place_query, request, user, caller_to_check, emit);
 }
 
 NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request) {

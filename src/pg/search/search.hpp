@@ -22,18 +22,10 @@ namespace nvdd::pg {
 PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                          const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
-using Fetch = std::function<std::optional<Candidates>()>;
-
-struct SearchOptions {
-  // If given, each fetch first checks that the statement which made this call does not look rows up
-  // on the same provider.
-  FunctionCallInfo caller_to_check = nullptr;
-  // If given, this is called in place of the fetch, which it may skip.
-  std::function<std::optional<Candidates>(const Fetch&, const PlaceQuery&)> cache = nullptr;
-};
-
+// If `caller_to_check` is given, each fetch first checks that the statement which made that call
+// does not look rows up on the same provider.
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            const SearchOptions& options, const Emit& emit);
+            FunctionCallInfo caller_to_check, const Emit& emit);
 
 // The rows that the provider's half of a search hands over, in no order.
 struct NeededRows {

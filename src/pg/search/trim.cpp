@@ -35,7 +35,7 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
   const System& system = request.system;
   const System& stored = candidates.stored;
   const FootprintMaker maker(system.surface,
-                             grown(system.surface, request.zone.box, request.zone.reach),
+                             request.zone.box,
                              [system, stored](const Points& points) {
                                return converted_faithfully(system, stored, points);
                              });
@@ -56,7 +56,7 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
 std::vector<bool> needed_among(std::vector<Footprint> places, const SearchRequest& request,
                                double grain) {
   const Surface& surface = request.system.surface;
-  const Box zone = grown(surface, request.zone.box, request.zone.reach);
+  const Box& zone = request.zone.box;
   const auto& [r, k] = request.cutoff;
   if (r) {
     std::vector<bool> is_within = within_reach(surface, zone, places, *r);

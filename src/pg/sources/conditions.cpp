@@ -179,13 +179,9 @@ std::string Conditions::in_space(const Area& area, Parameters& parameters) const
          " OR " + meets(places_.column, *area.space, parameters) + ")";
 }
 
-// An exact condition, if the area is a concealing space or a disk and the provider can test it
-// safely.
+// An exact condition, if the area is a concealing space and the provider can test it safely.
 std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
-  const bool is_disk = area.box.low == area.box.high;
-  if (purpose_ == kForIndex || !is_points() || (area.space == nullptr && !is_disk)) {
-    return std::nullopt;
-  }
+  if (purpose_ == kForIndex || !is_points() || area.space == nullptr) return std::nullopt;
   std::string column = places_.column;
   if (search_system_.type == SpatialType::kGeometry) {
     if (!is_native()) return std::nullopt;
@@ -197,13 +193,7 @@ std::optional<std::string> Conditions::exactly(const Area& area, Parameters& par
     column = call("geography", call("st_transform", places_.as_geometry() + ", " +
                                                         std::to_string(search_system_.srid)));
   }
-  if (area.space != nullptr) return meets(column, *area.space, parameters);
-  const std::string centre =
-      value_of(search_system_, point_datum(search_system_, area.box.low), parameters);
-  const std::string radius = parameters.add(
-      FLOAT8OID, Float8GetDatum(with_margin(search_system_.surface, area.box, area.reach)));
-  const char* on_spheroid = search_system_.type == SpatialType::kGeography ? ", true" : "";
-  return call("st_dwithin", column + ", " + centre + ", " + radius + on_spheroid);
+  return meets(column, *area.space, parameters);
 }
 
 std::string Conditions::meeting(const Area& area, const std::vector<Box>& column_boxes,

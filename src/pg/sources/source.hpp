@@ -4,7 +4,7 @@
 //   const std::unique_ptr<Source> source = open_source(place_query, stored, search_system);
 //   Candidates candidates = source->within({zone, r}, {});
 //
-// Each kind is one class in kinds.cpp. A caller asks what a source can do, and never what it is.
+// Each kind is one class in kinds.cpp. SourceKind holds what callers must know of it beforehand.
 // The user's position never enters a source, so it cannot enter a statement.
 #pragma once
 

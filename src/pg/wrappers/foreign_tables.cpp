@@ -133,26 +133,4 @@ std::optional<Oid> server_in_use() {
   return std::nullopt;
 }
 
-bool has_used_a_foreign_table() {
-  for (const Entry& table : all_foreign_tables()) {
-    for (LOCKMODE mode = AccessShareLock; mode <= AccessExclusiveLock; ++mode) {
-      if (holds_lock(table.relation, mode)) return true;
-    }
-  }
-  return false;
-}
-
-bool has_written_to_servers_of(const std::vector<Oid>& foreign_tables) {
-  for (const Entry& table : all_foreign_tables()) {
-    // TRUNCATE takes the second of these locks.
-    if (!holds_lock(table.relation, RowExclusiveLock) &&
-        !holds_lock(table.relation, AccessExclusiveLock)) {
-      continue;
-    }
-    const auto shares_server = [&](Oid other) { return server_of(other) == table.server; };
-    if (std::any_of(foreign_tables.begin(), foreign_tables.end(), shares_server)) return true;
-  }
-  return false;
-}
-
 }  // namespace nvdd::pg

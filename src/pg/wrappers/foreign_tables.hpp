@@ -1,5 +1,5 @@
 // Answers questions about the database's foreign tables, and about what this transaction is doing
-// with them. The checks for leaks and the cache rely on these. No provider is contacted.
+// with them. The checks for leaks rely on these. No provider is contacted.
 #pragma once
 
 #include <optional>
@@ -25,12 +25,5 @@ int count_user_mappings(Oid server);
 // Returns a provider whose table is open in any running statement of this connection, including the
 // outer statements that called this one.
 std::optional<Oid> server_in_use();
-
-// Whether this transaction has used any foreign table.
-bool has_used_a_foreign_table();
-
-// Whether this transaction may have written to the server of one of these foreign tables. The whole
-// server counts, because one of its tables may be a view of another.
-bool has_written_to_servers_of(const std::vector<Oid>& foreign_tables);
 
 }  // namespace nvdd::pg

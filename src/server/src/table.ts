@@ -109,9 +109,6 @@ async function limitsOfRole(
   // The first statement loads the library, whose setting is unknown until then.
   const results = await client.query(`SELECT ${nvddSchema}.nvdd_version(); ${LIMITS}`);
   const [{ timeout, sourceOfSize }] = (results as unknown as pg.QueryResult[])[1].rows;
-  if (!sourceOfSize) {
-    throw new SetUpError("the database has an nvdd older than 1.5.0", "Install a newer nvdd.");
-  }
   const settings: Record<string, string> = {};
   if (timeout === 0) settings.statement_timeout = `${STATEMENT_TIMEOUT}`;
   if (sourceOfSize === "default") settings["nvdd.max_reply_size"] = MAX_REPLY_SIZE;

@@ -23,7 +23,7 @@ std::size_t count_of(double k) { return static_cast<std::size_t>(std::min(k, 1e9
 
 // Each round is a request, and no server can be asked for a sample.
 Widening widening_for(const Polygons& zone, double k, double r) {
-  return {{kEarth, bounds_of(kEarth, zone), 0, count_of(k), r, /*has_costly_rounds=*/true}, {}};
+  return {{kEarth, bounds_of(kEarth, zone), count_of(k), r, /*has_costly_rounds=*/true}, {}};
 }
 
 std::vector<Circle> circles_around(const std::vector<Box>& boxes) {

@@ -15,7 +15,6 @@ export type {
   Features,
   Geometry,
   Place,
-  PointFeature,
   Position,
   RedactedTrack,
   Shape,
@@ -23,8 +22,7 @@ export type {
 } from "./geometry/geojson.js";
 export type { Fetch, Limits, Request } from "./providers/provider.js";
 export type { Found } from "./search/refine.js";
-// Wanted is the name that released programs use.
-export type { NearOptions, NearOptions as Wanted, RefineOptions } from "./search/options.js";
+export type { NearOptions, RefineOptions } from "./search/options.js";
 export type { CellInOptions, CellOptions, Cells, ConcealOptions } from "./geometry/zones.js";
 export type { Land } from "./geometry/publishing.js";
 export type { LoadOptions, Nvdd } from "./nvdd.js";

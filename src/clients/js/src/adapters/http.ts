@@ -1,6 +1,6 @@
 // Helpers that the adapters share: building URLs, sending requests, and applying `match`.
 import { invalid } from "../error.js";
-import { boxOf, type Box, type Place, type Shape } from "../geometry/geojson.js";
+import { type Box, type Place, type Shape } from "../geometry/geojson.js";
 import type { Fetch, Limits, Request } from "../providers/provider.js";
 import { bodyOf, featuresIn, matchedIn, saysCut, type Body } from "../providers/reply.js";
 import type { Signal } from "../providers/signal.js";
@@ -44,16 +44,12 @@ export function urlOf(address: Address, ending: string, query: Query = []): stri
   return (path.endsWith(ending) ? path : path + ending) + (search && `?${search}`);
 }
 
-/** Makes an adapter from a function of the request. It can also be called with a space alone. */
+/** Makes an adapter from a function of the request. */
 export function adapterOf(
   limits: Limits,
   answer: (request: Request) => Promise<{ features: Place[] }>,
 ): Adapter {
-  const adapter = async (space: Shape, request?: Request) =>
-    answer(
-      request ?? { bbox: boxOf(space, "the space") as Box, signal: new AbortController().signal },
-    );
-  return Object.assign(adapter, { limits });
+  return Object.assign(async (_space: Shape, request: Request) => answer(request), { limits });
 }
 
 /** Writes a number without an exponent, which some servers cannot read. */

@@ -31,8 +31,6 @@ export interface Feature<Of> {
   geometry: Of;
 }
 
-export type PointFeature = Feature<{ type: "Point"; coordinates: Position }>;
-
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as JSON.parse gives it
 type Json = any;
 

@@ -66,9 +66,6 @@ export interface Limits {
 }
 
 export interface Fetch<Result> {
-  /** Programs for 1.1.0 pass the space alone, and expect the features that they had declared. */
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must accept any reply
-  (space: Shape, ...none: never[]): any;
   /** Returns every place that meets the space, which is a box on one side of ±180°. */
   (space: Shape, request: Request): Result | PromiseLike<Result>;
   /** Defaults that suit this provider. */

@@ -4,7 +4,7 @@
 import type { Core } from "../core/calls.js";
 import { invalid, NULL_NOT_ALLOWED, NvddError } from "../error.js";
 import { movedInto } from "../geometry/boxes.js";
-import { coordinatesOf, copyOf, type Position, type Shape } from "../geometry/geojson.js";
+import { coordinatesOf, copyOf, type Place, type Position, type Shape } from "../geometry/geojson.js";
 import type { Zones } from "../geometry/zones.js";
 import { limitsOf, Provider, type Limits } from "../providers/provider.js";
 import { throwIfAborted } from "../providers/signal.js";
@@ -28,9 +28,7 @@ interface LastSearch {
   matchKey: string | undefined;
 }
 
-// Without a type argument, Finder meant a finder of points in 1.1.0, and of any place in 1.2.0.
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` suits programs for both
-export class Finder<Of = any> {
+export class Finder<Of = Place> {
   private readonly options: FinderOptions<unknown, unknown>;
   private readonly limits: Required<Limits>;
   private readonly cache: Cache<Fetched>;

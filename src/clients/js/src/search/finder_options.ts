@@ -67,7 +67,7 @@ type Checked = FinderOptions<unknown, unknown>;
 
 function withFetch(options: Checked | UrlFinderOptions): Checked {
   const { fetch, url } = (options ?? {}) as Partial<Checked & UrlFinderOptions>;
-  // A released program may have a member `url` of its own beside `fetch`.
+  if (fetch != null && url != null) throw invalid("give url or fetch, not both");
   if (typeof fetch === "function") return options as Checked;
   if (fetch != null || typeof ((url as URL)?.href ?? url) !== "string") {
     throw invalid(
@@ -81,12 +81,7 @@ function withFetch(options: Checked | UrlFinderOptions): Checked {
 
 export function checkedOptions(given: Checked | UrlFinderOptions): Checked {
   const options = withFetch(given);
-  const hasOwnFetch = options === given;
-  warnOfUnknownOptions(
-    hasOwnFetch ? "a finder with fetch" : "finder",
-    given,
-    OPTIONS.slice(+hasOwnFetch),
-  );
+  warnOfUnknownOptions("finder", given, OPTIONS);
   const { maxAge, model, n, cells, slack, previous, margin } = options;
   if (!(strictly(maxAge ?? 0) >= 0)) throw invalid("maxAge must not be negative");
   if (!(strictly(margin ?? 0) >= 0 && (margin ?? 0) <= LARGEST_MARGIN)) {

@@ -17,8 +17,7 @@ export interface RefineOptions<Of = Place> {
   where?(place: Of): unknown;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must suit a finder of any place
-export interface NearOptions<Of = any> extends RefineOptions<Of> {
+export interface NearOptions<Of = Place> extends RefineOptions<Of> {
   /**
    * Passed to `fetch` unchanged. For an adapter, an object of values that properties must equal.
    * nvddServer also takes lists and operators, as in SQL.

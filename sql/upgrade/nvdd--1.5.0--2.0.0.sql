@@ -1,0 +1,121 @@
+\echo Use "ALTER EXTENSION nvdd UPDATE" to load this file. \quit
+
+-- A function cannot lose a parameter. So the old searches step aside, new ones take their names,
+-- and whatever called the old ones is moved over.
+ALTER FUNCTION
+    nvdd_near(anyelement, @input@, float8, bigint, float8, @output@, jsonb, name[], interval, name)
+    RENAME TO nvdd_near_of_1_5;
+ALTER FUNCTION nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, bytea, name)
+    RENAME TO nvdd_search_of_1_5;
+ALTER FUNCTION nvdd_nearest(anyelement, @input@, int, float8, int, jsonb, bytea, name)
+    RENAME TO nvdd_nearest_of_1_5;
+
+ALTER FUNCTION nvdd_cache_stats() RENAME TO nvdd_cache_stats_of_1_5;
+ALTER FUNCTION nvdd_cache_reset() RENAME TO nvdd_cache_reset_of_1_5;
+
+CREATE FUNCTION nvdd_near(
+    poi anyelement, geom @input@, r float8 DEFAULT NULL, k bigint DEFAULT NULL,
+    iota float8 DEFAULT NULL, zone @output@ DEFAULT NULL, match jsonb DEFAULT NULL,
+    columns name[] DEFAULT NULL, geom_column name DEFAULT NULL)
+    RETURNS TABLE (place anyelement, distance float8)
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
+COMMENT ON FUNCTION
+    nvdd_near(anyelement, @input@, float8, bigint, float8, @output@, jsonb, name[], name)
+    IS 'Returns the places within r of a point, or the k nearest. The table of places learns '
+       'only the cell around the point. '
+       'Example: SELECT (place).*, distance FROM nvdd_near(NULL::places, geom, r => 300, k => 5)';
+
+CREATE FUNCTION nvdd_search(
+    poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'uniform',
+    iota float8 DEFAULT NULL, match jsonb DEFAULT NULL, geom_column name DEFAULT NULL)
+    RETURNS SETOF anyelement
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
+COMMENT ON FUNCTION
+    nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, name)
+    IS 'Returns the places within r of a point, nearest first. The table of places sees only a '
+       'newly drawn concealing space. '
+       'Example: SELECT * FROM nvdd_search(NULL::places, geom, r => 300, n => 5)';
+
+DO $$
+DECLARE
+    retired oid[] = ARRAY(
+        SELECT pg_proc.oid FROM pg_proc JOIN pg_depend ON classid = 'pg_proc'::regclass AND objid = pg_proc.oid
+        WHERE deptype = 'e' AND proname ~ '^nvdd_\w+_of_1_5$');
+    caller record;
+    stuck text[];
+    pair record;
+    privilege record;
+BEGIN
+    -- A constant must keep all its digits on its way through text.
+    SET LOCAL extra_float_digits = 3;
+    FOR caller IN
+        SELECT DISTINCT classid, objid, ev_class, relkind, relam,
+               CASE WHEN rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, ev_class, 0)
+                    ELSE pg_describe_object(classid, objid, 0) END AS name
+        FROM pg_depend
+        LEFT JOIN pg_rewrite ON classid = 'pg_rewrite'::regclass AND objid = pg_rewrite.oid
+        LEFT JOIN pg_class ON pg_class.oid = ev_class
+        WHERE refclassid = 'pg_proc'::regclass AND refobjid = ANY (retired) ORDER BY name
+    LOOP
+        BEGIN
+            IF caller.classid = 'pg_rewrite'::regclass THEN
+                -- Only a plain view can be given a new query. A materialized view poses as one for
+                -- a moment, and so keeps its rows, indexes and grants.
+                UPDATE pg_class SET relkind = 'v', relam = 0 WHERE oid = caller.ev_class AND relkind = 'm';
+                EXECUTE regexp_replace(replace(pg_get_ruledef(caller.objid), '_of_1_5(', '('),
+                                       '^CREATE', 'CREATE OR REPLACE');
+                UPDATE pg_class SET relkind = 'm', relam = caller.relam
+                WHERE oid = caller.ev_class AND caller.relkind = 'm';
+            ELSIF caller.classid = 'pg_proc'::regclass THEN
+                -- An extension may replace only its own members.
+                EXECUTE 'ALTER EXTENSION nvdd ADD ROUTINE ' || caller.objid::regprocedure;
+                EXECUTE replace(pg_get_functiondef(caller.objid), '_of_1_5(', '(');
+                EXECUTE 'ALTER EXTENSION nvdd DROP ROUTINE ' || caller.objid::regprocedure;
+            ELSE
+                stuck = stuck || caller.name;
+            END IF;
+        EXCEPTION WHEN undefined_function OR object_not_in_prerequisite_state THEN
+            stuck = stuck || caller.name;
+        END;
+    END LOOP;
+    IF stuck IS NOT NULL THEN
+        RAISE dependent_objects_still_exist USING
+            MESSAGE = 'nvdd cannot be updated, because of ' || array_to_string(stuck, ', '),
+            DETAIL = 'Version 2.0.0 removes nvdd_nearest, the cache functions, the max_age of nvdd_near '
+                     'and the key of nvdd_search.',
+            HINT = 'Drop or rewrite those objects as CHANGELOG.md shows, and then update again.';
+    END IF;
+
+    FOR pair IN
+        SELECT former.oid::regprocedure AS former, successor.oid::regprocedure AS successor, former.proacl
+        FROM pg_proc AS former
+        LEFT JOIN pg_proc AS successor
+            ON successor.proname || '_of_1_5' = former.proname AND successor.prosrc = former.prosrc
+           AND successor.pronamespace = former.pronamespace AND successor.proargtypes[1] = former.proargtypes[1]
+        WHERE former.oid = ANY (retired)
+    LOOP
+        IF pair.successor IS NOT NULL AND pair.proacl IS NOT NULL THEN
+            EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', pair.successor);
+            FOR privilege IN SELECT * FROM aclexplode(pair.proacl) LOOP
+                EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO %s%s', pair.successor,
+                               coalesce(nullif(privilege.grantee, 0)::regrole::text, 'PUBLIC'),
+                               CASE WHEN privilege.is_grantable THEN ' WITH GRANT OPTION' END);
+            END LOOP;
+            -- Otherwise pg_dump would take these grants for nvdd's own, and leave them out.
+            DELETE FROM pg_init_privs WHERE classoid = 'pg_proc'::regclass AND objoid = pair.successor;
+        END IF;
+        EXECUTE 'DROP FUNCTION ' || pair.former;
+    END LOOP;
+END $$;
+
+CREATE OR REPLACE FUNCTION nvdd_mirror(
+    source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT 2000,
+    max_age interval DEFAULT '1 day', geom_column name DEFAULT NULL) RETURNS bigint
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000;
+
+-- A tile from before version 1.4.0 cannot show that its rows are still there, so it is fetched again.
+UPDATE nvdd_internal.nvdd_mirror_ledger SET fetched = '-infinity' WHERE sentinels IS NULL AND srid >= 0;
+
+COMMENT ON FUNCTION nvdd_generate_key()
+    IS 'Returns a new secret key of 32 bytes for the keyed functions. '
+       'Example: SELECT nvdd_generate_key()';
