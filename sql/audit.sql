@@ -11,7 +11,7 @@ FROM models, nvdd_audit(5, 100, model, trials => 200, seed => 1)
 WHERE attack = 'known_radius' AND model <> 'uniform';
 
 SELECT hit_rate, round(area_share::numeric, 6) AS area_share
-FROM nvdd_audit(5, 100, 'cell', iota => 300, trials => 50, seed => 1) WHERE attack = 'repeat_100';
+FROM nvdd_audit(5, 100, iota => 300, trials => 50, seed => 1) WHERE attack = 'repeat_100';
 
 SELECT count(*) AS rows_that_repeat
 FROM (SELECT * FROM nvdd_audit(4, 1, 'II', trials => 20, seed => 9)

@@ -68,7 +68,7 @@ BEGIN
     RETURN QUERY SELECT s::text FROM pg_temp.searches(ST_Point(24.944, 60.171, srid), 300) AS s;
 END $$;
 SELECT srid, pg_temp.in_system(srid),
-       round(nvdd_privacy_level(nvdd_conceal(ST_Point(25, 60, srid), 5, 100), 100) / 1000) AS thousand_m2
+       round(nvdd_privacy_level(nvdd_conceal(ST_Point(25, 60, srid), 5, 100, 'uniform'), 100) / 1000) AS thousand_m2
 FROM unnest('{990001,990002,990003,6697,5498}'::int[]) AS srid;
 -- And planes: by authority alone, and one that is not on the Earth.
 INSERT INTO spatial_ref_sys (srid, auth_name, auth_srid, srtext) VALUES

@@ -64,4 +64,4 @@ SELECT behaviour, outcome(e) FROM (VALUES
     ('the cover of a point', $$nvdd_cover('POINT(0 0)', 1)$$),
     ('a cover with a negative r', $$nvdd_cover(ST_MakeEnvelope(0, 0, 1, 1), -1)$$),
     ('a cover too large for geography', $$nvdd_cover(nvdd_cell('POINT(0 0)'::geography), 1e7)$$),
-    ('cell as a model of nvdd_conceal', $$nvdd_conceal('POINT(0 0)', 4, 1, 'cell')$$)) AS cases (behaviour, e);
+    ('cell_previous as a model of nvdd_conceal', $$nvdd_conceal('POINT(0 0)', 4, 1, 'cell_previous')$$)) AS cases (behaviour, e);

@@ -17,14 +17,14 @@ SELECT nvdd_conceal(NULL, 5, 1) IS NULL AS geom, nvdd_conceal('POINT(0 0)', NULL
 
 -- A seed repeats a draw, under any spelling of the model or the point.
 SELECT count(DISTINCT ST_AsEWKB(nvdd_conceal(p, 5, 10, model, seed => 7))) AS draws
-FROM unnest('{I_alpha," i_ALPHA ",Ia,Iα,1a}'::text[]) AS model,
+FROM unnest('{I_alpha," i_ALPHA ",Ia,Iα,1a,I-alpha}'::text[]) AS model,
      unnest(ARRAY['POINT(3 4)', 'MULTIPOINT(3 4)', 'POINT Z(3 4 99)']::geometry[]) AS p;
 SELECT count(DISTINCT ST_AsEWKB(nvdd_conceal('POINT(3 4)', 5, 10, model, seed => 7))) AS draws
 FROM models;
 
 -- Without one, every call differs, whatever setseed says.
 SELECT count(DISTINCT ST_AsEWKB(s)) AS draws
-FROM (SELECT setseed(0.5), nvdd_conceal('POINT(3 4)', 5, 10) AS s FROM generate_series(1, 1000)) AS d;
+FROM (SELECT setseed(0.5), nvdd_conceal('POINT(3 4)', 5, 10, 'uniform') AS s FROM generate_series(1, 1000)) AS d;
 
 -- Every ring starts at its least vertex.
 SELECT count(*) AS spaces,
@@ -44,7 +44,7 @@ FROM ST_Point(1e6, 2e5, 2263) AS p;
 SELECT GeometryType(s), ST_IsValid(s), ST_XMin(s), ST_XMax(s),
        round((nvdd_privacy_level(s, 1000) / (pi() * 1000 ^ 2))::numeric, 2) AS zone,
        round((nvdd_concealing_cost(s) / (pi() * 2000 ^ 2))::numeric, 2) AS cost
-FROM nvdd_conceal('SRID=4326;POINT(179.9999 -16.8)', 5, 1000, seed => 1) AS s;
+FROM nvdd_conceal('SRID=4326;POINT(179.9999 -16.8)', 5, 1000, model => 'uniform', seed => 1) AS s;
 
 -- The paper's privacy-only request.
 SELECT count(*) FILTER (WHERE ST_DWithin(ST_Boundary(s), 'POINT(0 0)', 0)) AS on_boundary,

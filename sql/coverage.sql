@@ -39,10 +39,10 @@ FROM unnest(ARRAY['SRID=4326;POINT(0 0)', 'SRID=4326;POINT(24.9 45)', 'SRID=4326
      requests, nvdd_conceal(p, n, r, model, seed => seed) AS s
 GROUP BY 1 ORDER BY 1;
 
--- The default model's zone is pi iota^2, and up to 3% more on the Earth at city scale.
+-- The uniform model's zone is pi iota^2, and up to 3% more on the Earth at city scale.
 SELECT min(ratio) >= 1 AS at_least, max(ratio) <= 1.03 AS at_most
 FROM unnest('{0,30,60,-75}'::float8[]) AS lat, generate_series(3, 8) AS n, ST_Point(180, lat, 4326) AS p,
-     LATERAL (VALUES (nvdd_privacy_level(nvdd_conceal(p, n, 500, iota => 2000, seed => n), 500)),
-                     (nvdd_privacy_level(nvdd_conceal(p::geography, n, 500, iota => 2000, seed => n), 500))
+     LATERAL (VALUES (nvdd_privacy_level(nvdd_conceal(p, n, 500, iota => 2000, model => 'uniform', seed => n), 500)),
+                     (nvdd_privacy_level(nvdd_conceal(p::geography, n, 500, iota => 2000, model => 'uniform', seed => n), 500))
              ) AS v (area),
      LATERAL (SELECT area / (pi() * 2000 ^ 2) AS ratio) AS q;

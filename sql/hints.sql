@@ -13,7 +13,7 @@ CREATE TABLE given AS
 SELECT id, geom AS point, ST_Expand(geom, 0.001) AS parcel, ST_Expand(geom, 1) AS land, a_key() AS key,
        ST_MakeLine(geom, ST_Translate(geom, 0.001, 0)) AS line, nvdd_cell(geom) AS last_zone,
        ST_MakeLine(geom, ST_Translate(geom, 0.1, 0)) AS track, nvdd_cell(geom) AS zone, delaunay, voronoi
-FROM places, nvdd_construct(geom, 5, 300, seed => 1);
+FROM places, nvdd_construct(geom, 5, 300, model => 'uniform', seed => 1);
 
 CREATE FUNCTION outcome_for(call text, geom text) RETURNS text LANGUAGE sql STRICT
 RETURN outcome(format('SELECT ''works'' FROM (SELECT *, %s AS geom FROM given) AS given, LATERAL (SELECT count(answer::text)
@@ -81,7 +81,7 @@ SELECT mistake('nvdd_candidates_near(NULL::places, zone)');
 
 -- Mistakes whose hint is not a call.
 SELECT outcome_for($$nvdd_near('places'::regclass, geom, 300)$$, 'point');
-SELECT outcome_for('nvdd_conceal(geom, 5, 0.003)', 'point');
+SELECT outcome_for('nvdd_conceal(geom, 5, 300, iota => 0.003)', 'point');
 SELECT outcome_for($$nvdd_near(NULL::places, geom, 300, match => '{"ID": 1}')$$, 'point');
 SELECT outcome_for($$nvdd_near(NULL::places, geom, 300, geom_column => 'geog')$$, 'point');
 SELECT outcome_for($$nvdd_cell_in(geom, 'people')$$, 'point');

@@ -25,9 +25,9 @@ SELECT col, count(*) AS spaces,
            = ARRAY(SELECT id FROM nvdd_candidates(NULL::shapes, round, NULL, col) ORDER BY id)) AS geography,
        count(*) FILTER (WHERE ARRAY(SELECT id FROM shapes WHERE ST_Intersects(grid, projected) ORDER BY id)
            = ARRAY(SELECT id FROM nvdd_candidates(NULL::shapes, projected, NULL, col) ORDER BY id)) AS projected
-FROM shape_columns, searchers, nvdd_conceal(here, 5, 300, seed => searchers.id) AS flat,
-     nvdd_conceal(here::geography, 5, 300, seed => searchers.id) AS round,
-     nvdd_conceal(ST_Transform(here, 3067), 5, 300, seed => searchers.id) AS projected
+FROM shape_columns, searchers, nvdd_conceal(here, 5, 300, model => 'uniform', seed => searchers.id) AS flat,
+     nvdd_conceal(here::geography, 5, 300, model => 'uniform', seed => searchers.id) AS round,
+     nvdd_conceal(ST_Transform(here, 3067), 5, 300, model => 'uniform', seed => searchers.id) AS projected
 GROUP BY col ORDER BY col;
 
 -- Each column's own index serves, whatever the point's system.

@@ -9,7 +9,7 @@ FROM sites, unnest(ARRAY[nvdd_conceal(ST_SetSRID(p, 0), 5, r), nvdd_cell(p, r), 
                          nvdd_cell(ST_Point(ST_X(p) * 1e4, ST_Y(p) * 1e4, 3067), r)]) AS g;
 SELECT count(*) AS shapes, count(*) FILTER (WHERE record_image_eq(ROW(g), ROW(g::bytea::geography))) AS same
 FROM sites, CAST(p AS geography) AS q,
-     unnest(ARRAY[nvdd_conceal(q, 5, r, seed => 1), nvdd_cell(q, r), nvdd_cover(nvdd_cell(q), 9 * r),
+     unnest(ARRAY[nvdd_conceal(q, 5, r, model => 'uniform', seed => 1), nvdd_cell(q, r), nvdd_cover(nvdd_cell(q), 9 * r),
                   nvdd_mask(nvdd_cell(q, r))]) AS g;
 SELECT count(*) AS tracks, count(*) FILTER (WHERE record_image_eq(ROW(g), ROW(g::bytea::geometry))) AS same,
        bool_and(ST_AsEWKB(g) = ST_AsEWKB(nvdd_redact(ST_Multi(track), zone))) AS read_as_through_ewkb

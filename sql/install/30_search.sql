@@ -2,14 +2,14 @@
 -- that is allowed in parallel mode.
 
 CREATE FUNCTION nvdd_search(
-    poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'uniform',
+    poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'cell',
     iota float8 DEFAULT NULL, match jsonb DEFAULT NULL, geom_column name DEFAULT NULL)
     RETURNS SETOF anyelement
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
 COMMENT ON FUNCTION
     nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, name)
     IS 'Returns the places within r of a point, nearest first. The table of places sees only a '
-       'newly drawn concealing space. '
+       'concealing space. '
        'Example: SELECT * FROM nvdd_search(NULL::places, geom, r => 300, n => 5)';
 
 CREATE FUNCTION nvdd_candidates(

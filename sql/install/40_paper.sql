@@ -1,5 +1,5 @@
 CREATE FUNCTION nvdd_construct(
-    geom @input@, n int, r float8, model text DEFAULT 'uniform', iota float8 DEFAULT NULL,
+    geom @input@, n int, r float8, model text DEFAULT 'cell', iota float8 DEFAULT NULL,
     kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, seed bigint DEFAULT NULL,
     OUT delaunay @output@, OUT voronoi @output@, OUT space @output@, OUT zone @output@,
     OUT lambda float8)

@@ -1,5 +1,5 @@
 CREATE FUNCTION nvdd_audit(
-    n int, r float8, model text DEFAULT 'uniform', iota float8 DEFAULT NULL,
+    n int, r float8, model text DEFAULT 'cell', iota float8 DEFAULT NULL,
     kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, trials int DEFAULT 1000, seed bigint DEFAULT NULL)
     RETURNS TABLE (attack text, hit_rate float8, area_share float8, median_error float8)
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 10000 ROWS 10;

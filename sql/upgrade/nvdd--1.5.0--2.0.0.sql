@@ -26,14 +26,14 @@ COMMENT ON FUNCTION
        'Example: SELECT (place).*, distance FROM nvdd_near(NULL::places, geom, r => 300, k => 5)';
 
 CREATE FUNCTION nvdd_search(
-    poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'uniform',
+    poi anyelement, geom @input@, r float8, n int DEFAULT 5, model text DEFAULT 'cell',
     iota float8 DEFAULT NULL, match jsonb DEFAULT NULL, geom_column name DEFAULT NULL)
     RETURNS SETOF anyelement
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000 ROWS 100;
 COMMENT ON FUNCTION
     nvdd_search(anyelement, @input@, float8, int, text, float8, jsonb, name)
     IS 'Returns the places within r of a point, nearest first. The table of places sees only a '
-       'newly drawn concealing space. '
+       'concealing space. '
        'Example: SELECT * FROM nvdd_search(NULL::places, geom, r => 300, n => 5)';
 
 DO $$
@@ -119,3 +119,37 @@ UPDATE nvdd_internal.nvdd_mirror_ledger SET fetched = '-infinity' WHERE sentinel
 COMMENT ON FUNCTION nvdd_generate_key()
     IS 'Returns a new secret key of 32 bytes for the keyed functions. '
        'Example: SELECT nvdd_generate_key()';
+
+CREATE FUNCTION _nvdd_conceal_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME', 'nvdd_conceal_support' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION _nvdd_conceal_support(internal)
+    IS 'Internal: lets the planner treat nvdd_conceal as immutable if its model is cell.';
+
+CREATE FUNCTION _nvdd_conceal_in_cell(@input@, int, float8, text, float8, float8, float8, bigint)
+    RETURNS @output@
+    AS 'MODULE_PATHNAME', 'nvdd_conceal_in_cell' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION _nvdd_conceal_in_cell(@input@, int, float8, text, float8, float8, float8, bigint)
+    IS 'Internal: the immutable form of nvdd_conceal.';
+
+CREATE OR REPLACE FUNCTION nvdd_conceal(
+    geom @input@, n int, r float8, model text DEFAULT 'cell', iota float8 DEFAULT NULL,
+    kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, seed bigint DEFAULT NULL) RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 50
+    SUPPORT _nvdd_conceal_support;
+COMMENT ON FUNCTION nvdd_conceal(@input@, int, float8, text, float8, float8, float8, bigint)
+    IS 'Returns a concealing space: a convex polygon of n sides that holds everything within r '
+       'of a point. By default, everyone in a public cell gets the same one. '
+       'Example: SELECT nvdd_conceal(geom, n => 5, r => 300)';
+
+CREATE OR REPLACE FUNCTION nvdd_construct(
+    geom @input@, n int, r float8, model text DEFAULT 'cell', iota float8 DEFAULT NULL,
+    kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, seed bigint DEFAULT NULL,
+    OUT delaunay @output@, OUT voronoi @output@, OUT space @output@, OUT zone @output@,
+    OUT lambda float8)
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL RESTRICTED COST 500;
+
+CREATE OR REPLACE FUNCTION nvdd_audit(
+    n int, r float8, model text DEFAULT 'cell', iota float8 DEFAULT NULL,
+    kappa float8 DEFAULT 0.1, mu float8 DEFAULT 2, trials int DEFAULT 1000, seed bigint DEFAULT NULL)
+    RETURNS TABLE (attack text, hit_rate float8, area_share float8, median_error float8)
+    AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE COST 10000 ROWS 10;

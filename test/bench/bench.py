@@ -52,7 +52,7 @@ def main() -> None:
             f"GEOS {one(database, 'SELECT postgis_geos_version()').split('-')[0]}; {rows:,} rows"
         )
         if arguments.only in (None, "scalars"):
-            scalar_table(database, rows)
+            scalar_table(server, database, rows)
         if arguments.only in (None, "searches"):
             search_table(sandbox, server, database, rows)
         if arguments.only in (None, "zones"):

@@ -1,22 +1,24 @@
 """The scalar functions, beside ST_Buffer and ST_Expand on the same rows."""
 
-from timing import ORIGIN_X, ORIGIN_Y, print_header, print_row, seconds
+from timing import ORIGIN_X, ORIGIN_Y, median_latencies, print_header, print_row, seconds
+
+from harness.server import one
 
 PUBLISHED = ["I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
+DRAWN = ["uniform", *PUBLISHED]
 # (label, expression, table, target). The tables' r, iota, n, model and key differ in each row.
 CASES = [
     ("`ST_Expand`, the floor", "ST_Expand(g, r)", "flat", ""),
     ("`nvdd_conceal`", "nvdd_conceal(g, 5, r)", "flat", "8"),
-    ("the same, iota fixed", "nvdd_conceal(g, 5, r, iota => 500)", "flat", "8"),
     ("the same, n and iota vary", "nvdd_conceal(g, n, r, iota => iota)", "flat", ""),
-    *((f"model `{m}`", f"nvdd_conceal(g, 5, r, '{m}')", "flat", "8") for m in PUBLISHED),
+    *((f"model `{m}`", f"nvdd_conceal(g, 5, r, '{m}')", "flat", "8") for m in DRAWN),
     ("the model varies", "nvdd_conceal(g, 5, r, model)", "flat", ""),
     ("`nvdd_conceal_keyed`", "nvdd_conceal_keyed(g, 5, r, 500, key)", "flat", "4"),
     ("`nvdd_cell`", "nvdd_cell(g, iota)", "flat", "8"),
     ("`nvdd_cover` of a stored cell", "nvdd_cover(cell, r)", "flat", "6"),
     ("`nvdd_mask` of a stored cell", "nvdd_mask(cell, model)", "flat", ""),
     ("`nvdd_conceal`", "nvdd_conceal(g, 5, r)", "round", "5"),
-    ("the same, iota fixed", "nvdd_conceal(g, 5, r, iota => 500)", "round", "5"),
+    ("model `uniform`", "nvdd_conceal(g, 5, r, 'uniform')", "round", "5"),
     ("model `II`", "nvdd_conceal(g, 5, r, 'II')", "round", ""),
     ("`nvdd_conceal_keyed`", "nvdd_conceal_keyed(g, 5, r, 500, key)", "round", "4"),
     ("`nvdd_cell`", "nvdd_cell(g, iota)", "round", "3"),
@@ -60,7 +62,27 @@ def create_tables(database, rows):
     database.execute("VACUUM FREEZE ANALYZE")
 
 
-def scalar_table(database, rows):
+def shared_space_table(server, database):
+    database.execute("CREATE INDEX ON round_points USING gist (g); ANALYZE round_points")
+    point = one(database, "SELECT g::text FROM round_points LIMIT 1")
+    call = f"nvdd_conceal('{point}'::geography, 5, 300)"
+    written_out = f"'{one(database, f'SELECT {call}::text')}'::geography"
+    search = "SELECT count(*) FROM round_points WHERE ST_Intersects(g, {})"
+    ours, fixed = median_latencies(server, [search.format(call), search.format(written_out)], 0, 1)
+    print_header("The default space", "Ratio", "Target")
+    print_row("a query with the call, over one with its polygon", f"{ours / fixed:.2f}", "1.2")
+    for n, target in ((4, "1.2"), (5, "1.6")):
+        worst = one(
+            database,
+            f"""SELECT max(ST_Area(nvdd_conceal(p, {n}, 300))
+                           / (ST_Area(cell) + 300 * ST_Perimeter(cell) + pi() * 300 ^ 2))
+                FROM generate_series(-89, 89, 0.1) AS lat,
+                     CAST(ST_Point(25, lat) AS geography) AS p, nvdd_cell(p) AS cell""",
+        )
+        print_row(f"area for n = {n}, over the least, at worst", f"{worst:.2f}", target)
+
+
+def scalar_table(server, database, rows):
     create_tables(database, rows)
     print_header("Work", "Type", "µs a row", "`ST_Buffer`, µs", "Times faster", "Target")
     for label, expression, kind, target in CASES:
@@ -85,4 +107,5 @@ def scalar_table(database, rows):
         repeats=2,
     )
     print(f"\nnvdd_anonymity_zone is {theirs / ours:.0f} times faster than five ST_Intersection.")
+    shared_space_table(server, database)
     database.execute("DROP TABLE flat_points, round_points, flat_cells, round_cells, strips")

@@ -287,7 +287,9 @@ const cases = {
     for (const getRandomValues of [() => new Uint8Array(32).fill(1), async () => undefined]) {
       const own = await load({ getRandomValues });
       assert.deepEqual(own.cell(HERE), nvdd.cell(HERE));
-      assert.throws(() => own.conceal(HERE, { r: 300 }), failsWith("55000", /random bytes/));
+      assert.deepEqual(own.conceal(HERE, { r: 300 }), nvdd.conceal(HERE, { r: 300 }));
+      const draw = () => own.conceal(HERE, { r: 300, model: "uniform" });
+      assert.throws(draw, failsWith("55000", /random bytes/));
     }
   },
 

@@ -16,7 +16,7 @@ def test_connections_differ_after_the_same_setseed(server, database):
     for _ in range(2):
         with server.connect(database.info.dbname) as connection:
             connection.execute("SELECT setseed(0.5)")
-            spaces.add(one(connection, "SELECT nvdd_conceal('POINT(0 0)', 5, 1)"))
+            spaces.add(one(connection, "SELECT nvdd_conceal('POINT(0 0)', 5, 1, 'uniform')"))
     assert len(spaces) == 2
 
 
@@ -28,9 +28,9 @@ def test_parallel_workers_never_share_a_stream(sandbox, fresh_name, preload):
         database.execute(
             """
             CREATE TABLE same AS SELECT ST_Point(0, 0, 3067) AS p FROM generate_series(1, 200000);
-            SELECT nvdd_conceal('POINT(0 0)', 5, 1);
+            SELECT nvdd_conceal('POINT(0 0)', 5, 1, 'uniform');
             CREATE FUNCTION in_worker(p geometry) RETURNS geometry PARALLEL SAFE LANGUAGE plpgsql
-                AS 'BEGIN RETURN nvdd_conceal(p, 5, 1); END';
+                AS 'BEGIN RETURN nvdd_conceal(p, 5, 1, ''uniform''); END';
             SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
             SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
         )
@@ -55,7 +55,7 @@ def test_a_parallel_plan_draws_one_space(database, form):
         ANALYZE points; SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0;
         SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off"""
     )
-    source = form.format(draw="nvdd_conceal('POINT(0 0)', 5, 100)")
+    source = form.format(draw="nvdd_conceal('POINT(0 0)', 5, 100, 'uniform')")
     query = f"SELECT count(DISTINCT space::bytea), count(*) FROM {source}"
     assert database.execute(query).fetchall() == [(1, 200000)]
 
@@ -79,11 +79,13 @@ WORKLOAD = f"""
     DO $$ BEGIN
         PERFORM count(CASE WHEN i % 20 = 0 THEN nvdd_anonymity_zone(nvdd_conceal(p, 6, 1, 'IIa'))
                            WHEN i % 20 = 1 THEN nvdd_conceal_keyed(p, 5, 1, 1, 'sixteen-byte-key')
+                           WHEN i % 2 = 0 THEN nvdd_conceal(p, 5, 1, 'uniform')
                            ELSE nvdd_conceal(p, 5, 1) END)
         FROM (SELECT generate_series(1, 500 * ROUNDS) AS i) AS s,
             LATERAL (SELECT ST_Point(i % 9, 0) AS p) AS q;
         FOR i IN 1..ROUNDS LOOP
-            PERFORM nvdd_search(NULL::places, {HERE}, 30, match => '{{"category": "atm"}}');
+            PERFORM nvdd_search(NULL::places, {HERE}, 30, iota => 30,
+                                match => '{{"category": "atm"}}');
             PERFORM nvdd_near(NULL::places, {HERE}, k => 1 + i % 100, iota => 30,
                               columns => '{{id}}');
             FOR j IN 1..3 LOOP
@@ -122,7 +124,7 @@ def test_memory_stays_flat_over_ten_million_calls(server, database):
     [
         f"nvdd_near(NULL::places, {HERE}, 50 + i % 2, iota => 50)",
         f"nvdd_near(NULL::places, {HERE}, k => 1 + i % 2, iota => 50)",
-        f"nvdd_search(NULL::places, {HERE}, 50 + i % 2)",
+        f"nvdd_search(NULL::places, {HERE}, 50 + i % 2, iota => 50)",
         f"nvdd_candidates(NULL::places, nvdd_cell({HERE}, 50 + i % 2))",
         f"nvdd_candidates_near(NULL::places, nvdd_cell({HERE}, 50), k => 1 + i % 2)",
         # Each status, and a match that PostgreSQL refuses.

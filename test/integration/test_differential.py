@@ -61,10 +61,12 @@ def test_searches_equal_brute_force(pair, seed):
             named = ", ".join(f"{name} => {value}" for name, value in wanted.items())
             call = f"nvdd_near(NULL::searched, {user}, {named}, {zone})"
             check(ask("(place).id, distance", call), truth, **wanted)
-        check(ask("id, NULL", f"nvdd_search(NULL::searched, {user}, {small})"), truth, r=small)
+        for model in ("cell", "uniform"):
+            call = f"nvdd_search(NULL::searched, {user}, {small}, model => '{model}')"
+            check(ask("id, NULL", call), truth, r=small)
         if frame.on_earth and frame.kind == "geometry" and abs(y) > 80:
             continue
-        space = f"nvdd_conceal({user}, 5, {small}, iota => {small / 20})"
+        space = f"nvdd_conceal({user}, 5, {small}, 'uniform', {small / 20})"
         met = {row[0] for row in ask("id", f"nvdd_candidates(NULL::searched, (SELECT {space}))")}
         assert {n for n, (_, high) in enumerate(truth) if high < small} <= met
         assert all(truth[number][0] < 1.6 * small for number in met)

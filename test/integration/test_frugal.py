@@ -182,7 +182,7 @@ def test_a_local_index_is_used(database, column, index, then, table):
     plain += f"ORDER BY ST_Distance(geog, {HERE})"
     within = database.execute(plain).fetchall()
     for call, expected in [
-        (f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 100)", within),
+        (f"SELECT id FROM nvdd_search(NULL::{table}, {HERE}, 100, iota => 100)", within),
         (f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, 100, iota => 100)", within),
         (
             f"SELECT (place).id FROM nvdd_near(NULL::{table}, {HERE}, k => 3, iota => 100)",

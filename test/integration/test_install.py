@@ -22,6 +22,9 @@ APPLICATION = """
     INSERT INTO public.homes
     SELECT i, sha256(i::text::bytea), "Geo Things".ST_Point(385000 + 100 * i, 6672000, 3067)
     FROM generate_series(1, 50) AS i;
+    ALTER TABLE public.homes ADD shared "Geo Things".geometry
+        GENERATED ALWAYS AS (privacy.nvdd_conceal(home, n => 5, r => 300)) STORED;
+    CREATE INDEX ON public.homes USING gist (privacy.nvdd_conceal(home, 4, 100));
     CREATE VIEW public.neighbours AS
     SELECT id FROM privacy.nvdd_search(NULL::public.homes, 'SRID=4326;POINT(24.944 60.171)', 500,
                                        geom_column => 'home');

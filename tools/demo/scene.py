@@ -11,6 +11,10 @@ USER = "ST_Point(%(lon)s, %(lat)s, 4326)::geography"
 PIECES_A_RING = 64
 
 
+def is_random(ask: dict[str, Any]) -> bool:
+    return ask["model"] not in (None, "cell")
+
+
 def _offset_of(point: str) -> str:
     azimuth = f"coalesce(ST_Azimuth({USER}, {point}), 0)"
     return ", ".join(f"ST_Distance({USER}, {point}) * {f}({azimuth})" for f in ("sin", "cos"))
@@ -41,11 +45,11 @@ def _bent(polygons: str) -> str:
 def scene_of(
     database: Connection, ask: dict[str, Any], space: str, zone: str, answer: set[int], credit: str
 ) -> svg_map.Scene:
-    """`space` and `zone` are hex EWKB: geography if a model drew them, and else geometry."""
+    """`space` and `zone` are hex EWKB: geography if a model made them, and else geometry."""
     values: dict[str, Any] = {**ask, "space": space, "zone": zone}
-    is_drawn = ask["model"] is not None
+    is_geography = ask["model"] is not None
     space_rings, zone_rings = (
-        _rings(database, polygon if is_drawn else _bent(polygon), values)
+        _rings(database, polygon if is_geography else _bent(polygon), values)
         for polygon in ("SELECT %(space)s::geometry", "SELECT %(zone)s::geometry")
     )
     values["view"] = 2.2 * max(abs(value) for ring in space_rings for v in ring for value in v)
@@ -54,11 +58,12 @@ def scene_of(
         f"SELECT ST_Intersection(ST_Transform(cell, 4326), {view}) FROM crowd "
         f"WHERE ST_Intersects(ST_Transform(cell, 4326), {view})"
         if ask["crowd"]
-        else """SELECT DISTINCT nvdd_cell(geom, %(iota)s)
+        else f"""SELECT DISTINCT nvdd_cell(geom, %(iota)s)
                  FROM ST_DumpPoints(ST_GeneratePoints(
-                     nvdd_cover(%(zone)s::geometry, least(%(view)s, 12 * %(iota)s)), 4000, 1))"""
+                     nvdd_cover(nvdd_cell({USER}::geometry, %(iota)s),
+                                least(%(view)s, 12 * %(iota)s)), 4000, 1))"""
     )
-    kind = "geography" if is_drawn else "geometry"
+    kind = "geography" if is_geography else "geometry"
     fetched = f"ST_Intersects(geog::{kind}, %(space)s::{kind})"
     dots = [
         svg_map.Dot(
@@ -72,5 +77,5 @@ def scene_of(
             values,
         )
     ]
-    others = [] if is_drawn else _rings(database, _bent(neighbours), values)
+    others = [] if is_random(ask) else _rings(database, _bent(neighbours), values)
     return svg_map.Scene(space_rings, zone_rings, others, ask["radius"], dots, credit)

@@ -16,7 +16,7 @@ from . import svg_map
 from .csv_places import CsvError
 from .inputs import add_input_options, check_inputs, load, path_of
 from .mirror import show_mirror
-from .scene import USER, scene_of
+from .scene import USER, is_random, scene_of
 
 ROWS_SHOWN = 10
 MAX_IOTA = 200_000
@@ -53,10 +53,11 @@ def parse_arguments() -> argparse.Namespace:
     if arguments.lon is not None and not (abs(arguments.lon) <= 180 and abs(arguments.lat) <= 90):
         parser.error("LON must be within ±180 and LAT within ±90; they may be swapped")
     check_inputs(parser, arguments, "svg")
-    if arguments.model or arguments.n is not None:
-        if arguments.crowd or arguments.k is not None:
-            parser.error("MODEL and N draw a space with nvdd_search, which takes no CROWD or K")
-        arguments.model = arguments.model or "uniform"
+    if arguments.crowd or arguments.k is not None:
+        if arguments.model or arguments.n is not None:
+            parser.error("MODEL and N are for nvdd_search, which takes no CROWD or K")
+    else:
+        arguments.model = (arguments.model or "cell").strip().lower()
         arguments.n = 5 if arguments.n is None else arguments.n
     return arguments
 
@@ -87,7 +88,7 @@ def search_in_cell(database: Connection, provider: Optional[Server], ask: Ask) -
     return Result(space, zone, fetched, answer, log)
 
 
-def search_in_drawn_space(database: Connection, provider: Optional[Server], ask: Ask) -> Result:
+def search_in_space(database: Connection, provider: Optional[Server], ask: Ask) -> Result:
     """nvdd_search keeps its space to itself, so without a provider's log another one is shown."""
     search = f"nvdd_search(NULL::{{places}}, {USER}, %(radius)s, %(n)s, %(model)s, %(iota)s)"
     answer, log = run(database, provider, f"SELECT id FROM {search}", ask)
@@ -115,9 +116,9 @@ def print_provider_view(database: Connection, ask: Ask, result: Result) -> None:
     print(f"\nWhat the provider saw{'' if ask['k'] is None else ', at most'}:\n  {text}")
     print(f"  It covers {space_area / 1e6:,.5g} km² and {result.fetched:,} places.")
     print(f"  The provider can narrow that to a zone of {zone_area / 1e6:,.5g} km².")
-    if not ask["model"]:
+    if not is_random(ask):
         print("  Everyone in that cell sends the same, so asking again tells no more.")
-    elif ask["model"].strip().lower() != "uniform":
+    elif ask["model"] != "uniform":
         print("  With a published model it can go further, to the zone's rim: see docs/paper.md.")
 
 
@@ -139,7 +140,7 @@ def choose_sizes(database: Connection, ask: Ask) -> None:
     radius = ask["radius"]
     if radius is None:
         ask["radius"] = radius = fitting_radius(database, ask["lon"], ask["lat"])
-    if ask["iota"] is None and not ask["model"]:  # large enough to see beside the radius
+    if ask["iota"] is None and not is_random(ask):  # large enough to see beside the radius
         ask["iota"] = min(max(radius / 2, 1), MAX_IOTA)
 
 
@@ -156,7 +157,7 @@ def demonstrate(ask: Ask) -> None:
         print(f"Among {len(places):,} places, the user is at longitude {ask['lon']}, ", end="")
         print(f"latitude {ask['lat']}.")
         provider = serve_remotely(sandbox, database, places) if ask["servers"] == 2 else None
-        search = search_in_drawn_space if ask["model"] else search_in_cell
+        search = search_in_space if ask["model"] else search_in_cell
         result = search(database, provider, ask)
         print_provider_view(database, ask, result)
         print_answer(database, ask, result.answer)

@@ -52,7 +52,7 @@ METHODS = [
     Method("nvdd cell, `slack` and `previous`", f"nvdd_cover(kept, {R})", 0, "kept"),
     Method(
         "nvdd `uniform`, n = 5",
-        f"nvdd_conceal(p, 5, {R}, seed => id * {REPEATS} + draw)",
+        f"nvdd_conceal(p, 5, {R}, 'uniform', seed => id * {REPEATS} + draw)",
         0,
         f"nvdd_anonymity_zone(sent, {R})",
     ),

@@ -3,7 +3,7 @@
 from .report import DRAWS, PUBLISHED, Report, Row, where
 
 AUDITED = [
-    ("cell", 4),
+    ("cell", 5),
     ("cell_previous", 4),
     *((model, 5) for model in ["uniform", *PUBLISHED, "alpha"]),
     ("II", 3),
@@ -55,7 +55,7 @@ def audit(report: Report) -> None:
                 AS hit_rate,
                    round(area_share::numeric, 6)::float8 AS area_share,
                    round(median_error::numeric, 6)::float8 AS median_error
-            FROM nvdd_audit(%(n)s, 1, %(model)s, trials => {10 * DRAWS}, seed => 1)
+            FROM nvdd_audit(%(n)s, 1, %(model)s, iota => 1, trials => {10 * DRAWS}, seed => 1)
             """,
                 {"model": model, "n": n},
             )
@@ -86,15 +86,14 @@ def cost(report: Report) -> None:
     rows = report.measure(
         "cost",
         """
-        SELECT n, avg(nvdd_concealing_cost(nvdd_conceal(p, n, 1000, seed => id))) / minimum
-            AS uniform,
-               avg(nvdd_concealing_cost(nvdd_conceal_keyed(p, n, 1000, 1000, key))) / minimum
-                   AS keyed,
-               avg(nvdd_concealing_cost(nvdd_conceal_keyed(globe, n, 1000, 1000, key))) / minimum
-                   AS keyed_globe
-        FROM generate_series(3, 10) AS n, users, sha256(id::text::bytea) AS key,
+        SELECT n, avg(nvdd_concealing_cost(nvdd_conceal(p, n, 1000, 'uniform', seed => id)))
+                   / minimum AS uniform,
+               avg(nvdd_concealing_cost(nvdd_conceal(globe, n, 300))
+                   / (ST_Area(cell) + 300 * ST_Perimeter(cell) + pi() * 300 ^ 2)) AS cell
+        FROM generate_series(3, 10) AS n, users,
              CAST(ST_Point(ST_X(p) * 0.045 - 225, asind(ST_Y(p) / 4000 - 1.25)) AS geography)
                  AS globe,
+             nvdd_cell(globe) AS cell,
              CAST(pi() * 2000 ^ 2 AS float8) AS minimum
         GROUP BY n, minimum ORDER BY n""",
     )
@@ -107,9 +106,8 @@ def cost(report: Report) -> None:
         [
             [label, *(f"{row[name]:.2f}" for row in rows)]
             for name, label in (
-                ("uniform", "`uniform`"),
-                ("keyed", "with a key, on a plane"),
-                ("keyed_globe", "with a key, on the globe"),
+                ("cell", "`cell`, for `r` = 300 m and default cells around the globe"),
+                ("uniform", "`uniform`, for `iota` = `r`"),
             )
         ],
     )

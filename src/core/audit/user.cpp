@@ -2,11 +2,11 @@
 
 #include <utility>
 
+#include "core/cells/any_model.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/region.hpp"
 #include "core/geometry/zone.hpp"
-#include "core/models/conceal.hpp"
 
 namespace nvdd {
 
@@ -27,11 +27,10 @@ SimulatedUser::SimulatedUser(const Request& request, Random& random)
 }
 
 Ring SimulatedUser::ask(Point position) {
-  const double iota = request_.scale_length();
-  if (!is_public_cell(request_.model)) return conceal({}, position, request_, random_);
-  const bool remembers = request_.model == Model::kCellWithPrevious;
-  if (!(remembers && last_zone_ && Region({}, *last_zone_).covers(position))) {
-    last_zone_ = box_zone({}, public_cell({}, position, iota), remembers ? kSlackShare * iota : 0);
+  if (request_.model != Model::kCellWithPrevious) return space_for({}, position, request_, random_);
+  if (!(last_zone_ && Region({}, *last_zone_).covers(position))) {
+    const double iota = request_.scale_length();
+    last_zone_ = box_zone({}, public_cell({}, position, iota), kSlackShare * iota);
   }
   return cover({}, *last_zone_, request_.r).shells[0];
 }

@@ -19,12 +19,6 @@ namespace {
 constexpr double kFitShare = 1e-5;
 constexpr double kOutlineShare = 1e-7;
 
-double extent_along(const Points& points, Point ray) {
-  double extent = -std::numeric_limits<double>::infinity();
-  for (const Point point : points) extent = std::max(extent, dot(ray, point));
-  return extent;
-}
-
 // How far the strips must widen to hold `cell` with a margin.
 double strip_shortfall(const Sectors& sectors, const PerRay& edges, const Ring& cell,
                        double margin) {

@@ -5,10 +5,9 @@
 #pragma once
 
 #include "core/earth/space.hpp"
+#include "core/models/model.hpp"
 
 namespace nvdd {
-
-inline constexpr double kDefaultIota = 500;
 
 // The cell that holds `position`, of one to two times pi iota^2; round a pole, up to 16 times.
 // Throws on a bad position or iota.

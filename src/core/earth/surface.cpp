@@ -88,11 +88,14 @@ void Surface::check_size(const char* name, double size) const {
   }
 }
 
-void Surface::check_precision(Point position, double least_length, double size) const {
+double Surface::least_length(Point position, double size) const {
   const double magnitude =
       on_earth() ? size : std::max(std::abs(position.x), std::abs(position.y)) + 16 * size;
-  const double least = on_earth() ? kMinEarthSize : kMinPlaneSize;
-  if (least_length < least || least_length * margin() < 32 * kEpsilon * magnitude) {
+  return std::max(on_earth() ? kMinEarthSize : kMinPlaneSize, 32 * kEpsilon * magnitude / margin());
+}
+
+void Surface::check_precision(Point position, double length, double size) const {
+  if (length < least_length(position, size)) {
     throw Error(kOutOfRange, "r or iota is too small for the precision of the coordinates",
                 on_earth()
                     ? "On longitude/latitude, lengths are metres and not degrees. The least is 0.1."

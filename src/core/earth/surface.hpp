@@ -49,9 +49,10 @@ struct Surface {
   void check_length(const char* name, double length) const;
   // A length that a frame must hold: on the Earth, at most 200 km.
   void check_size(const char* name, double size) const;
-  // Checks that `least_length`, the least length that matters in a space of about `size`, survives
-  // rounding near `position`.
-  void check_precision(Point position, double least_length, double size) const;
+  // The least length that survives rounding in a space of about `size` near `position`.
+  double least_length(Point position, double size) const;
+  // Throws unless `length` is at least that.
+  void check_precision(Point position, double length, double size) const;
 };
 
 }  // namespace nvdd

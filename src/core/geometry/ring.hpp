@@ -1,7 +1,9 @@
 // Polygons of the plane without holes, and the convex operations on them.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "core/base/random.hpp"
@@ -48,6 +50,13 @@ Point vertex_mean(const Ring& ring);
 Point centroid(const Ring& ring);
 // The distance from `from` to the farthest vertex.
 double reach(const Ring& ring, Point from = {0, 0});
+// How far the points reach in the direction of a unit vector.
+inline double extent_along(const Points& points, Point ray) {
+  double extent = -std::numeric_limits<double>::infinity();
+  for (const Point point : points) extent = std::max(extent, dot(ray, point));
+  return extent;
+}
+
 Box bounding_box(const Ring& ring);
 Ring corners_of(const Box& box);
 // Whether the vertices are the four corners of their box.

@@ -43,16 +43,17 @@ Ring conceal(const Surface& surface, Point user, const Request& request, Random&
 
 Construction construct(const Surface& surface, Point user, const Request& request, Random& random) {
   const Layout layout = draw(surface, user, request, random);
+  const Ring space = place(surface, layout, user, request.scale_length());
+  return layers_of(surface, user, layout, space, anonymity_zone(surface, space, 0));
+}
+
+Construction layers_of(const Surface& surface, Point user, const Layout& layout, Ring space,
+                       Ring zone) {
   Ring voronoi = layout.shape;
   for (Point& vertex : voronoi) vertex = (1 / layout.lambda) * (vertex - layout.seed);
-
-  Construction layers;
-  layers.space = place(surface, layout, user, request.scale_length());
-  layers.zone = anonymity_zone(surface, layers.space, 0);
-  layers.delaunay = from_seed_frame(surface, user, mirror_images(voronoi, surface));
-  layers.voronoi = from_seed_frame(surface, user, std::move(voronoi));
-  layers.lambda = layout.lambda;
-  return layers;
+  return {from_seed_frame(surface, user, mirror_images(voronoi, surface)),
+          from_seed_frame(surface, user, voronoi), std::move(space), std::move(zone),
+          layout.lambda};
 }
 
 }  // namespace nvdd

@@ -4,6 +4,7 @@
 #include "core/base/random.hpp"
 #include "core/earth/surface.hpp"
 #include "core/geometry/ring.hpp"
+#include "core/models/layout.hpp"
 #include "core/models/model.hpp"
 
 namespace nvdd {
@@ -17,11 +18,15 @@ struct Construction {
   Ring delaunay;  // the dual of `voronoi` about the user
   Ring voronoi;   // the space before scaling
   Ring space;
-  Ring zone;  // the paper's
+  Ring zone;  // as an observer finds it
   double lambda;
 };
 
 Construction construct(const Surface& surface, Point user, const Request& request, Random& random);
+
+// The same layers for a space that has been laid out and placed already.
+Construction layers_of(const Surface& surface, Point user, const Layout& layout, Ring space,
+                       Ring zone);
 
 // Throws unless the request is sound and can be met at this position.
 void check_request(const Surface& surface, Point user, const Request& request);

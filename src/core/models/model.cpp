@@ -31,7 +31,7 @@ constexpr std::array<Spelling, 11> kStems{{
 }};
 
 bool is_alpha_suffix(std::string_view suffix) {
-  if (suffix.front() == '_') suffix.remove_prefix(1);
+  if (suffix.front() == '_' || suffix.front() == '-') suffix.remove_prefix(1);
   return suffix == "alpha" || suffix == "a" || suffix == "α";
 }
 
@@ -51,13 +51,13 @@ Model parse_model(std::string_view name) {
   }
   // The name is not repeated: with arguments out of order it could be a position.
   throw Error(kInvalidParameter, "unknown model",
-              "The models are uniform, I, II, III, I_alpha, II_alpha and III_alpha.");
+              "The models are cell, uniform, I, II, III, I_alpha, II_alpha and III_alpha.");
 }
 
 void require_drawable(Model model) {
-  if (is_public_cell(model)) {
-    throw Error(kInvalidParameter, "model \"cell\" is for nvdd_audit only",
-                "Use nvdd_near, or nvdd_cell and nvdd_cover.");
+  if (model == Model::kCellWithPrevious) {
+    throw Error(kInvalidParameter, "model \"cell_previous\" is for nvdd_audit only",
+                "Use nvdd_cell with slack and previous, and then nvdd_cover.");
   }
 }
 
@@ -79,6 +79,7 @@ std::size_t checked_sides(int n) {
 }
 
 double Request::scale_length() const {
+  if (is_public_cell(model)) return iota.value_or(kDefaultIota);
   return sizes_zone() ? iota.value_or(r) : std::max(r, iota.value_or(0));
 }
 

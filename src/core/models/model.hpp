@@ -12,6 +12,9 @@ namespace nvdd {
 
 inline constexpr std::size_t kMaxSides = 32;
 
+// The size of a public cell, unless another is given.
+inline constexpr double kDefaultIota = 500;
+
 enum class Model {
   kUniform,
   kI,
@@ -32,7 +35,7 @@ inline bool is_public_cell(Model model) {
   return model == Model::kCell || model == Model::kCellWithPrevious;
 }
 
-// Throws, with the reason, for the models of cells: they are no random draws.
+// Throws, with the reason, for the model that only the audit can simulate.
 void require_drawable(Model model);
 // Throws, with the reason, for a model that is there to be studied and hides nothing.
 void require_concealing(Model model);
@@ -54,9 +57,7 @@ struct Request {
 
   // Whether the zone given r is sized to hold a disk's worth of area, as against the paper's
   // scaling to a distance from the edges.
-  bool sizes_zone() const {
-    return model == Model::kUniform || is_public_cell(model);
-  }
+  bool sizes_zone() const { return model == Model::kUniform || is_public_cell(model); }
   // The length that sets the scale: iota if the zone is sized, else the larger of r and iota.
   double scale_length() const;
 };

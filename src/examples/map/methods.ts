@@ -87,6 +87,14 @@ export function methodsOf(nvdd: Nvdd, world: World): Record<string, Method> {
       meaning: "Everyone in one cell of a fixed grid sends the same polygon.",
       query: inPublicCell,
     },
+    pentagon: {
+      label: "Public cells, with the pentagon of nvdd_conceal",
+      meaning: "Everyone in one cell sends the same pentagon. This is the default of nvdd_conceal.",
+      query(user, { r, iota }, known) {
+        const space = nvdd.conceal(user, { r, iota });
+        return { ...inCell(nvdd.anonymityZone(space), r, known), space, usesIota: true };
+      },
+    },
     crowd: {
       label: `Crowd cells of ${world.crowd.toLocaleString("en")}`,
       meaning: "Each cell holds at least that many people, and they all send the same polygon.",

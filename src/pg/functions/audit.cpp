@@ -25,8 +25,10 @@ Datum sql_audit(FunctionCallInfo fcinfo) {
   ResultSet result(fcinfo);
   if (!all_given(in.n, in.r, in.model)) PG_RETURN_VOID();
   if (!in.trials.is_given()) throw Error(kNullNotAllowed, "trials must not be null");
-  const Request request = request_argument(
-      {in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, {"nvdd_audit(n => 5, r => 300)"});
+  Request request = request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed},
+                                     {"nvdd_audit(n => 5, r => 300)"});
+  // With cells, the seed only places the simulated users.
+  request.is_seeded = request.is_seeded && request.model != Model::kCell;
   const std::vector<AuditRow> rows = with_random(
       in.seed, [&](Random& random) { return audit(request, in.trials.int4(), random); });
   for (const AuditRow& row : rows) {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "core/models/conceal.hpp"
+#include "core/cells/any_model.hpp"
 #include "pg/base/results.hpp"
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
@@ -40,7 +40,7 @@ Datum sql_construct(FunctionCallInfo fcinfo) {
   const Request request =
       request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, kUsage);
   const Construction draw = with_random(in.seed, [&](Random& random) {
-    return construct(system.surface, user->point, request, random);
+    return construction_for(system.surface, user->point, request, random);
   });
   return record_result(fcinfo,
                        {delaunay_datum(system, draw.delaunay), convex_datum(system, draw.voronoi),

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/base/error.hpp"
+#include "core/cells/any_model.hpp"
 #include "core/earth/box.hpp"
-#include "core/models/conceal.hpp"
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/search/calling_statement.hpp"
@@ -36,7 +36,7 @@ void sql_search(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   require_concealing(request.model);
   const System& system = user->system;
   const PolygonValue space =
-      convex_value(system, conceal(system.surface, user->point, request, process_random()));
+      convex_value(system, space_for(system.surface, user->point, request, process_random()));
   const Area area{bounds_of(system.surface, space.polygons), 0, &space};
   check_other_uses_of_providers(fcinfo, OnLeak::kWarn);
   search(select_places(table, in.geom_column.optional_name(), in.match.optional_datum()),

@@ -1,4 +1,7 @@
 // The SQL functions that read a concealing space as an observer would.
+#include <utility>
+
+#include "core/cells/any_model.hpp"
 #include "pg/base/settings.hpp"
 #include "pg/functions/spatial_arguments.hpp"
 
@@ -13,10 +16,9 @@ struct Arguments {
 PolygonValue zone_of(const Arguments& in, const PolygonUsage& usage) {
   const PolygonValue space = polygon_argument(in.poly, usage);
   const System& system = space.system;
-  const double r = in.r.optional_float8().value_or(0);
-  system.surface.check_length("r", r);
-  return convex_value(system,
-                      space.empty() ? Ring() : anonymity_zone(system.surface, space.ring(), r));
+  Polygons zone = observed_zone(system.surface, space.polygons, in.r.optional_float8().value_or(0));
+  const Datum datum = polygons_datum(system, zone);
+  return {system, std::move(zone), datum};
 }
 
 // In square metres on longitude/latitude, and otherwise in the SRID's own units.

@@ -61,8 +61,8 @@ class Refresh {
     const Box needed = tile.box;
     const auto serves = [&](const LedgerEntry& entry) {
       // A time in the future means that the clock was put back.
-      return entry.srid == system_.srid && holds(entry.tile, needed) && entry.fingerprint == fingerprint_ &&
-             !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
+      return entry.srid == system_.srid && holds(entry.tile, needed) &&
+             entry.fingerprint == fingerprint_ && !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
              static_cast<double>(began_ - entry.fetched) < max_age_ * USECS_PER_SEC &&
              entry.fetched <= GetCurrentTimestamp() &&
              are_present(pairing_.target, entry.sentinels);

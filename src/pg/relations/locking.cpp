@@ -72,10 +72,7 @@ bool matches_caller(FunctionCallInfo fcinfo, Oid row_type) {
 }  // namespace
 
 Oid relation_of_row_type(FunctionCallInfo fcinfo) {
-  struct Arguments {
-    Argument poi;
-  };
-  const Oid row_type = read_arguments<Arguments>(fcinfo).poi.declared_type();
+  const Oid row_type = Argument(fcinfo, 0).declared_type();
   const Oid relation = pg_call([&] { return get_typ_typrelid(row_type); });
   const bool is_composite =
       pg_call([&] { return get_rel_relkind(relation); }) == RELKIND_COMPOSITE_TYPE;

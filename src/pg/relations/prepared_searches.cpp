@@ -21,9 +21,8 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-constexpr std::array<const char*, 5> kSearchFunctions{
-    "nvdd_near",       "nvdd_search",          
-    "nvdd_candidates", "nvdd_candidates_near", "nvdd_serve"};
+constexpr std::array<const char*, 5> kSearchFunctions{"nvdd_near", "nvdd_search", "nvdd_candidates",
+                                                      "nvdd_candidates_near", "nvdd_serve"};
 
 struct SearchedTables {
   std::set<Oid> tables;

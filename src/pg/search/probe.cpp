@@ -45,9 +45,9 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
     const Footprint tight =
         footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
     // A margin for ties is of no use beyond r.
-    const bool ranks = request.cutoff.k && is_near(surface, request.zone.box, tight.circle.centre,
-                                                   tight.circle.radius +
-                                                       request.cutoff.r.value_or(INFINITY));
+    const bool ranks =
+        request.cutoff.k && is_near(surface, request.zone.box, tight.circle.centre,
+                                    tight.circle.radius + request.cutoff.r.value_or(INFINITY));
     const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
     all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);
   }

@@ -34,8 +34,7 @@ std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest
 
   const System& system = request.system;
   const System& stored = candidates.stored;
-  const FootprintMaker maker(system.surface,
-                             request.zone.box,
+  const FootprintMaker maker(system.surface, request.zone.box,
                              [system, stored](const Points& points) {
                                return converted_faithfully(system, stored, points);
                              });

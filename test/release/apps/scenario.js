@@ -111,7 +111,7 @@ export async function play({ calls, places }) {
   const spaces = ["uniform", "IIα"].map((model) => seeded.conceal(HERE, { r: 300, model }));
   const served = await throughAnEndpoint(seeded, places);
   const [moving, peekMilliseconds] = await onTheMove(nvdd, places);
-  const withoutEntropy = await outcomeOf(() => nvdd.conceal(HERE, { r: 300 }).type);
+  const withoutEntropy = await outcomeOf(() => nvdd.conceal(HERE, { r: 300, model: "I" }).type);
 
   const inMemory = nvdd.finder({ fetch: () => places });
   const start = Date.now();

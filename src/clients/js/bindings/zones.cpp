@@ -6,6 +6,7 @@
 
 #include "clients/js/bindings/exchange.hpp"
 #include "clients/js/bindings/host.hpp"
+#include "core/cells/any_model.hpp"
 #include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
@@ -13,7 +14,6 @@
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
 #include "core/earth/region.hpp"
-#include "core/models/conceal.hpp"
 #include "core/publish/mask.hpp"
 #include "core/publish/redact.hpp"
 
@@ -72,22 +72,23 @@ NVDD_EXPORT("chooseCell") double js_choose_cell(double x, double y, double slack
 NVDD_EXPORT("conceal")
 double js_conceal(double x, double y, int n, double r, bool has_iota, double iota) {
   return guarded([&](Inputs& in) {
-    static Random random;
     const Request request{n, r, parse_model(in.bytes()),
                           has_iota ? std::optional(iota) : std::nullopt};
     require_concealing(request.model);
-    return answer_convex(conceal(kEarth, {x, y}, request, random));
+    // A cell needs no secret, and a host may have none to give.
+    static Random unused(0);
+    if (request.model == Model::kCell) {
+      return answer_convex(space_for(kEarth, {x, y}, request, unused));
+    }
+    static Random random;
+    return answer_convex(space_for(kEarth, {x, y}, request, random));
   });
 }
 
 // A concealing space.
 NVDD_EXPORT("anonymityZone") double js_anonymity_zone(double r) {
-  return guarded([&](Inputs& in) {
-    const Polygons space = in.polygons();
-    kEarth.check_length("r", r);
-    if (space.shells.empty()) return answer_polygons({});
-    return answer_convex(anonymity_zone(kEarth, single_ring(kEarth, space), r));
-  });
+  return guarded(
+      [&](Inputs& in) { return answer_polygons(observed_zone(kEarth, in.polygons(), r)); });
 }
 
 // Two convex zones.

@@ -28,7 +28,7 @@ export interface LoadOptions {
    * URL, a Response or a compiled WebAssembly.Module, or a promise of one.
    */
   wasm?: string | object;
-  /** For `conceal`, in a runtime that has no crypto.getRandomValues. */
+  /** For the random models of `conceal`, in a runtime that has no crypto.getRandomValues. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- libraries differ on its type
   getRandomValues?: (bytes: any) => unknown;
 }

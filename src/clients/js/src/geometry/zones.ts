@@ -40,7 +40,7 @@ export interface ConcealOptions {
   r: number;
   /** The number of sides. Default: 5. */
   n?: number;
-  /** Default: "uniform". */
+  /** Default: "cell", which gives everyone in a public cell the same polygon. */
   model?: string;
   iota?: number;
 }
@@ -96,12 +96,12 @@ export class Zones {
     return this.core.shape();
   }
 
-  /** A fresh random convex polygon that covers the disk of r metres around the point. */
+  /** A convex polygon that covers the disk of r metres around the point. */
   conceal(point: Position, options: ConcealOptions): Shape {
-    const { r, n = 5, model = "uniform", iota } = options ?? {};
+    const { r, n = 5, model = "cell", iota } = options ?? {};
     const sides = n === (n | 0) ? n : 0;
     const name = utf8Of(String(model));
-    this.core.requireSeed();
+    if (String(model).trim().toLowerCase() !== "cell") this.core.requireSeed();
     this.core.call("conceal", [name], ...coordinatesOf(point), sides, r, +(iota != null), iota);
     return this.core.shape();
   }
