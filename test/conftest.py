@@ -8,6 +8,7 @@ from contextlib import closing
 import conda_forge
 import pytest
 from map_server import MapServer
+from other_builds import copy_of_source
 
 from harness.server import Sandbox
 
@@ -51,6 +52,11 @@ def database(server, template, fresh_name):
         maker.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY file_copy")
     with server.connect(name) as connection:
         yield connection
+
+
+@pytest.fixture
+def source(tmp_path):
+    return copy_of_source(tmp_path)
 
 
 @pytest.fixture(scope="session")

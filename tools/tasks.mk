@@ -13,7 +13,7 @@ BUILD = $(MAKE) -s --no-print-directory -j$$(nproc)
 option = $(if $(filter command line,$(origin $1)),$2="$$$1")
 
 PYTEST = $(TASK_PYTHON) -m pytest -q -p no:cacheprovider $(call option,ONLY,-k)
-IN_PARALLEL = --numprocesses=auto --maxprocesses=4 --dist=loadfile
+IN_PARALLEL = --numprocesses=3 --dist=loadfile
 
 demo:
 	@$(SETUP) demo
@@ -41,15 +41,15 @@ test-unit:
 	@$(BUILD) build/unit_tests
 	@build/unit_tests --gtest_brief=1 --gtest_filter="*$(if $(call option,ONLY,),$$ONLY)*"
 
-# Slower checks: each way of installing, the recipes for frameworks, and the docs' figures.
-test-release: deb dist
-	@$(SETUP) test frameworks figures client
+# The checks before a release: each way of installing, other toolchains, frameworks and figures.
+test-release: deb dist test-native
+	@$(SETUP) test frameworks figures client builds
 	@$(BUILD) all $(CLIENT_PACKAGE) $(APP_FRAMEWORKS)
 	@$(PYTEST) $(IN_PARALLEL) test/release
 
-# The regression files on other versions of PostgreSQL, with another compiler, and under sanitizers.
+# PostgreSQL 18, and the sanitizers.
 test-builds:
-	@$(SETUP) test builds
+	@$(SETUP) test
 	@$(PYTEST) -rs test/builds
 
 client:
