@@ -117,7 +117,7 @@ std::optional<Box> cell_inside(const Surface& surface, const Ring& corners) {
   if (surface.on_earth()) centre.x = longitude_near(centre.x, 0);
   const double size = reach(Frame::of(surface, corners).project(corners));
   const double least_iota = surface.least_length(centre, size) / 2;
-  const double largest_iota = surface.on_earth() ? std::min(size, surface.least_radius / 4) : size;
+  const double largest_iota = surface.on_earth() ? std::min(size, surface.least_radius / 31) : size;
   for (int level = level_of(surface, largest_iota); level >= level_of(surface, least_iota);
        --level) {
     const Box central = cell_at_level(surface, centre, level);
