@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "pg/base/versions.hpp"
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

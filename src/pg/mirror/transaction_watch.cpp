@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -11,7 +11,7 @@
 #include "core/base/error.hpp"
 #include "pg/base/messages.hpp"
 #include "pg/postgis/catalog.hpp"
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

@@ -7,7 +7,7 @@
 #include "pg/postgis/catalog.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/genam.h>

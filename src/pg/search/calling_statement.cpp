@@ -13,7 +13,7 @@
 #include "pg/relations/prepared_searches.hpp"
 #include "pg/sources/plan_checks.hpp"
 #include "pg/statements/tree_walk.hpp"
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/xact.h>

@@ -9,7 +9,7 @@
 #include "pg/postgis/catalog.hpp"
 #include "pg/relations/lineage.hpp"
 #include "pg/statements/tree_walk.hpp"
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/transam.h>

@@ -1,4 +1,4 @@
-#include "pg/wrappers/foreign_tables.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 
 #include <algorithm>
 #include <cstdint>
