@@ -53,7 +53,7 @@ LTO := $(shell echo 'int main() {}' | $(CXX) -flto=auto -x c++ -o /dev/null - 2>
 # name warnings that only its compiler knows.
 override CXXFLAGS += $(NVDD_CXXFLAGS) -fPIC -fvisibility=hidden -fno-plt $(LTO) \
     -Wno-unknown-warning-option
-override SHLIB_LINK += $(SODIUM_LIBS) -lm -ldl
+override SHLIB_LINK += $(SODIUM_LIBS) -L$(libdir) -lpq -lm -ldl
 # PGXS would link with the C compiler, which does not know which C++ library goes with CXX.
 override COMPILER = $(CXX) $(CXXFLAGS)
 
@@ -64,7 +64,7 @@ src/core/%.o: src/core/%.cpp
 	$(CXX) $(CXXFLAGS) -Isrc $(SODIUM_CFLAGS) $(CORE_CPPFLAGS) -MMD -MP -c -o $@ $<
 
 src/pg/%.o: src/pg/%.cpp nvdd.control
-	$(CXX) $(CXXFLAGS) -Isrc -isystem $(includedir_server) $(CPPFLAGS) \
+	$(CXX) $(CXXFLAGS) -Isrc -isystem $(includedir_server) -idirafter $(includedir) $(CPPFLAGS) \
 	    -DNVDD_VERSION='"$(EXTVERSION)"' -MMD -MP -c -o $@ $<
 
 $(INSTALL_SCRIPT_FILE): $(sort $(wildcard sql/install/*.sql)) tools/assemble-sql.sh

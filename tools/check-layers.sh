@@ -6,7 +6,7 @@ set -euo pipefail
 # From the bottom up. pg and the client each stand on the core, and not on each other.
 layers=(core/base core/geometry core/earth core/models core/cells core/publish core/search
     core/crowds core/audit core/endpoint pg/base pg/postgis pg/statements pg/foreign pg/ogr
-    pg/relations pg/ledger pg/match pg/sources pg/search pg/crowds pg/mirror pg/endpoint
+    pg/relations pg/ledger pg/match pg/sources pg/search pg/wrapper pg/crowds pg/mirror pg/endpoint
     pg/functions clients/js/bindings)
 
 rank_of() {

@@ -51,7 +51,7 @@ npm_unless_present() { command -v npm >/dev/null || echo npm; }
 
 packages_for() {
     if ! [[ $* =~ ^(client|server|unit)$ ]]; then
-        echo g++ libsodium-dev python3 python3-psycopg
+        echo g++ libpq-dev libsodium-dev python3 python3-psycopg
         echo "postgresql-$version" "postgresql-server-dev-$version" "postgresql-$version-postgis-3"
         echo "postgresql-$version-postgis-3-scripts"
     fi
@@ -64,7 +64,7 @@ packages_for() {
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
-                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis
+                echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis openssl pgbouncer
                 ;;
             unit) echo g++ libgtest-dev libsodium-dev ;;
             ci) echo ccache ;;

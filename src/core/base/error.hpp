@@ -22,6 +22,7 @@ inline constexpr SqlState kInvalidBinary{"22P03"};
 inline constexpr SqlState kNotNullViolation{"23502"};
 inline constexpr SqlState kUniqueViolation{"23505"};
 inline constexpr SqlState kReadOnly{"25006"};
+inline constexpr SqlState kNeedsPassword{"2F003"};
 inline constexpr SqlState kTryAgain{"40001"};
 inline constexpr SqlState kNoPrivilege{"42501"};
 inline constexpr SqlState kAmbiguousColumn{"42702"};
@@ -32,6 +33,7 @@ inline constexpr SqlState kWrongObjectType{"42809"};
 inline constexpr SqlState kUndefinedOperator{"42883"};
 inline constexpr SqlState kLimitExceeded{"54000"};
 inline constexpr SqlState kWrongSetUp{"55000"};
+inline constexpr SqlState kInvalidOptionName{"HV00D"};
 inline constexpr SqlState kInternal{"XX000"};
 
 // Messages and hints end up in logs, so they never hold a coordinate or a key.

@@ -70,7 +70,7 @@ double Widening::first_guess() const {
   // counting the second round. No margin there is better than 1.36 by more than 0.02, from k = 1
   // to 50.
   constexpr double kMargin = 1.36;
-  // postgres_fdw's default batch. Saving fewer rows than this saves no round trip.
+  // To save fewer rows than this is not worth the risk of another round.
   constexpr double kRowsWorthARound = 100;
   // A zone may be a single point, and a reach of 0 would never grow.
   if (!sampled_.is_of_nearest) return z_ > 0 ? z_ : 1;

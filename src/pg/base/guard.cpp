@@ -111,10 +111,10 @@ void warn_once(const std::string& message, const std::string& hint) {
   if (warnings_given.insert(message).second) warn(message, hint);
 }
 
-Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo) {
+void raise_what_is_thrown(void (*thunk)(void*), void* closure) {
   Failure failure;
   try {
-    return body(fcinfo);
+    return thunk(closure);
   } catch (const PostgresError& error) {
     failure.postgres = error.data;
   } catch (const Error& error) {

@@ -65,16 +65,32 @@ void warn(const std::string& message, const std::string& hint);
 // Gives each message only once in a connection.
 void warn_once(const std::string& message, const std::string& hint);
 
-// Runs the body of a SQL function, and raises whatever it throws as an error with a SQLSTATE.
-Datum guard(Datum (*body)(FunctionCallInfo), FunctionCallInfo fcinfo);
+void raise_what_is_thrown(void (*thunk)(void*), void* closure);
+
+// For a function that PostgreSQL calls. Whatever `Body` throws is raised as an error with a
+// SQLSTATE.
+template <auto Body, typename... Arguments>
+auto guarded(Arguments... arguments) {
+  using Result = decltype(Body(arguments...));
+  std::conditional_t<std::is_void_v<Result>, bool, Result> result{};
+  auto work = [&] {
+    if constexpr (std::is_void_v<Result>) {
+      Body(arguments...);
+    } else {
+      result = Body(arguments...);
+    }
+  };
+  raise_what_is_thrown([](void* closure) { (*static_cast<decltype(work)*>(closure))(); }, &work);
+  return static_cast<Result>(result);
+}
 
 void check_for_interrupts();
 
 }  // namespace nvdd::pg
 
 // Exports `body` as the SQL-callable `name`.
-#define NVDD_FUNCTION(name, body)                                                    \
-  extern "C" {                                                                       \
-  PG_FUNCTION_INFO_V1(name);                                                         \
-  PGDLLEXPORT Datum name(PG_FUNCTION_ARGS) { return nvdd::pg::guard(body, fcinfo); } \
+#define NVDD_FUNCTION(name, body)                                                      \
+  extern "C" {                                                                         \
+  PG_FUNCTION_INFO_V1(name);                                                           \
+  PGDLLEXPORT Datum name(PG_FUNCTION_ARGS) { return nvdd::pg::guarded<body>(fcinfo); } \
   }

@@ -94,32 +94,12 @@ void delete_row_directly(Oid table, ItemPointerData row) {
   change_table(table, [&](Relation opened) { CatalogTupleDelete(opened, &row); });
 }
 
-bool is_open_in_a_statement(Oid relation) {
-  return pg_call([&] {
-    Relation opened = RelationIdGetRelation(relation);
-    if (opened == nullptr) return false;
-    const bool has_other_user = opened->rd_refcnt > 1;
-    RelationClose(opened);
-    return has_other_user;
-  });
-}
-
-bool holds_lock(Oid relation, LOCKMODE mode) {
-  LOCKTAG tag;
-  SET_LOCKTAG_RELATION(tag, MyDatabaseId, relation);
-  return holds_lock(tag, mode);
-}
-
 bool holds_lock(const LOCKTAG& tag, LOCKMODE mode) {
 #if PG_VERSION_NUM >= 170000
   return LockHeldByMe(&tag, mode, /*orstronger=*/false);
 #else
   return LockHeldByMe(&tag, mode);
 #endif
-}
-
-const List* plans_of_client_statement() {
-  return ActivePortal != nullptr ? ActivePortal->stmts : NIL;
 }
 
 void reparse_statements_that_call(std::uint32_t function_hash) {

@@ -12,13 +12,14 @@
 // - mirror/sentinels.cpp and mirror/staleness.cpp fetch rows by their address, without SQL.
 // - mirror/references.cpp finds foreign keys among a relation's triggers (`trigdesc`).
 // - mirror/session_dependence.cpp reads a relation's row policies (`rd_rsdesc`).
-// - mirror/transaction_watch.cpp sets ExecutorStart_hook.
 // - statements/execute.cpp changes the user as a foreign key's check does, and describes an
 //   ephemeral relation by hand.
 // - statements/spi_scope.cpp and base/settings.cpp read the global `namespace_search_path`.
 //   spi_scope.cpp and mirror/staleness.cpp take a catalog row's xmin for the time of a change.
 // - statements/tree_walk.cpp and sources/plan_checks.cpp read plan trees. relations/locking.cpp
 //   finds the caller's plan in its executor state.
+// - wrapper/statement_start.cpp sets ExecutorRun_hook. wrapper/outer_rows.cpp runs parts of a plan
+//   ahead of time, and sets the parameters that a nested loop would.
 // - ogr/gdal_guard.cpp reads the statement's timer, and the flags of a pending cancel.
 //
 // Two modules lean on other libraries. postgis/stored_layout.hpp reads PostGIS's storage format,
@@ -70,18 +71,8 @@ void fetch_from(Portal cursor, long count, DestReceiver* receiver);
 void insert_row_directly(Oid table, Datum* values, bool* nulls);
 void delete_row_directly(Oid table, ItemPointerData row);
 
-// Whether a running statement has the relation open. An executor keeps its relations open from its
-// start to its end, and only the relation cache's reference count (`rd_refcnt`) shows that. The
-// caller must hold a lock on the relation. Test: test_leaks.py.
-bool is_open_in_a_statement(Oid relation);
-
 // Whether this transaction holds exactly this lock. The signature of LockHeldByMe changed in 17.
 bool holds_lock(const LOCKTAG& tag, LOCKMODE mode);
-bool holds_lock(Oid relation, LOCKMODE mode);
-
-// The plans of the statement that the client sent, as a list of PlannedStmt. Only the global
-// ActivePortal knows them. Test: test_leaks.py.
-const List* plans_of_client_statement();
 
 // Makes PostgreSQL parse anew the prepared statements that call a function, as it does when the
 // function is altered. `function_hash` is the function's hash in the PROCOID cache. The only API,

@@ -9,6 +9,8 @@
 //   scratch.end();
 #pragma once
 
+#include <memory>
+
 #include "pg/base/guard.hpp"
 
 namespace nvdd::pg {
@@ -39,5 +41,22 @@ class ScratchMemory {
   MemoryContext outer_;
   MemoryContext scratch_;
 };
+
+// Calls action(argument) when the context is reset or deleted, which an abort does too.
+inline void at_end_of(MemoryContext context, void (*action)(void*), void* argument) {
+  auto* callback = static_cast<MemoryContextCallback*>(
+      pg_call([&] { return MemoryContextAlloc(context, sizeof(MemoryContextCallback)); }));
+  *callback = {action, argument, nullptr};
+  MemoryContextRegisterResetCallback(context, callback);
+}
+
+// Makes an object that lasts as long as the context does.
+template <typename Object, typename... Arguments>
+Object& make_in(MemoryContext context, Arguments... arguments) {
+  auto object = std::make_unique<Object>(arguments...);
+  at_end_of(
+      context, [](void* own) { delete static_cast<Object*>(own); }, object.get());
+  return *object.release();
+}
 
 }  // namespace nvdd::pg

@@ -94,8 +94,8 @@ NeededRows rows_for(const PlaceQuery& place_query, const EndpointQuery& query, R
   if (!query.zone) {
     return search_space(place_query, convex_value(system, query.space), std::move(limit));
   }
-  return search_zone(
-      place_query, {system.as_geography(), {*query.zone, 0}, {query.r, query.k}, std::move(limit)});
+  return search_zone(place_query,
+                     {system.as_geography(), *query.zone, {query.r, query.k}, std::move(limit)});
 }
 
 // A concealing space already covers its user's radius.

@@ -1,92 +1,43 @@
 #include "pg/foreign/foreign_tables.hpp"
 
-#include <algorithm>
-#include <cstdint>
+#include <cstdlib>
 #include <string_view>
-#include <utility>
 
-#include "pg/base/internals.hpp"
 #include "pg/statements/tree_walk.hpp"
 
 extern "C" {
 #include <access/genam.h>
 #include <access/htup_details.h>
 #include <access/table.h>
-#include <catalog/partition.h>
-#include <catalog/pg_foreign_table.h>
 #include <catalog/pg_user_mapping.h>
+#include <commands/defrem.h>
 #include <foreign/fdwapi.h>
 #include <foreign/foreign.h>
-#include <utils/inval.h>
-#include <utils/rel.h>
-#include <utils/syscache.h>
 }
 
 namespace nvdd::pg {
 namespace {
 
-struct Entry {
-  Oid relation;
-  Oid server;
-  std::vector<Oid> parents;  // the tables that route rows to it
-};
-
-std::vector<Entry> read_catalog() {
-  const List* rows = pg_call([] {
-    List* found = NIL;
-    Relation catalog = table_open(ForeignTableRelationId, AccessShareLock);
-    SysScanDesc scan =
-        systable_beginscan(catalog, InvalidOid, /*indexOK=*/false, nullptr, 0, nullptr);
-    while (HeapTuple row = systable_getnext(scan)) found = lappend(found, heap_copytuple(row));
-    systable_endscan(scan);
-    table_close(catalog, AccessShareLock);
-    return found;
-  });
-  std::vector<Entry> entries;
-  for (HeapTuple row : items_of<HeapTupleData>(rows)) {
-    const auto& table = *reinterpret_cast<Form_pg_foreign_table>(GETSTRUCT(row));
-    const List* parents = pg_call([&] {
-      return get_rel_relispartition(table.ftrelid) ? get_partition_ancestors(table.ftrelid) : NIL;
-    });
-    entries.push_back({table.ftrelid, table.ftserver, oids_of(parents)});
-  }
-  return entries;
+Oid handler_of(Oid server) {
+  return pg_call(
+      [&] { return GetForeignDataWrapper(GetForeignServer(server)->fdwid)->fdwhandler; });
 }
 
-struct ForeignTableList {
-  std::uint64_t relation_changes = 1;
-  std::uint64_t as_of = 0;  // the count at which the entries were read
-  bool is_watching = false;
-  std::vector<Entry> entries;
-} foreign_table_list;
-
-const std::vector<Entry>& all_foreign_tables() {
-  ForeignTableList& list = foreign_table_list;
-  if (!std::exchange(list.is_watching, true)) {
-    pg_call([] {
-      CacheRegisterSyscacheCallback(
-          RELOID, [](Datum, auto, uint32) { ++foreign_table_list.relation_changes; }, 0);
-    });
+DefElem* find_option(const List* options, std::string_view name) {
+  for (DefElem* option : items_of<DefElem>(options)) {
+    if (option->defname == name) return option;
   }
-  if (const std::uint64_t before_reading = list.relation_changes; list.as_of != before_reading) {
-    list.entries = read_catalog();
-    list.as_of = before_reading;
-  }
-  return list.entries;
-}
-
-bool is_open(Oid relation, LOCKMODE mode) {
-  return holds_lock(relation, mode) && is_open_in_a_statement(relation);
+  return nullptr;
 }
 
 }  // namespace
 
 Wrapper wrapper_of_server(Oid server) {
   // A wrapper can have any name, so it is recognised by its handler function.
-  const char* handler = pg_call([&] {
-    return get_func_name(GetForeignDataWrapper(GetForeignServer(server)->fdwid)->fdwhandler);
-  });
-  const std::string_view name = handler != nullptr ? handler : "";
+  const Oid handler = handler_of(server);
+  const char* found = pg_call([&] { return get_func_name(handler); });
+  const std::string_view name = found != nullptr ? found : "";
+  if (name == "_nvdd_wrapper_handler") return Wrapper::kNvdd;
   if (name == "file_fdw_handler") return Wrapper::kFile;
   return name == "postgres_fdw_handler" ? Wrapper::kPostgres : Wrapper::kOther;
 }
@@ -97,14 +48,6 @@ Oid server_of(Oid foreign_table) {
 
 const char* name_of_server(Oid server) {
   return pg_call([&] { return GetForeignServer(server)->servername; });
-}
-
-const char* option_of_server(Oid server, const char* name) {
-  for (DefElem* option :
-       items_of<DefElem>(pg_call([&] { return GetForeignServer(server)->options; }))) {
-    if (std::string_view(option->defname) == name) return strVal(option->arg);
-  }
-  return nullptr;
 }
 
 int count_user_mappings(Oid server) {
@@ -122,15 +65,30 @@ int count_user_mappings(Oid server) {
   });
 }
 
-std::optional<Oid> server_in_use() {
-  const auto is_written = [](Oid relation) { return is_open(relation, RowExclusiveLock); };
-  for (const Entry& table : all_foreign_tables()) {
-    const bool is_used = is_open(table.relation, AccessShareLock) ||
-                         is_open(table.relation, RowShareLock) || is_written(table.relation) ||
-                         std::any_of(table.parents.begin(), table.parents.end(), is_written);
-    if (is_used && wrapper_of_server(table.server) != Wrapper::kFile) return table.server;
-  }
-  return std::nullopt;
+const char* option_in(const List* options, const char* name) {
+  const DefElem* option = find_option(options, name);
+  return option != nullptr ? strVal(option->arg) : nullptr;
+}
+
+const char* option_of_server(Oid server, const char* name) {
+  return option_in(pg_call([&] { return GetForeignServer(server)->options; }), name);
+}
+
+bool is_option_on(const List* options, const char* name, bool by_default) {
+  DefElem* option = find_option(options, name);
+  return option != nullptr ? pg_call([&] { return defGetBoolean(option); }) : by_default;
+}
+
+std::optional<double> iota_of(Oid foreign_table) {
+  const ForeignTable& table = *pg_call([&] { return GetForeignTable(foreign_table); });
+  const char* iota = option_in(table.options, "iota");
+  if (iota == nullptr) iota = option_of_server(table.serverid, "iota");
+  return iota != nullptr ? std::optional(std::strtod(iota, nullptr)) : std::nullopt;
+}
+
+Oid schema_of_wrapper(Oid foreign_table) {
+  const Oid handler = handler_of(server_of(foreign_table));
+  return pg_call([&] { return get_func_namespace(handler); });
 }
 
 }  // namespace nvdd::pg

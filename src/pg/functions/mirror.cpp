@@ -15,7 +15,6 @@
 #include "pg/functions/spatial_arguments.hpp"
 #include "pg/mirror/refresh.hpp"
 #include "pg/mirror/staleness.hpp"
-#include "pg/mirror/transaction_watch.hpp"
 #include "pg/relations/grants.hpp"
 #include "pg/relations/locking.hpp"
 
@@ -81,7 +80,6 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
                 "Call it on the primary. A standby serves the rows once it has replayed them.");
   }
   std::int64_t fetched = 0;
-  MirrorCall call;
   SpiScope::run([&] {
     const Oid source = relation_argument(in.source);
     const Oid target = relation_argument(in.target);
@@ -91,7 +89,6 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
         r == 0 ? as_one_tile(zone, level_of(surface, in.tile.float8()), ledger) : std::nullopt;
     if (only) tiles = {*only};
     fetched = refresh(pairing, ledger, zone.system.as_geography(), tiles, max_age);
-    if (fetched > 0) call.note_fetch(pairing);
   });
   return Int64GetDatum(fetched);
 }

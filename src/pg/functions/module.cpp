@@ -6,6 +6,7 @@
 #include "pg/base/arguments.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/endpoint/endpoint.hpp"
+#include "pg/wrapper/statement_start.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -14,7 +15,7 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-Datum set_up(FunctionCallInfo /*fcinfo*/) {
+void set_up() {
   interrupt_hook = check_for_interrupts;
   define_endpoint_setting();
   pg_call([] {
@@ -25,7 +26,7 @@ Datum set_up(FunctionCallInfo /*fcinfo*/) {
         nullptr);
     MarkGUCPrefixReserved("nvdd");
   });
-  PG_RETURN_VOID();
+  install_statement_hook();
 }
 
 Datum sql_version(FunctionCallInfo /*fcinfo*/) {
@@ -58,7 +59,7 @@ extern "C" {
 PG_MODULE_MAGIC;
 
 // NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming): PostgreSQL's name
-PGDLLEXPORT void _PG_init() { nvdd::pg::guard(nvdd::pg::set_up, nullptr); }
+PGDLLEXPORT void _PG_init() { nvdd::pg::guarded<nvdd::pg::set_up>(); }
 }
 
 NVDD_FUNCTION(nvdd_version, nvdd::pg::sql_version)

@@ -12,7 +12,6 @@
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/functions/spatial_arguments.hpp"
-#include "pg/search/calling_statement.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -92,8 +91,9 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   if (all_given(in.iota, in.zone)) {
     throw Error(kInvalidParameter, "give zone or iota, not both", "iota sizes the default zone.");
   }
-  check_other_uses_of_providers(fcinfo, OnLeak::kRefuse);
-  const double iota = in.iota.optional_float8().value_or(in.zone.is_given() ? 0 : kDefaultIota);
+  const std::optional<double> given =
+      in.iota.is_given() ? in.iota.float8() : iota_of_providers(table);
+  const double iota = given.value_or(in.zone.is_given() ? 0 : kDefaultIota);
   const std::optional<PointValue> user =
       position_argument(in.geom, cutoff.r.value_or(iota), {"nvdd_near(NULL::places, %, r => 300)"});
   if (!user) return;
@@ -103,8 +103,7 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  search(place_query, {system, {zone, 0}, cutoff}, user->point, nullptr,
-         rows_with_distance(place_query, result));
+  search(place_query, {system, zone, cutoff}, user->point, rows_with_distance(place_query, result));
 }
 
 void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
@@ -122,8 +121,8 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
   const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
-  const Area area{search_box(zone.system.surface, zone.polygons), 0};
-  search_zone(place_query, {zone.system.as_geography(), area, cutoff, {max_rows}})
+  const Box box = search_box(zone.system.surface, zone.polygons);
+  search_zone(place_query, {zone.system.as_geography(), box, cutoff, {max_rows}})
       .consume([&](TupleTableSlot* row, Point /*location*/) {
         clear_unrequested_columns(place_query, row);
         result.add(row);

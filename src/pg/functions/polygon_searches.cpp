@@ -9,7 +9,6 @@
 #include "core/earth/box.hpp"
 #include "pg/functions/draw_arguments.hpp"
 #include "pg/functions/spatial_arguments.hpp"
-#include "pg/search/calling_statement.hpp"
 #include "pg/search/search.hpp"
 
 namespace nvdd::pg {
@@ -31,17 +30,20 @@ void sql_search(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   const auto in = read_arguments<Arguments>(fcinfo);
   const std::optional<PointValue> user = user_argument(in.geom, largest_of(in.r, in.iota), kUsage);
   if (!user || !all_given(in.r, in.n, in.model)) return;
-  const Request request{sides_argument(in.n, kUsage), in.r.float8(), model_argument(in.model),
-                        in.iota.optional_float8()};
+  Request request{sides_argument(in.n, kUsage), in.r.float8(), model_argument(in.model),
+                  in.iota.optional_float8()};
   require_concealing(request.model);
+  const bool is_shared = request.model == Model::kCell;
+  if (is_shared && !request.iota) request.iota = iota_of_providers(table);
+  // A random space would not be the same when the statement comes to this call.
+  if (SpiScope::current().caller.only_collects && !is_shared) return;
   const System& system = user->system;
   const PolygonValue space =
       convex_value(system, space_for(system.surface, user->point, request, process_random()));
-  const Area area{bounds_of(system.surface, space.polygons), 0, &space};
-  check_other_uses_of_providers(fcinfo, OnLeak::kWarn);
+  const Box box = bounds_of(system.surface, space.polygons);
   search(select_places(table, in.geom_column.optional_name(), in.match.optional_datum()),
-         {system, area, {request.r, std::nullopt}}, user->point, fcinfo,
-         [&](TupleTableSlot* row, double /*distance*/) { result.add(row); });
+         {system, box, {request.r, std::nullopt}, {}, /*is_for_whole_zone=*/false, &space},
+         user->point, [&](TupleTableSlot* row, double /*distance*/) { result.add(row); });
 }
 
 void sql_candidates(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {

@@ -15,10 +15,6 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-// The longest list that is sent as one comparison for each value. A longer list would make a huge
-// statement, so it is sent as an array, which postgres_fdw then tests on this server.
-constexpr std::size_t kMaxSingleValues = 1000;
-
 struct Member {
   std::string key;  // empty in an array
   JsonbValue value;
@@ -216,19 +212,9 @@ class ColumnFilter {
       has_null = has_null || value.type == jbvNull;
       if (value.type != jbvNull) values.push_back(value);
     }
-    const char* joiner = equal ? " OR " : " AND ";
-    std::string sql;
-    // postgres_fdw can send a value of an extension's type, but not an array of them.
-    if (extension_of_type(type_) == nullptr || values.empty() || values.size() > kMaxSingleValues) {
-      sql = column_ + " " + compare->sql() + (equal ? " ANY (" : " ALL (") +
-            parameters_.add(array_type, array_of(type_, values)) + ")";
-    } else {
-      for (const JsonbValue& value : values) {
-        sql += (sql.empty() ? "" : joiner) + column_ + " " + compare->sql() + " " +
-               parameters_.add(type_, parsed(type_, text_of(value)));
-      }
-    }
-    if (has_null) sql += joiner + column_ + (equal ? " IS NULL" : " IS NOT NULL");
+    std::string sql = column_ + " " + compare->sql() + (equal ? " ANY (" : " ALL (") +
+                      parameters_.add(array_type, array_of(type_, values)) + ")";
+    if (has_null) sql += equal ? " OR " + column_ + " IS NULL" : " AND " + column_ + " IS NOT NULL";
     *sql_ += " AND (" + sql + ")";
   }
 

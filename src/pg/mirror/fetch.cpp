@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cfloat>
-#include <memory>
 #include <string>
 #include <utility>
 
 #include "core/earth/box.hpp"
+#include "pg/mirror/service.hpp"
 #include "pg/mirror/staleness.hpp"
 #include "pg/postgis/point_transform.hpp"
-#include "pg/sources/source.hpp"
+#include "pg/search/provider_search.hpp"
+#include "pg/sources/reader.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -28,7 +29,7 @@ System system_of_rows(const Pairing& pairing, const System& system) {
 std::size_t count_rows(const SpatialTable& target, const System& stored, const Area& area) {
   const Conditions conditions(target, stored, stored.as_geography());
   Parameters parameters;
-  const std::string condition = conditions.meeting(area, conditions.column_boxes(area), parameters);
+  const std::string condition = conditions.in_area(area).whole(parameters);
   Rows result =
       Cursor("SELECT pg_catalog.count(*) FROM " + target.table + " WHERE " + condition, parameters)
           .finish();
@@ -49,11 +50,11 @@ Box column_box_of(const FetchedTile& fetched, const Surface& surface) {
 
 Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vector<Tile>& tiles) {
   const SpatialTable& source = pairing.source.places;
-  Fetched fetched{system_of_rows(pairing, system), {}};
+  const bool is_service = source.lineage.table_of_other_wrapper.has_value();
+  Fetched fetched{system_of_rows(pairing, system), {}, is_service};
   const System& stored = fetched.stored;
-  const std::unique_ptr<Source> provider =
-      open_source(pairing.source, stored, stored.as_geography());
-  fetched.source_tests_exact_shapes = kind_of_source(source).tests_exact_shapes;
+  std::optional<Service> service;
+  if (is_service) service.emplace(pairing.source, stored);
   // The tiles share work_mem, down to its own least value.
   const int kilobytes = std::max(64, work_mem / static_cast<int>(tiles.size()));
   const bool needs_content = roles_may_see_different_rows(source);
@@ -67,9 +68,15 @@ Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vec
     if (!has_whole_source) {
       const Area area =
           reply.column_box ? Area{*reply.column_box, rounding_of(stored.surface, *reply.column_box)}
-                           : Area{{}, DBL_MAX};
-      provider->add_within(
-          area, [&] { return count_rows(pairing.target, stored, area); }, reply.rows);
+                           : kEverywhere;
+      if (service) {
+        service->add_within(area, count_rows(pairing.target, stored, area), reply.rows);
+      } else if (source.is_behind_wrapper()) {
+        add_from_providers(pairing.source, stored, area, reply.rows);
+      } else {
+        const PlaceReader file(pairing.source, stored, stored.as_geography());
+        file.add_within(file.conditions().in_area(area), reply.rows);
+      }
       if (needs_content) reply.content = content_of(reply.rows);
       has_whole_source = !reply.column_box;
     }

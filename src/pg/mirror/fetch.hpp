@@ -29,7 +29,8 @@ Box column_box_of(const FetchedTile& fetched, const Surface& surface);
 struct Fetched {
   System stored;  // the system of the rows
   std::vector<FetchedTile> tiles;
-  bool source_tests_exact_shapes = false;  // as in SourceKind
+  // Whether the source leaves a shape out if only its box meets an area, and not the shape itself.
+  bool source_tests_exact_shapes;
 };
 
 // The caller must release the rows of each tile.

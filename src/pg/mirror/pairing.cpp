@@ -5,8 +5,10 @@
 #include <string>
 #include <utility>
 
+#include "pg/foreign/foreign_tables.hpp"
 #include "pg/mirror/session_dependence.hpp"
 #include "pg/relations/grants.hpp"
+#include "pg/sources/other_wrappers.hpp"
 #include "pg/statements/tree_walk.hpp"
 
 extern "C" {
@@ -122,6 +124,10 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
   const std::vector<Oid>& read = source.lineage.relations;
   if (!source.lineage.has_foreign_table) {
     throw Error(kWrongObjectType, "source must reach a foreign table", kOrder);
+  }
+  if (const std::optional<Oid> other = source.lineage.table_of_other_wrapper;
+      other && wrapper_of_server(server_of(*other)) == Wrapper::kPostgres) {
+    throw refusal_of_wrapper(source);
   }
   SpatialTable target = SpatialTable::open(
       target_id, NameStr(TupleDescAttr(source.columns, source.column_index)->attname));

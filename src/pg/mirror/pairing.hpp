@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "pg/mirror/references.hpp"
-#include "pg/sources/reader.hpp"
+#include "pg/sources/select.hpp"
 
 namespace nvdd::pg {
 

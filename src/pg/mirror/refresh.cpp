@@ -146,9 +146,8 @@ class Refresh {
     choose_sentinels(pairing_.target, fetched);
     const bool has_rows = !is_empty(pairing_.target.lineage);
     for (const FetchedTile& tile : fetched.tiles) {
-      // A provider gives a transaction one snapshot, which may be as old as the transaction.
-      ledger_.add({system_.srid, tile.tile, column_box_of(tile, surface), fingerprint_,
-                   GetCurrentTransactionStartTimestamp(), has_rows, tile.content, tile.sentinels});
+      ledger_.add({system_.srid, tile.tile, column_box_of(tile, surface), fingerprint_, began_,
+                   has_rows, tile.content, tile.sentinels});
     }
     ledger_.set_last_refresh({source_fingerprint, has_rows});
   }

@@ -10,6 +10,7 @@
 #include "core/earth/ewkb.hpp"
 #include "pg/base/varlena.hpp"
 #include "pg/mirror/keys.hpp"
+#include "pg/sources/conditions.hpp"
 #include "pg/statements/execute.hpp"
 
 namespace nvdd::pg {

@@ -1,7 +1,6 @@
 #include "pg/mirror/sentinels.hpp"
 
 #include <algorithm>
-#include <cfloat>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -9,6 +8,7 @@
 
 #include "core/earth/box.hpp"
 #include "pg/postgis/values.hpp"
+#include "pg/sources/conditions.hpp"
 #include "pg/statements/execute.hpp"
 
 extern "C" {
@@ -80,7 +80,7 @@ template <typename Visit>
 void for_each_row(const SpatialTable& target, const System& stored, const Area& area, Visit visit) {
   const Conditions conditions(target, stored, stored.as_geography());
   Parameters parameters;
-  const std::string condition = conditions.meeting(area, conditions.column_boxes(area), parameters);
+  const std::string condition = conditions.in_area(area).whole(parameters);
   // The fetched tiles still fill work_mem, so these rows get less.
   constexpr int kKilobytes = 512;
   Rows rows(columns_of({{"place", type_oid(target.type)},
@@ -101,7 +101,7 @@ void for_each_row(const SpatialTable& target, const System& stored, const Area& 
 Area area_over(const Fetched& fetched) {
   Points corners;
   for (const FetchedTile& tile : fetched.tiles) {
-    if (!tile.column_box) return {{}, DBL_MAX};
+    if (!tile.column_box) return kEverywhere;
     corners.insert(corners.end(), {tile.column_box->low, tile.column_box->high});
   }
   const Surface& surface = fetched.stored.surface;

@@ -1,6 +1,6 @@
 // Fetches boxes from a wrapper that may return part of a reply, or none, and call that success.
 //
-// postgres_fdw reports its failures. A web service behind ogr_fdw may instead cap its replies, page
+// A web service behind ogr_fdw may cap its replies, page
 // them wrongly, or answer every box with nothing. Two checks catch those:
 //
 // - Halves. A reply is whole if its two halves bring exactly the same rows. Otherwise the halves
@@ -17,7 +17,7 @@
 // The control is skipped if the call has already had a row, and nothing would be deleted. Its row
 // also shows whether the layer is in degrees or in metres.
 //
-// The searches and the mirror both fetch through this class. It is never given a position, and it
+// This class is never given a position, and it
 // remembers nothing from one call to the next. So what it asks depends only on the boxes and on the
 // provider's rows.
 #pragma once
@@ -44,8 +44,7 @@ class CheckedReplies {
     System stored;
     bool may_drop_rows;  // as a view does, after the service has sent them
   };
-  // Each function runs one statement. Neither may drop a row because of `match`, since a cap
-  // applies before that.
+  // Each function runs one statement.
   struct Statements {
     std::function<Rows(const Box&)> rows_in;
     std::function<Rows(std::size_t limit)> first_rows;  // any rows that have a place

@@ -10,8 +10,8 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/messages.hpp"
-#include "pg/postgis/catalog.hpp"
 #include "pg/foreign/foreign_tables.hpp"
+#include "pg/postgis/catalog.hpp"
 
 extern "C" {
 #include <access/htup_details.h>

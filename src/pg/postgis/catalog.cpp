@@ -99,6 +99,10 @@ std::optional<SpatialType> spatial_type(Oid type) {
   return std::nullopt;
 }
 
+bool is_in_postgis_schema(Oid function) {
+  return pg_call([&] { return get_func_namespace(function); }) == catalog().schema;
+}
+
 std::string_view to_ewkb(SpatialType type, Datum value) {
   FmgrInfo* send = &entry_of(type).send;
   const bytea* bytes = pg_call([&] { return SendFunctionCall(send, value); });

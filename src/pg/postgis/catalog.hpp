@@ -30,6 +30,8 @@ std::optional<SpatialType> spatial_type(Oid type);
 std::string_view to_ewkb(SpatialType type, Datum value);
 Datum from_ewkb(SpatialType type, std::string_view ewkb);
 
+bool is_in_postgis_schema(Oid function);
+
 // PostGIS's schema, as SQL.
 std::string postgis_schema();
 // The SQL that names a function, type, table or operator of PostGIS, with its schema.

@@ -4,10 +4,10 @@
 #include <set>
 
 #include "pg/base/internals.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 #include "pg/postgis/catalog.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
-#include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/genam.h>
@@ -82,7 +82,10 @@ Lineage Lineage::of(Oid relation) {
     const bool is_foreign = entry.kind == RELKIND_FOREIGN_TABLE;
     const Wrapper wrapper = is_foreign ? wrapper_of_server(server_of(next)) : Wrapper::kFile;
     lineage.has_foreign_table |= is_foreign;
-    lineage.has_wrapper_besides_postgres_fdw |= wrapper == Wrapper::kOther;
+    if (wrapper == Wrapper::kPostgres ||
+        (wrapper == Wrapper::kOther && !lineage.table_of_other_wrapper)) {
+      lineage.table_of_other_wrapper = next;
+    }
     lineage.has_row_policy |= pg_call([&] {
                                 return check_enable_rls(next, InvalidOid, /*noError=*/true);
                               }) == RLS_ENABLED;

@@ -17,8 +17,9 @@ struct Lineage {
   // them are locked.
   std::vector<Oid> relations;
   std::vector<Oid> remote;  // those of them that a provider holds
+  // One of those that is not behind nvdd's wrapper, and if possible one of postgres_fdw.
+  std::optional<Oid> table_of_other_wrapper;
   bool has_foreign_table = false;
-  bool has_wrapper_besides_postgres_fdw = false;
   bool has_view = false;
   bool has_local_rows = false;
   bool has_row_policy = false;

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "pg/base/call_site.hpp"
 #include "pg/relations/prepared_searches.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
@@ -64,9 +63,12 @@ bool matches_caller(FunctionCallInfo fcinfo, Oid row_type) {
   if (pg_call([&] { return get_fn_expr_rettype(fcinfo->flinfo); }) == row_type) {
     return have_same_types(result->expectedDesc, columns);
   }
-  const PlannedStmt* caller = calling_statement(fcinfo);
-  // Once a call has passed its checks, the lock is held to the end of the statement.
-  return caller == nullptr || is_call_site_checked(fcinfo) || !selects_lost_field(*caller, columns);
+  const EState* caller = result->econtext->ecxt_estate;
+  // A call may run for many rows. The first takes a lock that is held to the end of the statement,
+  // so only that one checks, and leaves a mark.
+  const bool is_checked = std::exchange(fcinfo->flinfo->fn_extra, fcinfo->flinfo) != nullptr;
+  return is_checked || caller == nullptr || caller->es_plannedstmt == nullptr ||
+         !selects_lost_field(*caller->es_plannedstmt, columns);
 }
 
 }  // namespace
@@ -99,12 +101,6 @@ Oid relation_argument(Argument regclass) {
     throw try_again("a table was dropped or renamed");
   }
   throw Error(kWrongObjectType, "the relation must be a table or view");
-}
-
-const PlannedStmt* calling_statement(FunctionCallInfo set_returning) {
-  const EState* caller =
-      reinterpret_cast<ReturnSetInfo*>(set_returning->resultinfo)->econtext->ecxt_estate;
-  return caller == nullptr ? nullptr : caller->es_plannedstmt;
 }
 
 }  // namespace nvdd::pg

@@ -20,7 +20,4 @@ Oid relation_of_row_type(FunctionCallInfo fcinfo);
 // Returns the relation that has the regclass's name now, as a plain query would find it.
 Oid relation_argument(Argument regclass);
 
-// Returns the statement that called a set-returning function, or null if no plan called it.
-const PlannedStmt* calling_statement(FunctionCallInfo set_returning);
-
 }  // namespace nvdd::pg

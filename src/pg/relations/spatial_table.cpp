@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "pg/base/varlena.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 #include "pg/ogr/gdal_guard.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/statements/cursor.hpp"
@@ -79,14 +80,14 @@ int find_spatial_column(const Description& table, const char* name) {
           " ADD geom geometry(Point, 4326) GENERATED ALWAYS AS (ST_Point(lon, lat, 4326)) STORED;");
 }
 
-struct Declaration {
-  std::int32_t srid = 0;
-  SpatialTable::Shapes shapes = SpatialTable::kAnything;
-};
+bool is_readable(char kind) {
+  return std::string_view("rvmfp").find(kind) != std::string_view::npos;
+}
 
-Declaration declaration_of(const FormData_pg_attribute& column) {
-  int32 typmod = column.atttypmod;
-  pg_call([&] { getBaseTypeAndTypmod(column.atttypid, &typmod); });
+}  // namespace
+
+SpatialTable::Declaration declaration_of(Oid type, std::int32_t typmod) {
+  pg_call([&] { getBaseTypeAndTypmod(type, &typmod); });
   if (typmod < 0) return {};
   const Datum srid = PostgisFunction("postgis_typmod_srid", {INT4OID})({Int32GetDatum(typmod)});
   const Datum shape = PostgisFunction("postgis_typmod_type", {INT4OID})({Int32GetDatum(typmod)});
@@ -97,12 +98,6 @@ Declaration declaration_of(const FormData_pg_attribute& column) {
   return {DatumGetInt32(srid),
           is("Line") || is("Polygon") ? SpatialTable::kOnePart : SpatialTable::kAnything};
 }
-
-bool is_readable(char kind) {
-  return std::string_view("rvmfp").find(kind) != std::string_view::npos;
-}
-
-}  // namespace
 
 std::string cast_sql(const std::string& expression, Oid type) {
   return expression + "::" + pg_call([&] {
@@ -118,7 +113,7 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
   const Description table = describe(relation);
   const int index = find_spatial_column(table, column_name);
   const FormData_pg_attribute& attribute = *TupleDescAttr(table.columns, index);
-  const Declaration declared = declaration_of(attribute);
+  const Declaration declared = declaration_of(attribute.atttypid, attribute.atttypmod);
   SpatialTable places{relation,
                       table.name,
                       table.columns,
@@ -130,7 +125,7 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
                       Lineage::of(relation)};
   places.column = places.column_sql(index);
   SpiScope::current().refresh_snapshot_for(places.lineage.relations);
-  if (places.lineage.has_wrapper_besides_postgres_fdw) {
+  if (places.lineage.table_of_other_wrapper) {
     SpiScope::current().guard_with(
         [remote = places.lineage.remote] { return GdalGuard::for_tables(remote); });
   }
@@ -139,10 +134,9 @@ SpatialTable SpatialTable::open(Oid relation, const char* column_name) {
 
 std::optional<System> SpatialTable::find_system() const {
   if (declared_srid != 0) return System::of(type, declared_srid);
-  // Several rows are read, so that one stray SRID is not taken for the whole column's. 16 still fit
-  // in one round trip to a provider.
+  // Several rows are read, so that one stray SRID is not taken for the whole column's.
   const std::string sql = "SELECT " + postgis_name("st_srid") + "(" + column + ") FROM " + table +
-                          " WHERE " + column + " IS NOT NULL LIMIT 16";
+                          " WHERE " + search_mark() + " AND " + column + " IS NOT NULL LIMIT 16";
   Rows rows = Cursor(sql, {}, {is_plain() ? Planning::kGeneric : Planning::kCustom}).finish();
   std::optional<std::int32_t> srid;
   rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
@@ -153,6 +147,14 @@ std::optional<System> SpatialTable::find_system() const {
   rows.release();
   if (!srid) return std::nullopt;
   return System::of(type, *srid);
+}
+
+std::string SpatialTable::search_mark() const {
+  if (!is_behind_wrapper()) return "true";
+  const Oid schema = schema_of_wrapper(lineage.remote[0]);
+  return pg_call(
+             [&] { return quote_qualified_identifier(get_namespace_name(schema), kSearchMark); }) +
+         ("(" + column + ")");
 }
 
 int SpatialTable::index_of(const std::string& name, const char* argument) const {

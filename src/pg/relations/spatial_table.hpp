@@ -20,6 +20,10 @@ std::string cast_sql(const std::string& expression, Oid type);
 struct SpatialTable {
   // The shapes that the column's declared type allows.
   enum Shapes { kPoints, kOnePart, kAnything };
+  struct Declaration {
+    std::int32_t srid = 0;
+    Shapes shapes = kAnything;
+  };
 
   Oid relation;
   std::string table;
@@ -38,6 +42,12 @@ struct SpatialTable {
   Column spatial_column() const { return {relation, static_cast<AttrNumber>(column_index + 1)}; }
   // Whether this is one ordinary local table, with no view, partition or provider behind it.
   bool is_plain() const { return lineage.relations.size() == 1 && lineage.has_local_rows; }
+  // Whether it has a provider, and nvdd's wrapper reaches each of them.
+  bool is_behind_wrapper() const {
+    return !lineage.remote.empty() && !lineage.table_of_other_wrapper;
+  }
+  // A condition that is always true. It tells the wrapper that the statement is one of nvdd's.
+  std::string search_mark() const;
 
   // Returns the column's system, from its declared SRID or else from its first rows. Returns
   // nothing if it has neither.
@@ -60,5 +70,8 @@ struct SpatialTable {
   // is written as NULL.
   std::string select_list(const std::vector<bool>& is_fetched) const;
 };
+
+// What the type of a spatial column says of its rows.
+SpatialTable::Declaration declaration_of(Oid type, std::int32_t typmod);
 
 }  // namespace nvdd::pg

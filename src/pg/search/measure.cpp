@@ -6,6 +6,7 @@
 
 #include "core/earth/ewkb.hpp"
 #include "core/earth/region.hpp"
+#include "core/search/distance_bounds.hpp"
 #include "pg/postgis/point_transform.hpp"
 #include "pg/sources/conditions.hpp"
 
@@ -104,6 +105,23 @@ bool DistanceCalculator::is_within(double distance, double r) {
   }
   return DatumGetBool(within_function(from_.system.type)(
       {last_.value(), from_datum_, Float8GetDatum(r), kOnSpheroid}));
+}
+
+double kth_distance(Candidates& candidates, const PointValue& from, std::size_t k) {
+  DistanceCalculator calculator(from, candidates);
+  const std::vector<bool> may_be_answer =
+      possible_answers(from.system.surface, from.point, candidates.locations, INFINITY, k);
+  std::vector<double> distances;
+  candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
+    if (!may_be_answer[index]) return;
+    if (const std::optional<double> distance = calculator.distance(index, row)) {
+      distances.push_back(*distance);
+    }
+  });
+  if (distances.size() < k) return INFINITY;
+  const auto kth = distances.begin() + static_cast<std::ptrdiff_t>(k - 1);
+  std::nth_element(distances.begin(), kth, distances.end());
+  return *kth;
 }
 
 IntersectionTest::IntersectionTest(const PolygonValue& space, const Candidates& candidates)

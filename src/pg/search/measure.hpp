@@ -37,6 +37,9 @@ class DistanceCalculator {
   std::optional<Datum> last_;
 };
 
+// Returns infinity if fewer than k candidates can be measured.
+double kth_distance(Candidates& candidates, const PointValue& from, std::size_t k);
+
 // Tests whether each candidate meets a concealing space.
 class IntersectionTest {
  public:

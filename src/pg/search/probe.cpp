@@ -27,7 +27,7 @@ void keep_marked(std::vector<Footprint>& places, const std::vector<bool>& is_kep
 // The margin that a box needs, so that no place which is all but needed is ruled out with it.
 double tie_margin_of(const SearchRequest& request, const Box& box, Places places) {
   const Surface& surface = request.system.surface;
-  const Box& zone = request.zone.box;
+  const Box& zone = request.zone;
   const double apart = distance_between(surface, middle_of(surface, zone), middle_of(surface, box));
   return near_tie_margin(surface, zone, static_cast<std::size_t>(request.cutoff.k.value()),
                          apart + radius_of(surface, zone) + radius_of(surface, box), places);
@@ -42,11 +42,10 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
   double least_radius = INFINITY;
   for (const Box& box : boxes) {
     least_radius = std::min(least_radius, radius_of(surface, box));
-    const Footprint tight =
-        footprint_of(surface, box, 10 * rounding_near(surface, request.zone.box));
+    const Footprint tight = footprint_of(surface, box, 10 * rounding_near(surface, request.zone));
     // A margin for ties is of no use beyond r.
     const bool ranks =
-        request.cutoff.k && is_near(surface, request.zone.box, tight.circle.centre,
+        request.cutoff.k && is_near(surface, request.zone, tight.circle.centre,
                                     tight.circle.radius + request.cutoff.r.value_or(INFINITY));
     const Places places = has_shape ? Places::kAnyShapes : Places::kPoints;
     all.push_back(ranks ? footprint_of(surface, box, tie_margin_of(request, box, places)) : tight);
@@ -60,7 +59,7 @@ std::vector<bool> may_hold_answer(const SearchRequest& request, std::vector<Foot
 // Only the endpoint limits a search in a concealing space. Its spaces are straight in degrees.
 std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footprint>& known,
                                  const std::vector<Box>& boxes) {
-  const RoughSpace space(request.zone.space->polygons);
+  const RoughSpace space(request.space->polygons);
   std::vector<bool> is_inside(known.size());
   for (std::size_t i = 0; i < known.size(); ++i) {
     const Point point = known[i].circle.centre;
@@ -77,15 +76,15 @@ std::vector<bool> may_meet_space(const SearchRequest& request, std::vector<Footp
 
 }  // namespace
 
-std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, const Area& area) {
+std::vector<Box> needed_boxes(const PlaceReader& reader, const SearchRequest& request,
+                              const Area& area) {
   const System& system = request.system;
-  const System& stored = source.stored();
+  const System& stored = reader.stored();
   const std::size_t rows = rows_to_probe(request.cutoff.k.value_or(request.limit.rows / 8));
   ScratchMemory scratch;
   const auto probe = [&](const Box& box) {
     scratch.reset();
-    const std::vector<Box> one_box{box};
-    Candidates first = source.within({{}, 0, nullptr, &one_box}, {rows});
+    Candidates first = reader.within(reader.conditions().in_stored_boxes({box}), {rows});
     Probe shown{footprints_of(first, request), first.is_partial};
     first.rows.release();
     return shown;
@@ -95,12 +94,12 @@ std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, cons
     return images.size() == 1 ? std::optional(images[0]) : std::nullopt;
   };
   const auto may_hold_needed = [&](std::vector<Footprint>& known, const std::vector<Box>& boxes) {
-    return request.zone.space != nullptr ? may_meet_space(request, known, boxes)
-                                         : may_hold_answer(request, known, boxes);
+    return request.space != nullptr ? may_meet_space(request, known, boxes)
+                                    : may_hold_answer(request, known, boxes);
   };
   // An index rounds its boxes to floats, which on the Earth are up to 2 m apart.
   const double least_radius =
-      system.surface.on_earth() ? 2 : 0x1p20 * rounding_near(system.surface, request.zone.box);
+      system.surface.on_earth() ? 2 : 0x1p20 * rounding_near(system.surface, request.zone);
   std::vector<Box> boxes =
       narrowed({stored.surface, system.surface, least_radius, probe, image_of, may_hold_needed},
                column_boxes_of(area, system, stored));

@@ -5,12 +5,13 @@
 #include <vector>
 
 #include "pg/search/request.hpp"
-#include "pg/sources/source.hpp"
+#include "pg/sources/reader.hpp"
 
 namespace nvdd::pg {
 
 // Returns boxes of the stored system that each needed place meets, given an area that holds all
-// those places. The source must be able to probe. Throws LimitExceeded once the probes show that.
-std::vector<Box> needed_boxes(Source& source, const SearchRequest& request, const Area& area);
+// those places. The reader must be able to probe. Throws LimitExceeded once the probes show that.
+std::vector<Box> needed_boxes(const PlaceReader& reader, const SearchRequest& request,
+                              const Area& area);
 
 }  // namespace nvdd::pg

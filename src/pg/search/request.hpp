@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/base/error.hpp"
+#include "core/search/widening.hpp"
 #include "pg/sources/candidates.hpp"
 #include "pg/sources/conditions.hpp"
 
@@ -34,11 +35,17 @@ struct ResultLimit {
 
 struct SearchRequest {
   System system;
-  Area zone;  // if it has a concealing space, that already covers r
+  Box zone;
   Cutoff cutoff;
   ResultLimit limit = {};
   bool is_for_whole_zone = false;  // whether its candidates are trimmed, instead of refined
+  // If given, only the places that meet this concealing space are needed. It already covers r, and
+  // `zone` is its box.
+  const PolygonValue* space = nullptr;
 };
+
+// The arguments of core/search/widening.hpp. The request must have a k.
+NearestSearch nearest_search_of(const SearchRequest& request, bool has_costly_rounds);
 
 struct LimitExceeded : Error {
   explicit LimitExceeded(std::size_t max_rows)

@@ -1,5 +1,6 @@
 #include "pg/search/search.hpp"
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -7,10 +8,11 @@
 #include "core/base/invariant.hpp"
 #include "core/cells/cover.hpp"
 #include "core/earth/box.hpp"
+#include "pg/foreign/foreign_tables.hpp"
 #include "pg/relations/grants.hpp"
-#include "pg/search/calling_statement.hpp"
 #include "pg/search/mirror_warning.hpp"
 #include "pg/search/trim.hpp"
+#include "pg/sources/other_wrappers.hpp"
 
 namespace nvdd::pg {
 
@@ -31,8 +33,7 @@ std::vector<bool> with_tie_breakers(const SpatialTable& places, std::vector<bool
 
 bool holds_user(const SearchRequest& request, Point user) {
   const Surface& surface = request.system.surface;
-  const Area& zone = request.zone;
-  return overlap(surface, grown(surface, zone.box, with_margin(surface, zone.box, 0)),
+  return overlap(surface, grown(surface, request.zone, with_margin(surface, request.zone, 0)),
                  {user, user});
 }
 
@@ -42,14 +43,10 @@ bool is_denial(const ErrorData& error) {
 
 // The provider's half of a search. Returns nothing if the table has no place at all.
 std::optional<Candidates> candidates_for(const PlaceQuery& place_query,
-                                         const SearchRequest& request,
-                                         FunctionCallInfo caller_to_check = nullptr) {
+                                         const SearchRequest& request) {
   const std::optional<System> stored = place_query.places.find_system();
   if (!stored) return std::nullopt;
-  const PlanCheck check = [caller_to_check](const PlannedStmt& plan) {
-    if (caller_to_check != nullptr) require_no_lookup(plan, caller_to_check);
-  };
-  return gather(*open_source(place_query, *stored, request.system, check), request);
+  return gather(place_query, *stored, request);
 }
 
 NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest& request) {
@@ -60,18 +57,32 @@ NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest
 }
 
 void answer(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            FunctionCallInfo caller_to_check, const Emit& emit) {
-  std::optional<Candidates> candidates = candidates_for(place_query, request, caller_to_check);
+            const Emit& emit) {
+  std::optional<Candidates> candidates = candidates_for(place_query, request);
   if (!candidates) return;
-  refine(*candidates, place_query.places.columns, {request.system, user}, request.cutoff, emit);
+  if (!SpiScope::current().caller.only_collects) {
+    refine(*candidates, place_query.places.columns, {request.system, user}, request.cutoff, emit);
+  }
   candidates->rows.release();
 }
 
 }  // namespace
 
+SpiScope::Caller caller_of(FunctionCallInfo fcinfo) {
+  const ExprContext* context = reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo)->econtext;
+  return {context->ecxt_estate, context == OnlyCollecting::collecting_call};
+}
+
+std::optional<double> iota_of_providers(Oid table) {
+  std::optional<double> largest;
+  for (const Oid remote : Lineage::of(table).remote) largest = std::max(largest, iota_of(remote));
+  return largest;
+}
+
 PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                          const std::optional<std::vector<std::string>>& columns) {
   SpatialTable places = SpatialTable::open(table, geom_column);
+  if (places.lineage.table_of_other_wrapper) throw refusal_of_wrapper(places);
   std::vector<bool> is_fetched(places.columns->natts);
   if (columns) {
     for (const std::string& name : *columns) is_fetched[places.index_of(name, "columns")] = true;
@@ -88,21 +99,21 @@ PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum
 }
 
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            FunctionCallInfo caller_to_check, const Emit& emit) {
+            const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
   const SpatialTable& places = place_query.places;
   warn_of_unbounded_search(places, request.cutoff);
   if (request.cutoff.k == 0) return;
   PlaceQuery widened = place_query;
-  // Without k a tie decides only the order, which is not worth a provider's traffic.
-  if (request.cutoff.k || !kind_of_source(places).has_costly_statements) {
+  // A provider is asked only for the columns that the caller named.
+  if (!places.is_behind_wrapper()) {
     widened.is_fetched = with_tie_breakers(places, place_query.is_fetched);
   }
-  const auto work = [&] { answer(widened, request, user, caller_to_check, emit); };
-  // A table behind a view or on a provider has grants of its own, which may deny the extra columns.
-  // The search is then run again without them.
+  const auto work = [&] { answer(widened, request, user, emit); };
+  // A table behind a view has grants of its own, which may deny the extra columns. The search is
+  // then run again without them.
   if (widened.is_fetched == place_query.is_fetched || places.is_plain()) return work();
-  if (!attempt(is_denial, work)) answer(place_query, request, user, caller_to_check, emit);
+  if (!attempt(is_denial, work)) answer(place_query, request, user, emit);
 }
 
 NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request) {
@@ -123,8 +134,9 @@ NeededRows search_space(const PlaceQuery& place_query, PolygonValue space, Resul
   const Box box = bounds_of(space.system.surface, space.polygons);
   if (!stored->same_as(space.system)) space = as_geography(space);
   const SearchRequest request{
-      space.system, {box, 0, &space}, {/*r=*/0, std::nullopt}, std::move(limit)};
-  return needed_rows(gather(*open_source(place_query, *stored, space.system), request), request);
+      space.system, box, {/*r=*/0, std::nullopt}, std::move(limit), /*is_for_whole_zone=*/false,
+      &space};
+  return needed_rows(gather(place_query, *stored, request), request);
 }
 
 }  // namespace nvdd::pg

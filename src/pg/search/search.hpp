@@ -9,6 +9,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "pg/base/results.hpp"
@@ -22,10 +23,11 @@ namespace nvdd::pg {
 PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum> match,
                          const std::optional<std::vector<std::string>>& columns = std::nullopt);
 
-// If `caller_to_check` is given, each fetch first checks that the statement which made that call
-// does not look rows up on the same provider.
+// The largest option `iota` of the table's providers.
+std::optional<double> iota_of_providers(Oid table);
+
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            FunctionCallInfo caller_to_check, const Emit& emit);
+            const Emit& emit);
 
 // The rows that the provider's half of a search hands over, in no order.
 struct NeededRows {
@@ -49,6 +51,23 @@ NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request);
 // The same for the rows that meet a concealing space.
 NeededRows search_space(const PlaceQuery& place_query, PolygonValue space, ResultLimit limit = {});
 
+// While this exists, the search that is called in this context only tells the wrapper what it will
+// need; see wrapper/statement_start.hpp.
+class OnlyCollecting {
+ public:
+  explicit OnlyCollecting(const ExprContext* call) : outer_(std::exchange(collecting_call, call)) {}
+  OnlyCollecting(const OnlyCollecting&) = delete;
+  OnlyCollecting& operator=(const OnlyCollecting&) = delete;
+  ~OnlyCollecting() { collecting_call = outer_; }
+
+  static inline const ExprContext* collecting_call = nullptr;
+
+ private:
+  const ExprContext* outer_;
+};
+
+SpiScope::Caller caller_of(FunctionCallInfo fcinfo);
+
 // The body of a SQL function whose first argument names a table, as NULL::places does. `Fill` adds
 // the rows of the result.
 template <void (*Fill)(FunctionCallInfo, Oid, ResultSet&)>
@@ -57,6 +76,7 @@ Datum rows_of_places(FunctionCallInfo fcinfo) {
     // The table is locked first, because until then the row type of the result could change.
     const Oid table = relation_of_row_type(fcinfo);
     ResultSet result(fcinfo);
+    SpiScope::current().caller = caller_of(fcinfo);
     Fill(fcinfo, table, result);
   });
   PG_RETURN_VOID();

@@ -21,6 +21,11 @@ std::vector<bool> surely_needed_among(Candidates& candidates, const SearchReques
 // Throws LimitExceeded if more rows are marked.
 void require_at_most(std::size_t max_rows, const std::vector<bool>& is_needed);
 
+// For a read that stopped early. Throws if the rows that are surely needed are already too many, or
+// if asked, too large. Otherwise counts them.
+std::size_t count_within_limit(Candidates& candidates, const SearchRequest& request,
+                               bool checks_size);
+
 // The same two for footprints, in a search that has no concealing space. `grain` is as in
 // rim_walk.hpp.
 std::vector<Footprint> footprints_of(Candidates& candidates, const SearchRequest& request);

@@ -1,6 +1,6 @@
 // The rows that a provider returned, together with where each of them is.
 //
-// A Source makes them, gather.cpp checks whether they are enough, and refine.cpp picks the answer.
+// search/gather.hpp gets them, and search/refine.hpp picks the answer from them.
 #pragma once
 
 #include <cstddef>

@@ -1,6 +1,7 @@
 #include "pg/sources/conditions.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "core/cells/cover.hpp"
 #include "core/earth/antimeridian.hpp"
@@ -38,18 +39,6 @@ Datum box_datum(const System& system, const Box& box) {
                    Encoder().multipoint(axis_extremes(system.surface, box, 0), system.srid));
 }
 
-// Writes ST_Intersects, or a substitute where that would lose places that ST_DWithin finds.
-std::string meets(const std::string& column, const PolygonValue& space, Parameters& parameters) {
-  const std::string polygon = value_of(space.system, space.datum, parameters);
-  // On geometry, ST_Intersects uses GEOS, which misses invalid places or fails on them.
-  if (space.system.type == SpatialType::kGeometry) {
-    return call("st_dwithin", column + ", " + polygon + ", 0::pg_catalog.float8");
-  }
-  if (!is_polar(space)) return call("st_intersects", column + ", " + polygon);
-  return column + postgis_operator("&&") + polygon + " AND (" + column + postgis_operator("<->") +
-         polygon + ") OPERATOR(pg_catalog.=) 0::pg_catalog.float8";
-}
-
 }  // namespace
 
 bool is_polar(const PolygonValue& space) {
@@ -63,7 +52,7 @@ bool is_polar(const PolygonValue& space) {
 
 std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
                                  const System& stored) {
-  if (area.reach >= kEndless || area.stored_boxes != nullptr) return {};
+  if (area.reach >= kEndless) return {};
   const Surface& surface = search_system.surface;
   const Box box = grown(surface, area.box, with_margin(surface, area.box, area.reach));
   if (surface.on_earth() && goes_round(box) && box.high.y - box.low.y >= 180) return {};
@@ -71,11 +60,10 @@ std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
 }
 
 Conditions::Conditions(const SpatialTable& places, const System& stored,
-                       const System& search_system, Purpose purpose)
+                       const System& search_system)
     : places_(places),
       stored_(stored),
       search_system_(search_system),
-      purpose_(purpose),
       uses_geography_index_(stored.type == SpatialType::kGeography ||
                             (stored.surface.on_earth() && stored.casts_to_geography &&
                              is_indexed_as_geography(places.spatial_column()))) {
@@ -128,22 +116,6 @@ std::string Conditions::in_geodetic_box(const Area& area, const std::vector<Box>
                   parameters);
 }
 
-std::string Conditions::in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
-                                        Parameters& parameters) const {
-  // A provider's indexes cannot be seen from here, so it gets conditions for both kinds of index.
-  const bool may_have_cast_index = purpose_ == kToSaveTraffic && is_points() &&
-                                   stored_.surface.on_earth() && stored_.casts_to_geography;
-  if (!uses_geography_index_ && !may_have_cast_index) return in_boxes(column_boxes, parameters);
-  std::string geodetic = in_geodetic_box(area, column_boxes, parameters);
-  if (stored_.type == SpatialType::kGeometry) {
-    return in_boxes(column_boxes, parameters) + " AND " + geodetic;
-  }
-  if (purpose_ == kForIndex) return geodetic;
-  if (is_points()) return geodetic + " AND " + in_boxes(column_boxes, parameters);
-  // A great-circle edge leaves the box of its ends.
-  return geodetic + " AND (" + has_edges() + " OR " + in_boxes(column_boxes, parameters) + ")";
-}
-
 // An index serves a list of boxes with one bitmap, and so finds each row once.
 std::string Conditions::in_any_of(const std::vector<Box>& boxes, Parameters& parameters) const {
   const System indexed = uses_geography_index_ ? stored_.as_geography() : stored_;
@@ -166,57 +138,38 @@ std::string Conditions::in_any_of(const std::vector<Box>& boxes, Parameters& par
          ")";
 }
 
-// The condition for a column that is in the same system as the concealing space.
-std::string Conditions::in_space(const Area& area, Parameters& parameters) const {
-  if (purpose_ == kToSaveTraffic && places_.shapes != SpatialTable::kAnything) {
-    return meets(places_.column, *area.space, parameters);
-  }
-  std::string sql =
-      places_.column + postgis_operator("&&") + value_of(stored_, area.space->datum, parameters);
-  if (purpose_ == kForIndex) return sql;
-  // PostGIS can lose a curve, or a collection that has an empty member.
-  return sql + " AND (" + has_edges() + " OR " + call("st_iscollection", places_.as_geometry()) +
-         " OR " + meets(places_.column, *area.space, parameters) + ")";
+Lookup Conditions::in_area(const Area& area) const {
+  const std::vector<Box> boxes = column_boxes_of(area, search_system_, stored_);
+  const auto whole = [this, area, boxes](Parameters& parameters) {
+    if (boxes.empty()) return has_place();
+    if (!uses_geography_index_) return in_boxes(boxes, parameters);
+    std::string geodetic = in_geodetic_box(area, boxes, parameters);
+    if (stored_.type == SpatialType::kGeography) return geodetic;
+    return in_boxes(boxes, parameters) + " AND " + geodetic;
+  };
+  return lookup_of(boxes, whole, boxes);
 }
 
-// An exact condition, if the area is a concealing space and the provider can test it safely.
-std::optional<std::string> Conditions::exactly(const Area& area, Parameters& parameters) const {
-  if (purpose_ == kForIndex || !is_points() || area.space == nullptr) return std::nullopt;
-  std::string column = places_.column;
-  if (search_system_.type == SpatialType::kGeometry) {
-    if (!is_native()) return std::nullopt;
-  } else if (!search_system_.suits_geography_index()) {
-    return std::nullopt;
-  } else if (stored_.srid == search_system_.srid) {
-    column = as_geography();
-  } else {
-    column = call("geography", call("st_transform", places_.as_geometry() + ", " +
-                                                        std::to_string(search_system_.srid)));
-  }
-  return meets(column, *area.space, parameters);
+Lookup Conditions::in_space(const PolygonValue& space) const {
+  Lookup around = in_area({bounds_of(search_system_.surface, space.polygons), 0});
+  if (!is_native(stored_, search_system_)) return around;
+  const auto whole = [this, &space](Parameters& parameters) {
+    return places_.column + postgis_operator("&&") + value_of(stored_, space.datum, parameters);
+  };
+  return lookup_of(around.column_boxes, whole, around.column_boxes);
 }
 
-std::string Conditions::meeting(const Area& area, const std::vector<Box>& column_boxes,
-                                Parameters& parameters) const {
-  if (area.stored_boxes != nullptr) return in_any_of(*area.stored_boxes, parameters);
-  if (area.space != nullptr && is_native()) return in_space(area, parameters);
-  if (column_boxes.empty()) return has_place();
-  const std::string sql = in_column_boxes(area, column_boxes, parameters);
-  const std::optional<std::string> exact = exactly(area, parameters);
-  return exact ? sql + " AND " + *exact : sql;
+Lookup Conditions::in_stored_boxes(const std::vector<Box>& boxes) const {
+  const auto whole = [this, boxes](Parameters& parameters) { return in_any_of(boxes, parameters); };
+  return lookup_of({}, whole, boxes.size() == 1 ? boxes : std::vector<Box>());
 }
 
-std::vector<Condition> Conditions::alternatives(const Area& area,
-                                                const std::vector<Box>& column_boxes) const {
-  const bool is_one_box = area.stored_boxes != nullptr && area.stored_boxes->size() == 1;
-  const std::vector<Box>& boxes = is_one_box ? *area.stored_boxes : column_boxes;
-  if (uses_geography_index_ || boxes.empty() || purpose_ == kToSaveTraffic) {
-    return {[this, area, column_boxes](Parameters& parameters) {
-      return meeting(area, column_boxes, parameters);
-    }};
-  }
+// `parts` are boxes that can stand in for the whole condition.
+Lookup Conditions::lookup_of(std::vector<Box> column_boxes, Condition whole,
+                             const std::vector<Box>& parts) const {
+  if (uses_geography_index_ || parts.empty()) return {std::move(column_boxes), whole, {whole}};
   std::vector<Box> copies;
-  for (const Box& box : boxes) {
+  for (const Box& box : parts) {
     for (const Box& copy : copies_of(stored_.surface, box)) {
       copies.insert(copies.begin(), copy);
     }
@@ -231,7 +184,7 @@ std::vector<Condition> Conditions::alternatives(const Area& area,
       return sql;
     });
   }
-  return conditions;
+  return {std::move(column_boxes), std::move(whole), std::move(conditions)};
 }
 
 std::string Conditions::has_place() const {
@@ -286,10 +239,9 @@ std::vector<OutwardScan> Conditions::scans_over(const std::vector<Box>& column_b
   return scans;
 }
 
-std::vector<OutwardScan> Conditions::scans_over(const Area& area,
-                                                const std::vector<Box>& column_boxes,
-                                                const TouchingCircle& needed,
+std::vector<OutwardScan> Conditions::scans_over(const Lookup& area, const TouchingCircle& needed,
                                                 Geodesics& geodesics) const {
+  const std::vector<Box>& column_boxes = area.column_boxes;
   const Circle& circle = needed.circle;
   const Box grown_box =
       grown(search_system_.surface, {circle.centre, circle.centre}, circle.radius);
@@ -317,7 +269,7 @@ std::vector<OutwardScan> Conditions::scans_over(const Area& area,
 
   std::vector<OutwardScan> scans;
   if (uses_geography_index_) {
-    scans.push_back({*in_index, alternatives(area, column_boxes)[0]});
+    scans.push_back({*in_index, area.whole});
   } else {
     for (const Box& copy : copies_of(stored_.surface, column_box)) {
       const auto in_copy = [this, copy](Parameters& parameters) {

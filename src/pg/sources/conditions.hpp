@@ -1,12 +1,13 @@
-// Writes the spatial conditions of a fetch as SQL. PlaceReader puts them into its statements.
+// Writes the spatial conditions for a local table as SQL. PlaceReader puts them into its
+// statements.
 //
 // The conditions compare boxes, in the column's own system. No shape can make that comparison fail,
-// and no cast can make it wrong. An exact condition is added only where it is just as safe, to save
-// traffic from a provider.
+// and no cast can make it wrong.
 //
 // A *column box* is a box in the column's system that covers the area being searched.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -24,11 +25,9 @@ namespace nvdd::pg {
 struct Area {
   Box box;
   double reach;
-  const PolygonValue* space = nullptr;  // if given, only the part of the box within it is needed
-  // If given, these boxes of the column's own system take the place of all the rest. They need a
-  // source that can_probe.
-  const std::vector<Box>* stored_boxes = nullptr;
 };
+
+inline constexpr Area kEverywhere{{}, INFINITY};
 
 // Returns the column boxes for an area. No boxes means everywhere.
 std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
@@ -49,32 +48,32 @@ struct OutwardScan {
   Condition condition;
 };
 
+// The rows that one read asks for.
+struct Lookup {
+  std::vector<Box> column_boxes;  // as in Candidates
+  Condition whole;
+  // The same, as conditions of which each row passes at most one. The likeliest comes first. An
+  // index can serve each of them row by row and in order, which it cannot do for an OR.
+  std::vector<Condition> alternatives;
+};
+
 class Conditions {
  public:
-  enum Purpose {
-    kForIndex,       // the rows are on this server, so the cheapest condition is the best
-    kToSaveTraffic,  // a provider sends the rows, and its indexes cannot be seen
-  };
+  Conditions(const SpatialTable& places, const System& stored, const System& search_system);
 
-  Conditions(const SpatialTable& places, const System& stored, const System& search_system,
-             Purpose purpose = kForIndex);
+  // These three find the places that meet their argument, and maybe others. The last takes boxes of
+  // the column's own system.
+  Lookup in_area(const Area& area) const;
+  Lookup in_space(const PolygonValue& space) const;
+  Lookup in_stored_boxes(const std::vector<Box>& boxes) const;
 
-  std::vector<Box> column_boxes(const Area& area) const {
-    return column_boxes_of(area, search_system_, stored_);
-  }
-  // A condition that holds for every place that meets the area. `column_boxes` must be the area's.
-  std::string meeting(const Area& area, const std::vector<Box>& column_boxes,
-                      Parameters& parameters) const;
-  // `meeting`, as conditions of which each row passes at most one. The likeliest comes first. An
-  // index can serve each of them row by row and in order, which it cannot do for an OR.
-  std::vector<Condition> alternatives(const Area& area, const std::vector<Box>& column_boxes) const;
   std::string has_place() const;
   // For a wrapper that takes only `column && box`: the column boxes, cut to the range of the
   // stored system, and the condition for one of them. A place may meet several.
   std::vector<Box> plain_boxes(const std::vector<Box>& column_boxes) const;
   std::string in_plain_box(const Box& box, Parameters& parameters) const;
 
-  // The parts of `meeting`. in_boxes compares the column's own coordinates. in_geodetic_box
+  // The parts of in_area. in_boxes compares the column's own coordinates. in_geodetic_box
   // compares boxes in three dimensions, as a geography index does.
   std::string in_boxes(const std::vector<Box>& column_boxes, Parameters& parameters) const;
   std::string in_geodetic_box(const Area& area, const std::vector<Box>& column_boxes,
@@ -93,9 +92,7 @@ class Conditions {
   bool can_order() const;
   // Whether ordering can still end in an error. A shape's box and its distance do not always
   // agree, if it is geography or has a NaN.
-  bool order_can_fail() const {
-    return !is_points() && (uses_geography_index_ || purpose_ == kForIndex);
-  }
+  bool order_can_fail() const { return !is_points(); }
   // Whether Distance::kLowerBound really is a lower bound for every place, so that reading outward
   // misses none.
   bool order_is_complete() const;
@@ -105,29 +102,27 @@ class Conditions {
   std::vector<OutwardScan> scans_over(const std::vector<Box>& column_boxes) const;
   // Scans that cover the part of an area which is in a circle of the search system. There are none
   // if the column's own system tears that circle apart.
-  std::vector<OutwardScan> scans_over(const Area& area, const std::vector<Box>& column_boxes,
-                                      const TouchingCircle& needed, Geodesics& geodesics) const;
+  std::vector<OutwardScan> scans_over(const Lookup& area, const TouchingCircle& needed,
+                                      Geodesics& geodesics) const;
 
  private:
   bool is_points() const { return places_.shapes == SpatialTable::kPoints; }
-  // Whether PostGIS can compare the search's shapes with the column's without a conversion. That is
-  // never so in degrees, where longitudes may be a whole turn apart.
-  bool is_native() const {
-    return stored_.same_as(search_system_) && stored_.surface.kind != Surface::kDegrees;
-  }
   std::string as_geography() const;
-  std::string in_column_boxes(const Area& area, const std::vector<Box>& column_boxes,
-                              Parameters& parameters) const;
-  std::string in_space(const Area& area, Parameters& parameters) const;
   std::string in_any_of(const std::vector<Box>& boxes, Parameters& parameters) const;
-  std::optional<std::string> exactly(const Area& area, Parameters& parameters) const;
+  Lookup lookup_of(std::vector<Box> column_boxes, Condition whole,
+                   const std::vector<Box>& parts) const;
 
   const SpatialTable& places_;
   System stored_;
   System search_system_;
-  Purpose purpose_;
   bool uses_geography_index_;
 };
+
+// Whether PostGIS can compare the search's shapes with the column's without a conversion. That is
+// never so in degrees, where longitudes may be a whole turn apart.
+inline bool is_native(const System& stored, const System& search_system) {
+  return stored.same_as(search_system) && stored.surface.kind != Surface::kDegrees;
+}
 
 // Whether ST_Intersects would miss points inside this geography, as it does within metres of a pole
 // if the edges are short. The distance operator takes a slower path that does not.

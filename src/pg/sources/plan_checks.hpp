@@ -5,7 +5,6 @@
 
 #include <optional>
 
-#include "core/base/error.hpp"
 #include "pg/base/guard.hpp"
 
 namespace nvdd::pg {
@@ -20,15 +19,10 @@ bool calls_unknown_code(const List* queries);
 // Whether the plan reads all its rows in order to sort them.
 bool sorts(const PlannedStmt& fetch);
 
-// Whether an index or a provider applies the plan's spatial condition, so that a small box is
-// cheap.
+// Whether an index applies the plan's spatial condition, so that a small box is cheap.
 bool is_selective(const PlannedStmt& fetch);
 
-// How much of a table a fetch may read. Within a box, a condition that is not sent costs little.
-enum class Extent { kBox, kWholeTable };
-
-// Returns a warning, with its fix, if a provider would send rows that are then dropped here. Throws
-// instead if the foreign server only lacks the option that lets a box be sent.
-std::optional<Error> wasted_rows(const PlannedStmt& fetch, Extent extent);
+// Whether a web service would be asked for all its places, because the box does not reach it.
+bool fetches_whole_service(const PlannedStmt& fetch);
 
 }  // namespace nvdd::pg

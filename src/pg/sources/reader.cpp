@@ -7,6 +7,8 @@
 
 #include "pg/base/internals.hpp"
 #include "pg/postgis/point_transform.hpp"
+#include "pg/sources/plan_checks.hpp"
+#include "pg/sources/policy_advice.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -36,58 +38,34 @@ bool read_up_to(Cursor& cursor, double radius, std::size_t most, Rows& kept) {
   return !keeps_going;
 }
 
+Cursor open_to_stop_early(Select select) {
+  select.may_stop_early = true;
+  Cursor cursor = select.open();
+  if (is_selective(cursor.plan())) return cursor;
+  // Some kinds of index, such as BRIN, have only bitmap scans.
+  cursor.close();
+  select.may_stop_early = false;
+  return select.open();
+}
+
+Select select_where(const PlaceQuery& place_query, const Condition& condition) {
+  Select select(place_query);
+  select.condition = condition(select.parameters);
+  return select;
+}
+
 }  // namespace
 
 PlaceReader::PlaceReader(const PlaceQuery& place_query, const System& stored,
-                         const System& search_system, Conditions::Purpose purpose, PlanCheck check)
+                         const System& search_system)
     : place_query_(place_query),
       places_(place_query.places),
       stored_(stored),
       search_system_(search_system),
-      conditions_(place_query.places, stored, search_system, purpose),
-      check_(std::move(check)) {}
+      conditions_(place_query.places, stored, search_system) {}
 
-Cursor PlaceReader::open(const Select& select) const {
-  Planning planning;
-  planning.may_stop_early = select.may_stop_early;
-  // Without a filter, the spatial index is the right plan for every user.
-  if (places_.is_plain() && select.filter.empty()) planning.plan = Planning::kGeneric;
-  std::string sql = "SELECT " + places_.select_list(place_query_.is_fetched);
-  if (!select.extra_column.empty()) sql += ", " + select.extra_column;
-  sql += " FROM " + places_.table + " WHERE " + select.condition + select.filter;
-  if (!select.order_by.empty()) {
-    sql += " ORDER BY " + select.order_by;
-    planning.order = places_.lineage.has_local_rows ? Planning::kByIndex : Planning::kByProvider;
-  }
-  if (!select.late_filter.empty()) {
-    // OFFSET stops the planner from moving a condition into the subquery.
-    sql = "SELECT * FROM (" + sql + " OFFSET 0) AS published WHERE true" + select.late_filter;
-  }
-  if (!select.limit.empty()) sql += " LIMIT " + select.limit;
-  return {sql, select.parameters, planning};
-}
-
-void PlaceReader::check_plan(const Cursor& cursor, Extent extent) {
-  if (places_.is_plain()) return;
-  const std::optional<Error> waste = wasted_rows(cursor.plan(), extent);
-  if (check_) check_(cursor.plan());
-  if (waste && !std::exchange(has_warned_, true)) warn(waste->what(), waste->hint());
-}
-
-Cursor PlaceReader::open_checked(const Select& select, Extent extent) {
-  Cursor cursor = open(select);
-  check_plan(cursor, extent);
-  return cursor;
-}
-
-void PlaceReader::read(const Select& select, Extent extent, Rows& rows) {
-  open_checked(select, extent).finish_into(rows);
-}
-
-void PlaceReader::add_within(const Area& area, const std::vector<Box>& column_boxes, Rows& rows) {
-  Select select = new_select();
-  select.condition = conditions_.meeting(area, column_boxes, select.parameters);
-  read(select, Extent::kBox, rows);
+void PlaceReader::add_within(const Lookup& lookup, Rows& rows) const {
+  select_where(place_query_, lookup.whole).open().finish_into(rows);
 }
 
 // Returns the rows that fill(rows) adds. Returns nothing if `fill` returns false, or if the index
@@ -124,12 +102,11 @@ std::optional<Candidates> PlaceReader::read_outward(const std::vector<OutwardSca
   bool is_complete = true;
   std::optional<Rows> rows = try_in_index_order([&](Rows& kept) {
     for (std::size_t i = 0; i < scans.size() && is_complete; ++i) {
-      Select select = new_select();
+      Select select = select_where(place_query_, scans[i].condition);
       const auto distance_in = [&](const OutwardScan& scan) {
         return conditions_.distance_to(scan.circle.centre, Distance::kLowerBound,
                                        select.parameters);
       };
-      select.condition = scans[i].condition(select.parameters);
       // The rows of earlier scans have been added already.
       for (std::size_t before = 0; before < i; ++before) {
         const OutwardScan& earlier = scans[before];
@@ -139,7 +116,7 @@ std::optional<Candidates> PlaceReader::read_outward(const std::vector<OutwardSca
             select.parameters.add(FLOAT8OID, Float8GetDatum(earlier.circle.radius)) + ")";
       }
       select.order_by = select.extra_column = distance_in(scans[i]);
-      Cursor cursor = open(select);
+      Cursor cursor = select.open();
       if (sorts(cursor.plan())) {
         cursor.close();
         return false;
@@ -154,97 +131,98 @@ std::optional<Candidates> PlaceReader::read_outward(const std::vector<OutwardSca
   return candidates;
 }
 
-Cursor PlaceReader::open_to_stop_early(Select select) const {
-  select.may_stop_early = true;
-  Cursor cursor = open(select);
-  if (is_selective(cursor.plan())) return cursor;
-  // Some kinds of index, such as BRIN, have only bitmap scans.
-  cursor.close();
-  select.may_stop_early = false;
-  return open(select);
-}
-
-Candidates PlaceReader::first_within(const Area& area, std::vector<Box> column_boxes,
-                                     ReadLimit most) {
+Candidates PlaceReader::first_within(const Lookup& lookup, ReadLimit most) const {
   Rows rows(places_.columns);
   std::size_t bytes_left = most.bytes;
   const auto is_full = [&] { return rows.size() > most.rows || bytes_left == 0; };
-  for (const Condition& alternative : conditions_.alternatives(area, column_boxes)) {
+  for (const Condition& alternative : lookup.alternatives) {
     if (is_full()) break;
-    Select select = new_select();
-    select.condition = alternative(select.parameters);
-    Cursor cursor = open_to_stop_early(std::move(select));
-    check_plan(cursor, Extent::kBox);
+    Cursor cursor = open_to_stop_early(select_where(place_query_, alternative));
     const std::size_t left = std::min<std::size_t>(most.rows - rows.size(), LONG_MAX - 1) + 1;
     cursor.fetch_into(rows, static_cast<long>(left),
                       most.bytes == SIZE_MAX ? nullptr : &bytes_left);
     cursor.close();
   }
   const bool is_partial = is_full();
-  Candidates candidates = candidates_of(std::move(rows), std::move(column_boxes));
+  Candidates candidates = candidates_of(std::move(rows), lookup.column_boxes);
   candidates.is_partial = is_partial;
   return candidates;
 }
 
-Candidates PlaceReader::within(const Area& area, std::vector<Box> column_boxes, ReadLimit most) {
-  if (most.rows != kAllRows) return first_within(area, std::move(column_boxes), most);
+Candidates PlaceReader::within(const Lookup& lookup, ReadLimit most) const {
+  const std::vector<Box>& boxes = lookup.column_boxes;
+  // Under a row policy PostgreSQL gives an index no spatial condition, but it does let an index
+  // order the rows.
+  if (places_.lineage.has_row_policy && !boxes.empty()) {
+    if (!conditions_.order_is_complete()) {
+      warn_of_scan_under_policy(places_, stored_);
+    } else if (auto read = read_outward(conditions_.scans_over(boxes), boxes, most.rows)) {
+      return std::move(*read);
+    }
+  }
+  if (most.rows != kAllRows) return first_within(lookup, most);
   Rows rows(places_.columns);
-  add_within(area, column_boxes, rows);
-  return candidates_of(std::move(rows), std::move(column_boxes));
+  add_within(lookup, rows);
+  return candidates_of(std::move(rows), boxes);
 }
 
-bool PlaceReader::is_served_by_index(const Area& area) const {
-  Select select = new_select();
-  select.condition = conditions_.meeting(area, conditions_.column_boxes(area), select.parameters);
-  Cursor cursor = open(select);
+std::optional<Candidates> PlaceReader::within_circle(const Lookup& area,
+                                                     const TouchingCircle& circle,
+                                                     Geodesics& geodesics, std::size_t most) const {
+  if (!conditions_.order_is_complete()) return std::nullopt;
+  const std::vector<OutwardScan> scans = conditions_.scans_over(area, circle, geodesics);
+  return scans.empty() ? std::nullopt : read_outward(scans, area.column_boxes, most);
+}
+
+bool PlaceReader::is_served_by_index(const Lookup& lookup) const {
+  Cursor cursor = select_where(place_query_, lookup.whole).open();
   const bool is_cheap = is_selective(cursor.plan());
   cursor.close();
   return is_cheap;
 }
 
-Sample PlaceReader::sample(Point centre, std::int64_t k, std::int64_t if_arbitrary,
-                           const std::optional<Area>& limit) {
+bool PlaceReader::can_probe() const {
+  constexpr Box kAnySmallBox{{0, 0}, {1e-3, 1e-3}};
+  return !places_.lineage.has_row_policy && conditions_.has_tight_boxes() &&
+         is_served_by_index(conditions_.in_stored_boxes({kAnySmallBox}));
+}
+
+Sample PlaceReader::sample(Point centre, std::int64_t k, const Area& limit) const {
   // Under a row policy, a column box would not stop the scan of the index. It would only hide rows.
-  std::vector<Box> column_boxes;
-  if (limit && !places_.lineage.has_row_policy) column_boxes = conditions_.column_boxes(*limit);
-  const Area area = limit.value_or(Area{});
-  const Extent extent = limit ? Extent::kBox : Extent::kWholeTable;
-  const auto sample_of = [&](Rows rows, Sample::Kind kind, std::int64_t asked) {
-    const bool is_all = rows.size() < static_cast<std::size_t>(asked);
-    return Sample{candidates_of(std::move(rows), column_boxes), kind, is_all};
+  const Lookup lookup = conditions_.in_area(places_.lineage.has_row_policy ? kEverywhere : limit);
+  const auto sample_of = [&](Rows rows, Sample::Kind kind) {
+    const bool is_all = rows.size() < static_cast<std::size_t>(k);
+    return Sample{candidates_of(std::move(rows), lookup.column_boxes), kind, is_all};
   };
 
   const std::optional<Point> stored_centre = converted(search_system_, stored_, Points{centre})[0];
   const auto fetch_nearest = [&](Rows& nearest) {
-    for (const Condition& alternative : conditions_.alternatives(area, column_boxes)) {
+    for (const Condition& alternative : lookup.alternatives) {
       if (nearest.size() >= static_cast<std::size_t>(k)) break;
-      Select ordered = new_select();
-      ordered.condition = alternative(ordered.parameters);
+      Select ordered = select_where(place_query_, alternative);
       ordered.order_by =
           conditions_.distance_to(*stored_centre, Distance::kExact, ordered.parameters);
       ordered.limit = ordered.parameters.add(INT8OID, Int64GetDatum(k));
-      Cursor cursor = open(ordered);
+      Cursor cursor = ordered.open();
       // A sort reads the whole table. That is worth it only if a box would read it all too.
-      if (sorts(cursor.plan()) && is_served_by_index({{centre, centre}, 1})) {
+      if (sorts(cursor.plan()) && is_served_by_index(conditions_.in_area({{centre, centre}, 1}))) {
         cursor.close();
         return false;
       }
-      check_plan(cursor, extent);
       cursor.finish_into(nearest);
     }
     return true;
   };
   if (stored_centre && conditions_.can_order()) {
     if (std::optional<Rows> rows = try_in_index_order(fetch_nearest)) {
-      return sample_of(std::move(*rows), Sample::kNearest, k);
+      return sample_of(std::move(*rows), Sample::kNearest);
     }
   }
-  Select select = new_select();
-  select.condition = conditions_.meeting(area, column_boxes, select.parameters);
-  select.limit = select.parameters.add(INT8OID, Int64GetDatum(if_arbitrary));
+  Select select = select_where(place_query_, lookup.whole);
+  select.limit = select.parameters.add(INT8OID, Int64GetDatum(k));
   Rows rows(places_.columns);
-  read(select, extent, rows);
-  return sample_of(std::move(rows), Sample::kArbitrary, if_arbitrary);
+  select.open().finish_into(rows);
+  return sample_of(std::move(rows), Sample::kArbitrary);
 }
 
 }  // namespace nvdd::pg

@@ -38,8 +38,8 @@ Statement prepared(const std::string& sql, const Parameters& parameters, Plannin
   std::vector<Oid> types;
   for (const ParamExternData& parameter : parameters.list()) types.push_back(parameter.ptype);
   const auto count = static_cast<int>(types.size());
-  types.insert(types.end(), {GetUserId(), planning.plan, planning.order != Planning::kUnordered,
-                             planning.may_stop_early});
+  types.insert(types.end(),
+               {GetUserId(), planning.plan, planning.orders_by_index, planning.may_stop_early});
   std::string key = sql + '\0';
   key.append(reinterpret_cast<const char*>(types.data()), types.size() * sizeof(Oid));
 
@@ -76,7 +76,8 @@ void call_wrappers(Work work) {
 }  // namespace
 
 std::string Parameters::add(Oid type, Datum value) {
-  list_.push_back({value, /*isnull=*/false, PARAM_FLAG_CONST, type});
+  const uint16 flags = becomes_constant ? PARAM_FLAG_CONST : 0;
+  list_.push_back({value, /*isnull=*/false, flags, type});
   return "$" + std::to_string(list_.size());
 }
 
@@ -90,14 +91,12 @@ Cursor::Cursor(const std::string& sql, const Parameters& parameters, Planning pl
   SpiScope& scope = SpiScope::current();
   NVDD_INVARIANT(scope.allows_statements(), "no statement runs after the position has been used");
   if (WrapperGuard* guard = scope.wrapper_guard()) guard->before_statement();
-  // JIT is turned off. postgres_fdw estimates the filter's cost for every row of a remote table,
-  // which would start the JIT for a tiny query.
-  const int level = override_settings(
-      {scope.callers_path(),
-       {"jit", jit_enabled ? "off" : nullptr},
-       {"enable_sort", planning.order != Planning::kUnordered ? "off" : nullptr},
-       {"enable_bitmapscan", planning.may_stop_early ? "off" : nullptr},
-       {"cpu_operator_cost", planning.order == Planning::kByProvider ? "0" : nullptr}});
+  // PostGIS's functions have such high costs that the JIT would start for a tiny query.
+  const int level =
+      override_settings({scope.callers_path(),
+                         {"jit", jit_enabled ? "off" : nullptr},
+                         {"enable_sort", planning.orders_by_index ? "off" : nullptr},
+                         {"enable_bitmapscan", planning.may_stop_early ? "off" : nullptr}});
   const Statement statement = prepared(sql, parameters, planning);
   const auto open = [&] {
     PushActiveSnapshot(scope.snapshot());

@@ -4,8 +4,8 @@
 //   const std::string condition = "id = " + parameters.add(INT4OID, Int32GetDatum(7));
 //   Rows rows = Cursor("SELECT ... WHERE " + condition, parameters).finish();
 //
-// Opening a cursor plans the statement but asks for no row. So the plan can be checked before a
-// provider is sent anything. Prepared statements are kept, and used again for the same text.
+// Opening a cursor plans the statement but asks for no row, so the plan can be checked first.
+// Prepared statements are kept, and used again for the same text.
 #pragma once
 
 #include <string>
@@ -26,29 +26,25 @@ class Parameters {
   // The values in the form that the executor takes. This may raise a PostgreSQL error.
   ParamListInfo bound() const;
 
+  // Whether the planner may turn the values that are added from now on into constants.
+  bool becomes_constant = true;
+
  private:
   std::vector<ParamExternData> list_;
 };
 
 struct Planning {
   enum Plan {
-    // Planned for each call, with the values as constants. postgres_fdw can send those, and the
-    // planner can estimate from them.
+    // Planned for each call, with the values as constants. ogr_fdw can send those, and the planner
+    // can estimate from them.
     kCustom,
     // Planned once for all values. No value appears in the plan.
     kGeneric,
   };
-  enum Order {
-    kUnordered,
-    // Sorting is turned off. Left to its estimates, the planner may read a whole table to sort it.
-    kByIndex,
-    // Operators are also made free. The estimated cost of a distance would otherwise keep
-    // postgres_fdw from sending the LIMIT that follows the ORDER BY.
-    kByProvider,
-  };
 
   Plan plan = kCustom;
-  Order order = kUnordered;
+  // Sorting is turned off. Left to its estimates, the planner may read a whole table to sort it.
+  bool orders_by_index = false;
   // Bitmap scans are turned off, because they go through the whole index before their first row.
   bool may_stop_early = false;
 };

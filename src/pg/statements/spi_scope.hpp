@@ -31,6 +31,8 @@ extern "C" {
 
 namespace nvdd::pg {
 
+struct ProviderCall;
+
 class SpiScope {
  public:
   // Runs `work` with SPI connected. Memory that it allocates is freed on return.
@@ -46,6 +48,8 @@ class SpiScope {
   }
   // Scopes nest when a view or a policy calls nvdd. This is the innermost one.
   static SpiScope& current() { return *innermost_scope; }
+  // The same, or null outside nvdd's functions.
+  static SpiScope* innermost() { return innermost_scope; }
 
   SpiScope(const SpiScope&) = delete;
   SpiScope& operator=(const SpiScope&) = delete;
@@ -75,6 +79,13 @@ class SpiScope {
 
   // The setting that restores the caller's own search_path, for the caller's views and policies.
   Setting callers_path() const { return {"search_path", callers_path_}; }
+
+  // These two are how a search speaks to the wrapper's scans; see search/provider_search.hpp.
+  struct Caller {
+    EState* executor = nullptr;  // of the statement that called the search
+    bool only_collects = false;  // that statement is starting, and only asks what it will need
+  } caller;
+  ProviderCall* provider_call = nullptr;
 
  private:
   SpiScope();

@@ -3,16 +3,14 @@
 #include <set>
 #include <utility>
 
+#include "pg/base/versions.hpp"
+
 namespace nvdd::pg {
 namespace {
 
 // NOLINTNEXTLINE(misc-no-recursion): PostgreSQL's walkers check the depth of the stack
 bool collect(Node* node, void* found) {
-#if PG_VERSION_NUM >= 160000
-  auto* const walker = collect;
-#else
-  auto* const walker = reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(collect));
-#endif
+  const auto walker = as_walker(collect);
   if (node == nullptr) return false;
   *static_cast<List**>(found) = lappend(*static_cast<List**>(found), node);
   if (IsA(node, RangeTblEntry)) return false;
@@ -44,6 +42,16 @@ std::vector<Node*> nodes_in(const void* tree) {
   List* found = NIL;
   pg_call([&] { collect(static_cast<Node*>(const_cast<void*>(tree)), &found); });
   return items_of<Node>(found);
+}
+
+std::vector<PlanState*> children_of(PlanState* node) {
+  List* found = NIL;
+  const auto add = [](PlanState* child, void* list) {
+    *static_cast<List**>(list) = lappend(*static_cast<List**>(list), child);
+    return false;
+  };
+  pg_call([&] { planstate_tree_walker(node, as_walker(+add), &found); });
+  return items_of<PlanState>(found);
 }
 
 std::vector<PlanStep> steps_of(const PlannedStmt& statement) {

@@ -8,6 +8,7 @@
 #include "pg/base/guard.hpp"
 
 extern "C" {
+#include <nodes/execnodes.h>
 #include <nodes/nodeFuncs.h>
 #include <nodes/plannodes.h>
 }
@@ -30,6 +31,9 @@ inline std::vector<Oid> oids_of(const List* list) {
 // Every node of an expression, a list of them or a query, with those of its subqueries and their
 // range table entries.
 std::vector<Node*> nodes_in(const void* tree);
+
+// The inputs and the subqueries of a running node.
+std::vector<PlanState*> children_of(PlanState* node);
 
 struct PlanStep {
   const Plan* plan;
