@@ -76,7 +76,7 @@ double js_conceal(double x, double y, int n, double r, bool has_iota, double iot
                           has_iota ? std::optional(iota) : std::nullopt};
     require_concealing(request.model);
     // A cell needs no secret, and a host may have none to give.
-    static Random unused(0);
+    static Random unused(std::string_view("no number is drawn"));
     if (request.model == Model::kCell) {
       return answer_convex(space_for(kEarth, {x, y}, request, unused));
     }
