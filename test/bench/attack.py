@@ -1,28 +1,42 @@
 """The planted-rows attack, by a provider of the benchmark's own against its own user.
 
 It puts many rows at one spot. If they are within r of the user, the answer takes longer to pick,
-and the COMMIT comes later. Each search so says on which side of a circle the user is.
+and whatever follows comes later: a COMMIT, or a disconnect. Each search would so say on which
+side of a circle the user is.
 """
 
+import functools
 import statistics
+import time
+from contextlib import nullcontext
 
 import numpy as np
 from relay import Relay
+from searches import link_both_ways
 from timing import print_header, print_row
 
-from harness.provider import link_provider
 
 WEST, SOUTH, SIDE = 385_024, 6_671_360, 1024  # a public cell of EPSG:3067
 RADIUS, PLANTED, SEARCHES, USERS = 300, 2000, 20, 40
 DOUBT = 0.05  # the share of timings that the attacker expects to mislead
 USER = "ST_Point({}, {}, 3067)"
+PLAIN = f"SELECT count(ST_Distance(g, {USER})) FROM {{}} WHERE ST_DWithin(g, {USER}, {RADIUS})"
 WAYS = {
+    "a plain query": [PLAIN.replace("FROM {}", "FROM planted")],
     "`nvdd_near`": [f"SELECT count(*) FROM nvdd_near(NULL::planted, {USER}, {RADIUS})"],
-    "`nvdd_mirror`, fetching every time": [
+    "a mirror": [
         f"SELECT nvdd_mirror('planted', 'copied', nvdd_cell({USER}), {RADIUS}, max_age => '0')",
-        f"SELECT count(ST_Distance(g, {USER})) FROM copied WHERE ST_DWithin(g, {USER}, {RADIUS})",
+        PLAIN.replace("FROM {}", "FROM copied"),
     ],
 }
+# The control sends only the cell, and leaves it to postgres_fdw to end its transaction.
+CONTROL = [
+    PLAIN.replace(
+        "FROM {}",
+        f"FROM (SELECT * FROM open.planted WHERE g && ST_Expand(ST_Point({WEST}, {SOUTH}, 3067), "
+        "2000) OFFSET 0) AS fetched, generate_series(1, 1)",
+    )
+]
 STEPS = np.arange(2, SIDE, 4)
 GRID = np.stack(np.meshgrid(STEPS, STEPS), -1).reshape(-1, 2)
 
@@ -45,26 +59,35 @@ def error_of_attack(is_slow, user, chance):
 
 
 def attack_table(sandbox, server, holder):
-    client = sandbox.nvdd_server("attacked").create_database("bench", "nvdd")
+    trusted = sandbox.nvdd_server("attacked")
+    client = trusted.create_database("bench", "nvdd")
     relay = Relay(sandbox, "watching", server)
-    link_provider(client, "provider", server)
     holder.execute("CREATE TABLE planted (id int, g geometry(Point, 3067))")
+    link_both_ways(client, server)
+    for name in ("provider", "open"):
+        relay.put_before(client, name)
     client.execute(
-        f"""ALTER SERVER provider OPTIONS (SET host '{relay.directory}', SET dbname 'bench',
-                                           ADD fetch_size '5000');
-            IMPORT FOREIGN SCHEMA public LIMIT TO (planted) FROM SERVER provider INTO public;
-            CREATE TABLE copied (LIKE planted)"""
+        """IMPORT FOREIGN SCHEMA public LIMIT TO (planted) FROM SERVER provider INTO public;
+           CREATE SCHEMA open; ALTER SERVER open OPTIONS (SET fetch_size '5000');
+           IMPORT FOREIGN SCHEMA public LIMIT TO (planted) FROM SERVER open INTO open;
+           CREATE TABLE copied (LIKE planted)"""
     )
 
-    def gap(statements, spot, user):
+    def gap(statements, is_kept, spot, user):
+        """From the start of the search to the last thing that the provider hears."""
         holder.execute(
             f"""TRUNCATE planted; INSERT INTO planted
                 SELECT generate_series(1, {PLANTED}), {USER.format(*(spot + (WEST, SOUTH)))}"""
         )
-        for statement in statements:
-            client.execute(statement.format(*[*(user + (WEST, SOUTH))] * 2))
+        still_open = relay.open_connections
+        with nullcontext(client) if is_kept else trusted.connect("bench") as own:
+            start = time.perf_counter()
+            for statement in statements:
+                own.execute(statement.format(*[*(user + (WEST, SOUTH))] * 2))
+        if not is_kept:
+            relay.wait_until_closed(still_open)
         client.execute("VACUUM copied")
-        return relay.gap_before_commit
+        return relay.last_request - start
 
     def row(label, is_slow):
         chance = np.random.default_rng(1)
@@ -74,16 +97,18 @@ def attack_table(sandbox, server, holder):
         print_row(label, f"{statistics.median(errors):.0f} m", f"{found} of {USERS}")
 
     print_header(f"Planted rows, {SEARCHES} searches", "Median error", "Found to 50 m")
-    for label, statements in WAYS.items():
+    cases = [
+        (f"{way}, {'kept' if is_kept else 'new'} connection", statements, is_kept)
+        for way, statements in WAYS.items()
+        for is_kept in (True, False)
+    ]
+    for label, statements, is_kept in [*cases, ("a box through postgres_fdw", CONTROL, True)]:
+        timed = functools.partial(gap, statements, is_kept)
         # The attacker learns the two timings from a user of its own.
         own = np.array([100.0, 100.0])
         near, far = (
-            statistics.median(gap(statements, spot, own) for _ in range(21))
-            for spot in (own, own + 800)
+            statistics.median(timed(spot, own) for _ in range(21)) for spot in (own, own + 800)
         )
-        row(
-            label,
-            lambda spot, user: (gap(statements, spot, user) > (near * far) ** 0.5) == (near > far),
-        )
+        row(label, lambda spot, user: (timed(spot, user) > (near + far) / 2) == (near > far))
     coin = np.random.default_rng(2)
     row("tossing a coin", lambda *_: coin.random() < 0.5)

@@ -17,12 +17,13 @@ from scalars import scalar_table
 from searches import search_table
 from service import service_table
 from tracks import track_table
+from wrapper import wrapper_table
 from zones import zone_tables
 
 from harness.server import Sandbox, one, run
 
-PARTS = """scalars searches zones limits endpoint native tiles mirror service attack crowds tracks
-guess""".split()
+PARTS = """scalars searches wrapper zones limits endpoint native tiles mirror service attack crowds
+tracks guess""".split()
 
 
 def main() -> None:
@@ -54,7 +55,9 @@ def main() -> None:
         if arguments.only in (None, "scalars"):
             scalar_table(server, database, rows)
         if arguments.only in (None, "searches"):
-            search_table(sandbox, server, database, rows)
+            search_table(server, database, rows)
+        if arguments.only in (None, "wrapper"):
+            wrapper_table(sandbox, server, database, rows)
         if arguments.only in (None, "zones"):
             zone_tables(server, database, rows)
         if arguments.only in (None, "limits"):

@@ -1,6 +1,5 @@
-"""nvdd_mirror, and nvdd_near on a distant provider, beside the plain query on that provider."""
+"""nvdd_mirror, beside the open query through postgres_fdw."""
 
-import csv
 import random
 import re
 import statistics
@@ -9,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from relay import Relay
-from searches import POINTS, RADIUS, TOWN, load
+from searches import POINTS, RADIUS, TOWN, link_both_ways, load, reach
 from timing import median_latencies, print_header, print_row, seconds
 
-from harness.places import Place, load_places, real_data
-from harness.provider import link_provider
+from harness.provider import queries_in
 
 DELAY = 0.02
 EMPTY = """DROP TABLE IF EXISTS nearby; CREATE TABLE nearby (LIKE places);
@@ -46,7 +44,7 @@ def statements_heard(server, trusted, holder, kind):
     with ThreadPoolExecutor(20) as pool:
         list(pool.map(ask, (asked[i::20] for i in range(20))))
     holder.execute("ALTER DATABASE bench RESET log_statement")
-    return server.log_since(offset).count("DECLARE")
+    return len(queries_in(server.log_since(offset)))
 
 
 def mean_times(client, kind):
@@ -55,14 +53,14 @@ def mean_times(client, kind):
     for number, (call, query) in enumerate(searches(kind, 2000)):
         ours.append(sum(seconds(client, call, query.format(table="nearby"), repeats=1)))
         if number % 20 == 0:
-            plain += seconds(client, query.format(table="places"), repeats=1)
+            plain += seconds(client, query.format(table="open"), repeats=1)
     return 1000 * statistics.mean(ours), 1000 * statistics.mean(plain)
 
 
 def timed_with_memory(trusted, set_up, query):
     """Seconds, and by how many MB a new backend's own memory grew at most."""
     with trusted.connect("bench") as own, ThreadPoolExecutor() as pool:
-        own.execute(f"{set_up}; SELECT FROM places LIMIT 1; CHECKPOINT")
+        own.execute(f"{set_up}; SELECT FROM open LIMIT 1; CHECKPOINT")
         status = Path(f"/proc/{own.info.backend_pid}/status")
         running, sizes = pool.submit(seconds, own, query, repeats=1), []
         while not sizes or not running.done():
@@ -77,46 +75,11 @@ def compare(label, kind, ours, plain, unit, target):
     )
 
 
-def round_trips(holder, client, relay):
-    path = real_data("helsinki")
-    if not path:
-        return print("\nThe round trips need helsinki.csv in NVDD_TEST_DATA.")
-    with open(path, encoding="utf-8") as file:
-        rows = [
-            Place(r["name"], "", float(r["lon"]), float(r["lat"])) for r in csv.DictReader(file)
-        ]
-    load_places(holder, rows, "helsinki")
-    client.execute(
-        "IMPORT FOREIGN SCHEMA public LIMIT TO (helsinki) FROM SERVER provider INTO public"
-    )
-
-    def most(query):
-        counts = []
-        for place in rows:
-            before = relay.round_trips
-            client.execute(query.format(f"ST_Point({place.lon}, {place.lat}, 4326)::geography"))
-            counts.append(relay.round_trips - before)
-        return max(counts)
-
-    relay.delay = 0
-    ours = most("SELECT * FROM nvdd_near(NULL::helsinki, {}, k => 5)")
-    plain = most("SELECT * FROM helsinki ORDER BY geog <-> {} LIMIT 5")
-    print_row(
-        "`nvdd_near`, 5 nearest: most round trips", "geography", str(ours), str(plain), "", "11"
-    )
-
-
 def mirror_table(sandbox, server, holder, rows):
     trusted = sandbox.nvdd_server("mirroring", shared_buffers="1GB", max_wal_size="8GB")
     client = trusted.create_database("bench", "nvdd")
     relay = Relay(sandbox, "distant", server, DELAY)
-    link_provider(client, "provider", server)
-    client.execute("ALTER SERVER provider OPTIONS (SET dbname 'bench', ADD fetch_size '2000')")
-
-    def reach(host):
-        client.execute(f"ALTER SERVER provider OPTIONS (SET host '{host.directory}')")
-        client.execute("SELECT FROM places LIMIT 1")
-
+    link_both_ways(client, server)
     print_header("Work", "Column", "nvdd", "Plain", "Ratio", "Target")
     for kind, point in POINTS.items():
         side = load(holder, client, rows, kind)
@@ -125,16 +88,16 @@ def mirror_table(sandbox, server, holder, rows):
         print_row("20 connections: queries heard", kind, str(heard), "2000", "", "20")
 
         client.execute(EMPTY)
-        reach(relay)
+        reach(client, relay)
         compare("at 20 ms, from empty: mean time", kind, *mean_times(client, kind), "ms", "0.05")
-        reach(server)
+        reach(client, server)
 
         everything = (
             "SELECT nvdd_mirror('places', 'nearby', "
             f"nvdd_cell({point.format(side / 2, side / 2)}), {0.52 * side})"
         )
         for label, set_up in (("no index", EMPTY.split("CREATE INDEX")[0]), ("indexed", EMPTY)):
-            plain, _ = timed_with_memory(trusted, set_up, "INSERT INTO nearby TABLE places")
+            plain, _ = timed_with_memory(trusted, set_up, "INSERT INTO nearby TABLE open")
             ours, grown = timed_with_memory(trusted, set_up, everything)
             assert client.execute("SELECT count(*) FROM nearby").fetchone() == (rows,)
             compare(
@@ -159,11 +122,9 @@ def mirror_table(sandbox, server, holder, rows):
         )
         times = median_latencies(
             trusted,
-            [f"{call};\n{query.format('nearby')}", query.format("places")],
+            [f"{call};\n{query.format('nearby')}", query.format("open")],
             3000,
             TOWN - 3000,
         )
         compare("fresh tiles, then 100 rows", kind, *times, "ms", "0.7")
-    reach(relay)
-    round_trips(holder, client, relay)
     holder.execute("DROP TABLE places")

@@ -12,19 +12,13 @@ POINTS = {
     "geometry": f"ST_Point({ORIGIN_X} + {{}}, {ORIGIN_Y} + {{}}, 3067)",
     "geography": "ST_Point(25 + ({}) / 55800.0, 60 + ({}) / 111400.0)::geography",
 }
-# (label, is remote, arguments, target)
+# (label, arguments, target)
 CASES = [
-    ("provider, range", True, f"{RADIUS}", "3"),
-    ("provider, 10 nearest", True, "k => 10", "3"),
-    ("provider, range, iota = r", True, f"{RADIUS}, iota => {RADIUS}", ""),
-    ("local, range", False, f"{RADIUS}", "1.8"),
-    ("local, 10 nearest", False, "k => 10", "3"),
-    ("local, range, iota = r", False, f"{RADIUS}, iota => {RADIUS}", ""),
+    ("range", f"{RADIUS}", "1.8"),
+    ("10 nearest", "k => 10", "3"),
+    ("range, iota = r", f"{RADIUS}, iota => {RADIUS}", ""),
 ]
-LARGER = [
-    ("provider, range, 10 times the table", True, f"{RADIUS}", ""),
-    ("local, range, 10 times the table", False, f"{RADIUS}", ""),
-]
+LARGER = [("range, 10 times the table", f"{RADIUS}", "")]
 
 
 def column_type(kind):
@@ -49,11 +43,13 @@ def load_table(holder, rows, kind):
 
 
 def load(holder, client, rows, kind):
-    """The same, with the table as a foreign table of `client` too."""
+    """The same. `client` gets it as `places` through the wrapper, and as `open` without."""
     side, column = load_table(holder, rows, kind), column_type(kind)
     client.execute(
-        f"""DROP FOREIGN TABLE IF EXISTS places;
-            CREATE FOREIGN TABLE places (id int, g {column}) SERVER provider; ANALYZE places"""
+        f"""DROP FOREIGN TABLE IF EXISTS places, open;
+            CREATE FOREIGN TABLE places (id int, g {column}) SERVER provider;
+            CREATE FOREIGN TABLE open (id int, g {column}) SERVER open
+                OPTIONS (table_name 'places')"""
     )
     return side
 
@@ -71,19 +67,29 @@ def queries_for(kind, arguments):
     ]
 
 
-def search_table(sandbox, server, holder, rows):
-    """`server` holds the places: as a local table, and as the provider of a second server."""
-    trusted = sandbox.nvdd_server("trusted")
-    client = trusted.create_database("bench", "nvdd")
-    link_provider(client, "provider", server)
-    client.execute("ALTER SERVER provider OPTIONS (SET dbname 'bench')")
+def link_both_ways(client, server):
+    """The server `provider` is the wrapper's, and `open` is postgres_fdw's."""
+    for name in ("provider", "open"):
+        link_provider(client, name, server, is_private=name == "provider")
+        client.execute(f"ALTER SERVER {name} OPTIONS (SET dbname 'bench')")
+    client.execute("ALTER SERVER open OPTIONS (ADD fetch_size '2000')")
+
+
+def reach(client, host):
+    """`host` is a server or a relay."""
+    for name, table in (("provider", "places"), ("open", "open")):
+        client.execute(f"ALTER SERVER {name} OPTIONS (SET host '{host.directory}')")
+        for _ in range(2):
+            client.execute(f"SELECT FROM {table} LIMIT 1")
+
+
+def search_table(server, holder, rows):
     print_header("Search", "Column", "`nvdd_near`, ms", "Plain, ms", "Ratio", "Target")
     for kind in POINTS:
         for size, cases in ((rows, CASES), (10 * rows, LARGER)):
-            side = load(holder, client, size, kind)
-            for label, is_remote, arguments, target in cases:
-                ours, plain = median_latencies(
-                    trusted if is_remote else server, queries_for(kind, arguments), 3000, side - 3000
-                )
+            side = load_table(holder, size, kind)
+            for label, arguments, target in cases:
+                queries = queries_for(kind, arguments)
+                ours, plain = median_latencies(server, queries, 3000, side - 3000)
                 print_row(label, kind, f"{ours:.2f}", f"{plain:.2f}", f"{ours / plain:.2f}", target)
     holder.execute("DROP TABLE places")

@@ -12,7 +12,7 @@ from spoiling_proxy import SpoilingProxy
 from timing import print_header, print_row, seconds
 
 from harness.places import real_data
-from harness.provider import DATABASE, link_provider, start_provider
+from harness.provider import DATABASE, link_provider, queries_in, start_provider
 from harness.server import one
 
 CALLERS, DELAY, KNOWN_TILES = 12, 0.4, 100_000
@@ -90,7 +90,7 @@ def a_day_after_a_night(client, provider):
     offset = provider.log.stat().st_size
     for call in calls:
         client.execute(call)
-    heard = provider.log_since(offset).count("statement:")
+    heard = len(queries_in(provider.log_since(offset)))
     print_row(
         f"statements heard in {len(calls):,} searches after a refresh", str(heard), "", "", "0"
     )

@@ -8,7 +8,9 @@ from harness.server import PG_CONFIG, run
 
 def test_postgresql_18_from_conda_forge(source):
     prefix, environment = conda_environment(18)
-    assert_passes(source, environment)
+    names = ("statements", "roles")
+    tests = [f"test/integration/test_wrapper_{name}.py" for name in names]
+    assert_passes(source, environment, more_tests=tests)
     assert f"{prefix}/lib/libsodium" in run(["ldd", source / "nvdd.so"])
 
 
@@ -31,12 +33,11 @@ def test_under_address_and_undefined_behaviour_sanitizers(source, sandbox):
     flags += " -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
     # PostgreSQL leaves it to the end of a process to free much of its memory.
     environment = own_environment(NVDD_PRELOAD=" ".join(libraries), ASAN_OPTIONS="detect_leaks=0")
-    endpoint = [
-        f"test/integration/test_{name}.py" for name in ("serve", "serve_limits", "hidden_rows")
-    ]
+    names = ("serve", "serve_limits", "hidden_rows", "wrapper_failures", "wrapper_statements")
+    tests = [f"test/integration/test_{name}.py" for name in names]
     # The sanitizer itself takes more memory than those tests allow.
-    endpoint += ["-k", "not memory and not huge_value"]
-    assert_passes(source, environment, f"PG_CXXFLAGS={flags}", "LTO=", more_tests=endpoint)
+    tests += ["-k", "not memory and not huge_value"]
+    assert_passes(source, environment, f"PG_CXXFLAGS={flags}", "LTO=", more_tests=tests)
     assert "__asan_report" in run(["nm", "-D", source / "nvdd.so"])
 
 

@@ -1,6 +1,7 @@
 import pytest
 from mirroring import set_up
 from providers import HERE, made_up_places, start_provider
+from relay import Relay
 
 from harness.provider import DATABASE, link_provider
 
@@ -20,6 +21,14 @@ def trusted(database, provider):
         "FROM SERVER provider INTO public"
     )
     return database
+
+
+@pytest.fixture
+def relay(sandbox, provider, trusted, fresh_name):
+    """Stands between `trusted` and the provider. Their connection is open, and will be kept."""
+    relay = Relay(sandbox, fresh_name(), provider).put_before(trusted)
+    trusted.execute("SELECT FROM places LIMIT 1")
+    return relay
 
 
 @pytest.fixture

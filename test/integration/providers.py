@@ -49,14 +49,19 @@ def watched(provider, database, query):
 
 
 def rows_sent(provider, log):
-    """How many rows the logged statements could return, as far as their cursors were read."""
-    total = 0
+    """How many rows the logged queries return."""
     with provider.connect(stock.DATABASE) as holder:
-        for cursor in log.split("DECLARE")[1:]:
-            statement = cursor.splitlines()[1].replace("%", "%%")
-            count = holder.execute(f"SELECT count(*) FROM ({statement}) AS s", ()).fetchone()[0]
-            total += min(count, sum(map(int, re.findall(r"FETCH (\d+)", cursor))))
-    return total
+        return sum(len(holder.execute(query).fetchall()) for query in stock.queries_in(log))
+
+
+def users_of_the_cell(connection, user=HERE):
+    """Points all over the user's cell and in its corners, as hex."""
+    rows = connection.execute(
+        f"""
+        SELECT geom FROM ST_Buffer(nvdd_cell({user}::geometry), -1e-7, 'join=mitre') AS cell,
+                         ST_DumpPoints(ST_Collect(ST_GeneratePoints(cell, 3, 1), cell)) LIMIT 7"""
+    )
+    return [row[0] for row in rows]
 
 
 def notices_of(connection):
@@ -69,7 +74,7 @@ def notices_of(connection):
 
 
 def geometries_in(log):
-    return re.findall(r"'(01(?:0[1-7])0000[0-9A-F]+)'", log)
+    return re.findall(r"'(01(?:0[1-7])0000[0-9A-Fa-f]+)'", log)
 
 
 def shows_position(log, x=LON, y=LAT, tolerance=2e-8):

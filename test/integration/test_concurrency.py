@@ -56,7 +56,7 @@ SWAPS = [
 @pytest.fixture(scope="module")
 def shared(server, fresh_name):
     with server.create_database(fresh_name(), "postgis") as connection:
-        connection.execute("CREATE EXTENSION nvdd; CREATE EXTENSION postgres_fdw")
+        connection.execute("CREATE EXTENSION nvdd")
         yield connection.info.dbname
 
 
@@ -136,9 +136,9 @@ def test_a_foreign_column_that_changes_type_does_not_crash(server, ours, beside,
     name = fresh_name()
     ours.execute(
         f"""{BASE}; ALTER TABLE base ADD code int DEFAULT 7;
-            CREATE SERVER {name} FOREIGN DATA WRAPPER postgres_fdw OPTIONS
-                (host '{server.directory}', dbname '{ours.info.dbname}', extensions 'postgis');
-            CREATE USER MAPPING FOR CURRENT_USER SERVER {name};
+            CREATE SERVER {name} FOREIGN DATA WRAPPER nvdd OPTIONS
+                (host '{server.directory}', dbname '{ours.info.dbname}');
+            CREATE USER MAPPING FOR CURRENT_USER SERVER {name} OPTIONS (user 'postgres');
             CREATE FOREIGN TABLE t (code text, geom geometry(Point, 4326)) SERVER {name}
                 OPTIONS (table_name 'base')"""
     )

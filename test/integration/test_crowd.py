@@ -93,7 +93,7 @@ def test_a_policy_cannot_take_the_look_up_to_a_provider(provider, trusted):
         CREATE TABLE map AS
             SELECT 1 AS id, ST_MakeEnvelope(0, 0, 9, 9, 3067)::geometry(Polygon, 3067);
         ALTER TABLE map ENABLE ROW LEVEL SECURITY;
-        CREATE POLICY listed ON map USING (EXISTS (SELECT FROM places WHERE places.id = map.id));
+        CREATE POLICY listed ON map USING (id IN (SELECT id FROM places LIMIT 9));
         CREATE USER MAPPING FOR PUBLIC SERVER provider
             OPTIONS (user 'postgres', password_required 'false');
         GRANT SELECT ON map, places TO PUBLIC; SET ROLE pg_monitor"""
@@ -101,4 +101,4 @@ def test_a_policy_cannot_take_the_look_up_to_a_provider(provider, trusted):
     offset = provider.log.stat().st_size
     with pytest.raises(psycopg.errors.WrongObjectType, match="foreign table"):
         trusted.execute("SELECT nvdd_cell_in(ST_Point(1, 1, 3067), 'map')")
-    assert "DECLARE" not in provider.log_since(offset)
+    assert provider.log_since(offset) == ""

@@ -87,6 +87,7 @@ def test_the_demo_on_geonames(tmp_path, servers):
     output = demo(f"--servers={servers}", f"--svg={tmp_path / 'map.svg'}").stdout
     assert "POLYGON((" in output and "Brussels" in output and "equals the plain search" in output
     assert ("FROM public.places" in output) == (servers == "2")
+    assert ("heard only a box around the user's cell:\n  SELECT" in output) == (servers == "2")
     assert ("second call: 0 tiles fetched, 0 queries" in output) == (servers == "2")
     # The space, the cell, and at least its eight neighbours.
     assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) >= 10
@@ -95,7 +96,7 @@ def test_the_demo_on_geonames(tmp_path, servers):
 @pytest.mark.parametrize("servers", ["1", "2"])
 def test_the_demo_of_a_drawn_space(tmp_path, servers):
     output = demo(f"--servers={servers}", "--model=II", f"--svg={tmp_path / 'map.svg'}").stdout
-    assert "equals the plain search" in output and ("st_intersects" in output) == (servers == "2")
+    assert "equals the plain search" in output and ("ST_Intersects" in output) == (servers == "2")
     assert len(ElementTree.parse(tmp_path / "map.svg").findall("{*}polygon")) == 2
 
 

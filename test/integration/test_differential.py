@@ -84,7 +84,7 @@ def change_some(holder, chance, maker, shapes, stored, only_points):
         holder.execute("INSERT INTO places VALUES (%s, %s)", row)
 
 
-def check_mirror(trusted, chance, site, stored, shapes, and_nearest=False):
+def check_mirror(trusted, chance, site, stored, shapes):
     """With tiles of mixed sizes, which are fresh if they were fetched since the last change."""
     changed = one(trusted, "SELECT clock_timestamp()")
     for _ in range(4):
@@ -96,10 +96,8 @@ def check_mirror(trusted, chance, site, stored, shapes, and_nearest=False):
         trusted.execute(f"SELECT {call}", [changed])
         exact = distances(shapes, stored, frame, (x, y))
         truth = [bounds(shape, distance, frame) for shape, distance in zip(shapes, exact)]
-        found = "SELECT (place).id, distance FROM nvdd_near(NULL::{}, " + user + ", {})"
-        check(trusted.execute(found.format("nearby", r)).fetchall(), truth, r)
-        if and_nearest:
-            check(trusted.execute(found.format("places", "k => 3")).fetchall(), truth, k=3)
+        found = f"SELECT (place).id, distance FROM nvdd_near(NULL::nearby, {user}, {r})"
+        check(trusted.execute(found).fetchall(), truth, r)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 30))))
@@ -152,6 +150,6 @@ def test_a_geopackage_and_its_mirror_equal_brute_force(pair, map_server, seed):
     )
     print(site, stored, key)
     for _ in range(2):
-        check_mirror(trusted, chance, site, stored, shapes, and_nearest=True)
+        check_mirror(trusted, chance, site, stored, shapes)
         change_some(holder, chance, maker, shapes, stored, only_points=False)
         export()

@@ -7,12 +7,11 @@ import re
 import pytest
 from providers import made_up_places, start_provider
 
-from harness.manual import DOCS, PAGES, README, blocks, examples, outputs
-from harness.server import PORT, SUPERUSER, one, run
+from harness.manual import DOCS, PAGES, README, blocks, examples, outputs, pointed_at
+from harness.server import one, run
 
 # test/release/test_frameworks.py runs these, with a web service.
 WITH_A_SERVICE = {"mirror.md"}
-CONNECTION = re.compile(r"host '[^']*', dbname '[^']*'")
 # These pages make their own tables. The others go on from the README's.
 SELF_CONTAINED = {"README.md", "install.md", "provider.md", "tutorial.md"}
 
@@ -22,15 +21,6 @@ def servers(sandbox):
     """Servers of their own, since examples create roles and change settings."""
     provider = start_provider(sandbox, "docs-provider", made_up_places(300))
     return sandbox.nvdd_server("docs"), provider
-
-
-def pointed_at(provider, sql):
-    """The example with our provider for its host, so that none is ever looked up."""
-    sql, replaced = CONNECTION.subn(
-        f"host '{provider.directory}', port '{PORT}', dbname 'provider'", sql
-    )
-    assert sql.count("CREATE SERVER") == replaced + sql.count("host :'HOST'")
-    return re.sub(r"user '\w+', password '[^']*'", f"user '{SUPERUSER}'", sql)
 
 
 def lines(output):

@@ -21,7 +21,6 @@ from providers import made_up_places, notices_of
 from harness.server import one
 
 ME = "ST_Point(24.944, 60.171, 4326)"
-NEAR = f"SELECT (place).number FROM nvdd_near(NULL::places, {ME}, 300)"
 # A zone that is exactly a large cell is one tile.
 MIRROR = f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({ME}, 2000), max_age => '0')"
 COLUMNS = "(number int, kind varchar, geom geometry(Point, 4326))"
@@ -129,9 +128,8 @@ class Service:
         return self.numbers(f"SELECT number FROM {table} WHERE geom && nvdd_cell({ME}, 2000)")
 
     def assert_exact(self):
-        assert self.numbers(NEAR) == self.near_in("truth") != []
         assert one(self.database, MIRROR) == 1
-        assert self.tile_in("nearby") == self.tile_in("truth")
+        assert self.tile_in("nearby") == self.tile_in("truth") != []
 
     def gdal_version(self):
         return conda_forge.gdal_loaded_by(self.database)
@@ -172,7 +170,7 @@ def test_each_fault_at_each_request(service, form, fault):
     # A remote file is read in ranges of 16 kB, so its rows are padded to need several.
     service.set_up(form, town(150, padding=500 if form in FILES else 0))
     service.assert_exact()
-    new, answer = service.tile_in("truth"), [(n,) for n in service.near_in("truth")]
+    new = service.tile_in("truth")
     old = [number + 1000 for number in new[:30]]
     reset = (
         "DELETE FROM nearby; INSERT INTO nearby SELECT number + 1000, kind, geom FROM truth "
@@ -180,19 +178,15 @@ def test_each_fault_at_each_request(service, form, fault):
     )
     database.execute(reset)
     open_before, failures = service.descriptors(), 0
-    for query in (NEAR, MIRROR):
-        proxy.spoil(None)
-        database.execute(query)
-        for spoiled in range(len(proxy.log)):
-            database.execute(reset)
-            proxy.spoil(FAULTS[fault], lambda number, _: number == spoiled)
-            rows = outcome(database, query)
-            failures += rows is None
-            where = f"request {spoiled}: {proxy.log[spoiled]}"
-            if query == NEAR:
-                assert rows is None or sorted(rows) == answer, where
-            else:
-                assert service.tile_in("nearby") == (old if rows is None else new), where
+    proxy.spoil(None)
+    database.execute(MIRROR)
+    for spoiled in range(len(proxy.log)):
+        database.execute(reset)
+        proxy.spoil(FAULTS[fault], lambda number, _: number == spoiled)
+        rows = outcome(database, MIRROR)
+        failures += rows is None
+        where = f"request {spoiled}: {proxy.log[spoiled]}"
+        assert service.tile_in("nearby") == (old if rows is None else new), where
     proxy.spoil(None)
     service.assert_exact()
     assert service.descriptors() <= open_before
@@ -243,9 +237,6 @@ def test_a_service_that_keeps_failing_empties_no_tile(service, form, fault, word
     assert outcome(service.database, MIRROR) is None
     assert service.tile_in("nearby") == service.tile_in("truth")
     assert one(service.database, fetched) == before
-    # A service that says that its whole layer is empty cannot be told from one whose layer is.
-    if (fault, words) != ("no features", "GetFeature&|/items"):
-        assert outcome(service.database, NEAR) is None
 
 
 @pytest.mark.parametrize("form, version", [("WFS", "1.0.0"), ("WFS", "2.0.0"), ("OAPIF", "")])
@@ -257,9 +248,6 @@ def test_a_cap_loses_no_place(service, form, version, layer, cap):
     service.assert_exact()
     if layer is helsinki:
         assert len(service.near_in("nearby")) == 364
-    # The cap applies before the filter does, so a few matches do not mean a small reply.
-    atms = NEAR.replace("300)", """900, match => '{"kind": "atm"}')""")
-    assert service.numbers(atms) == service.numbers(atms.replace("::places", "::truth")) != []
 
 
 def test_more_rows_at_one_spot_than_the_cap_are_an_error(service):
@@ -267,14 +255,13 @@ def test_more_rows_at_one_spot_than_the_cap_are_an_error(service):
     service.assert_exact()
     service.publish(town(90)[50:] + points([(24.944, 60.171)] * 50), cap=40)
     with pytest.raises(psycopg.errors.ProgramLimitExceeded, match="cuts its replies"):
-        service.database.execute(NEAR)
+        service.database.execute(MIRROR)
 
 
 def test_swapped_axes_are_an_error(service):
     service.set_up("WFS", town(150), "1.1.0")
-    for query in (NEAR, MIRROR):
-        with pytest.raises(psycopg.DatabaseError, match="axes are swapped"):
-            service.database.execute(query)
+    with pytest.raises(psycopg.DatabaseError, match="axes are swapped"):
+        service.database.execute(MIRROR)
     assert service.database.execute("SELECT * FROM nvdd_mirror_tiles('nearby')").fetchall() == []
 
 
@@ -323,7 +310,7 @@ def test_a_row_that_cannot_be_read_leaks_no_dataset(service):
     counts = []
     for _ in range(4):
         with pytest.raises(psycopg.errors.InvalidTextRepresentation):
-            service.database.execute(NEAR.replace("::places", "::failing"))
+            service.database.execute(MIRROR.replace("'places'", "'failing'"))
         counts.append(service.descriptors())
     assert counts[1] == counts[3]
 
@@ -354,20 +341,22 @@ def test_a_function_that_ogr_fdw_could_take_for_postgis_s_is_refused(service, fr
         f"""CREATE ROLE {role}; CREATE SCHEMA own AUTHORIZATION {role}; SET ROLE {role};
             CREATE FUNCTION own.st_setsrid(geometry, int) RETURNS geometry RETURN $1; RESET ROLE"""
     )
-    for query in (NEAR, MIRROR):
-        with pytest.raises(psycopg.DatabaseError, match="could mistake own.st_setsrid"):
-            service.database.execute(query)
+    with pytest.raises(psycopg.DatabaseError, match="could mistake own.st_setsrid"):
+        service.database.execute(MIRROR)
 
 
 def test_coordinates_in_the_wrong_units_are_reported(service):
     service.set_up("file", town(50))
     database, warnings = service.database, notices_of(service.database)
-    database.execute("ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, 3067)")
-    assert service.numbers(NEAR) == [] and "look like degrees" in warnings[0][0]
+    declare = """ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, {0});
+                 DROP TABLE nearby; CREATE TABLE nearby (LIKE places)"""
+    database.execute(f"{declare.format(3067)}; {MIRROR}")
+    assert "look like degrees" in warnings[0][0]
     file = service.proxy.map_server.folder / f"{service.name}.fgb"
     file.unlink()
     write_layer(file, town(50), 3067)
-    assert service.numbers(NEAR) == service.near_in("truth") != []
-    database.execute("ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, 4326)")
+    database.execute(MIRROR)
+    assert one(database, "SELECT count(*) FROM nearby") >= len(service.tile_in("truth")) > 0
+    database.execute(declare.format(4326))
     with pytest.raises(psycopg.DatabaseError, match="not longitudes and latitudes"):
         database.execute(MIRROR)

@@ -5,7 +5,7 @@ from providers import HERE, made_up_places, notices_of, rows_sent, start_provide
 from rows_read import POLICY, rows_read
 
 from harness.places import load_places
-from harness.provider import link_provider
+from harness.provider import link_provider, queries_in
 
 NEAREST = "SELECT (place).id FROM nvdd_near(NULL::{table}, " + HERE + ", k => 3, match => {match})"
 TYPES = """CREATE EXTENSION hstore; CREATE EXTENSION citext;
@@ -24,8 +24,7 @@ def shops(sandbox):
                        hstore('type', category) AS tags,
                        jsonb_build_object('type', category) AS props, geog
                 FROM places;
-            CREATE INDEX ON shops USING gist (geog); ANALYZE shops;
-            CREATE VIEW as_text AS SELECT id, kind::text, geog FROM shops"""
+            CREATE INDEX ON shops USING gist (geog); ANALYZE shops"""
         )
     return provider
 
@@ -34,8 +33,7 @@ def shops(sandbox):
 def client(database, shops):
     link_provider(database, "provider", shops)
     database.execute(
-        f"{TYPES}; IMPORT FOREIGN SCHEMA public LIMIT TO (shops, as_text) "
-        "FROM SERVER provider INTO public"
+        f"{TYPES}; IMPORT FOREIGN SCHEMA public LIMIT TO (shops) FROM SERVER provider INTO public"
     )
     return database
 
@@ -63,57 +61,31 @@ def test_nearest_on_a_view_fetches_little(shops, client, view):
     assert rows_sent(shops, log) < 400 and notices == []
 
 
-@pytest.mark.parametrize("few, statements", [("id % 1000 = 0", 2), ("id % 40 = 0", 8)])
-def test_nearest_on_a_union_takes_few_statements(shops, client, few, statements):
+@pytest.mark.parametrize("few", ["id % 1000 = 0", "id % 40 = 0"])
+def test_nearest_on_a_union_takes_few_statements(shops, client, few):
     client.execute(
         f"""CREATE VIEW rare AS SELECT * FROM shops WHERE {few} AND id < 3000
             UNION ALL SELECT * FROM shops WHERE {few} AND id >= 3000"""
     )
     call = f"SELECT (place).id FROM nvdd_near(NULL::rare, {HERE}, k => 3, iota => 50)"
     rows, log = watched(shops, client, call)
-    assert rows == nearest_three(shops, few) and log.count("DECLARE") <= statements
-
-
-def test_a_materialized_cte_gets_one_warning(shops, client):
-    client.execute("CREATE VIEW kept AS WITH p AS MATERIALIZED (TABLE shops) TABLE p")
-    notices = notices_of(client)
-    rows = client.execute(NEAREST.format(table="kept", match="NULL")).fetchall()
-    assert rows == nearest_three(shops, "true")
-    assert len(notices) == 1 and "materialized CTE" in notices[0][1]
+    assert rows == nearest_three(shops, few) and len(queries_in(log)) <= 4
 
 
 @pytest.mark.parametrize(
-    "match, sent",
-    [
-        ('{"label": ["ATM", "none"]}', "label"),
-        ('{"tags": {"@>": {"type": "atm"}}}', "tags"),
-        ('{"kind": "atm"}', "kind"),
-    ],
+    "match",
+    ['{"label": ["ATM", "none"]}', '{"tags": {"@>": {"type": "atm"}}}', '{"kind": "atm"}'],
 )
-def test_a_match_that_stays_here_gets_a_fix_that_works(shops, client, match, sent):
-    notices = notices_of(client)
-    rows = client.execute(NEAREST.format(table="shops", match=f"'{match}'")).fetchall()
-    assert rows == nearest_three(shops, "kind = 'atm'")
-    ((_, hint),) = notices
-    if sent == "kind":
-        assert "casts the column to text" in hint
-    else:
-        client.execute(hint)
-    table = "as_text" if sent == "kind" else "shops"
-    again, log = watched(shops, client, NEAREST.format(table=table, match=f"'{match}'"))
-    assert again == rows and len(notices) == 1
-    assert log.count(f"(({sent} ") == log.count("DECLARE") and rows_sent(shops, log) < 400
+def test_a_match_on_a_type_of_an_extension_or_an_enum_is_sent(shops, client, match):
+    rows, log = watched(shops, client, NEAREST.format(table="shops", match=f"'{match}'"))
+    assert rows == nearest_three(shops, "kind = 'atm'") and rows_sent(shops, log) < 400
 
 
 @pytest.mark.parametrize("column, base", [("geog", "geography(Point, 4326)"), ("rating", "int")])
-def test_a_column_of_a_domain_gets_a_fix_that_works(shops, client, column, base):
+def test_a_column_of_a_domain_is_searched_like_any_other(shops, client, column, base):
     client.execute(f"CREATE DOMAIN d AS {base}; ALTER FOREIGN TABLE shops ALTER {column} TYPE d")
-    notices = notices_of(client)
-    call = NEAREST.format(table="shops", match="""'{"rating": 5}'""")
-    assert client.execute(call).fetchall() == nearest_three(shops, "rating = 5")
-    ((_, hint),) = notices
-    client.execute(hint)
-    assert rows_sent(shops, watched(shops, client, call)[1]) < 400 and len(notices) == 1
+    rows, log = watched(shops, client, NEAREST.format(table="shops", match="""'{"rating": 5}'"""))
+    assert rows == nearest_three(shops, "rating = 5") and rows_sent(shops, log) < 400
 
 
 @pytest.mark.parametrize("kind", ["geometry", "geography"])
@@ -133,28 +105,24 @@ def test_places_that_cannot_be_measured_do_not_fetch_the_table(shops, client, ki
     assert rows == nearest_three(shops, "true") and rows_sent(shops, log) < 400
 
 
-def test_a_tie_does_not_depend_on_columns(shops, client, fresh_name):
+def test_a_provider_need_not_grant_more_than_the_columns(shops, client, fresh_name):
     role = fresh_name()
     with shops.connect("provider") as holder:
-        holder.execute(
-            f"""CREATE TABLE tied AS SELECT id, name, {HERE}::geography(Point, 4326) AS geog
-                    FROM (VALUES (2, 'a'), (1, 'z')) AS v (id, name);
-                CREATE ROLE {role} LOGIN; GRANT SELECT (name, geog) ON tied TO {role}"""
-        )
-    client.execute("IMPORT FOREIGN SCHEMA public LIMIT TO (tied) FROM SERVER provider INTO public")
-    call = f"SELECT (place).id, (place).name FROM nvdd_near(NULL::tied, {HERE}, k => 1, "
-    assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "z")]
+        holder.execute(f"CREATE ROLE {role} LOGIN; GRANT SELECT (rating, geog) ON shops TO {role}")
     client.execute(
         f"ALTER USER MAPPING FOR CURRENT_USER SERVER provider OPTIONS (SET user '{role}')"
     )
-    assert client.execute(call + "columns => '{name}')").fetchall() == [(None, "a")]
+    call = f"nvdd_near(NULL::shops, {HERE}, k => 1, columns => '{{rating}}')"
+    ((nearest,), *_) = nearest_three(shops, "true")
+    found = client.execute(f"SELECT (place).id, (place).rating FROM {call}").fetchall()
+    assert found == [(None, nearest % 5 + 1)]
 
 
 def test_operators_are_sent(shops, client):
     match = """'{"rating": {">=": 4}, "props": {"@>": {"type": "atm"}}}'"""
     rows, log = watched(shops, client, NEAREST.format(table="shops", match=match))
     assert rows == nearest_three(shops, "rating >= 4 AND kind = 'atm'")
-    assert log.count("rating >= 4") == log.count("props @>") == log.count("DECLARE")
+    assert log.count(">= ('4'") == log.count(" @> ") == len(queries_in(log))
 
 
 @pytest.mark.parametrize(

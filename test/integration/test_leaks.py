@@ -4,8 +4,9 @@ import re
 
 import psycopg
 import pytest
-from providers import HERE, LAT, LON, notices_of, shows_position, watched
+from providers import HERE, LAT, LON, shows_position, watched
 
+from harness.provider import queries_in
 from harness.server import one
 
 ME = f"{HERE}::geometry"
@@ -28,46 +29,15 @@ def test_code_that_a_plan_does_not_show_runs_alike_for_all_cells(provider, trust
         CREATE TABLE cells AS SELECT id, ST_Expand(ST_Translate({ME}, 2 * id - 2, 0), 1)
             ::geometry(Polygon, 4326) AS cell FROM generate_series(1, 3) AS id;
         CREATE FUNCTION is_listed(wanted int) RETURNS boolean STABLE LANGUAGE plpgsql
-            AS 'BEGIN RETURN EXISTS (SELECT FROM places WHERE id = wanted); END';
+            AS 'BEGIN RETURN EXISTS (
+                SELECT FROM (TABLE places LIMIT 9) AS p WHERE id = wanted); END';
         CREATE VIEW map AS SELECT cell FROM cells WHERE is_listed(id);
         SET plan_cache_mode = force_custom_plan; SELECT FROM places LIMIT 1"""
     )
     query = f"SELECT ST_X(ST_Centroid(nvdd_cell_in(ST_Translate({ME}, {{}}, 0), 'map')))"
     (here, log), (there, other_log) = (watched(provider, trusted, query.format(x)) for x in (0, 2))
     assert (here, there) == ([(pytest.approx(LON),)], [(pytest.approx(LON + 2),)])
-    assert log == other_log and "DECLARE" in log and not shows_position(log)
-
-
-ASKED = "SELECT * FROM lonlat WHERE id = (SELECT nearest_id())"
-
-
-@pytest.mark.parametrize("language", ["sql", "plpgsql"])
-@pytest.mark.parametrize(
-    "statement, warnings",
-    [
-        (f"CREATE TABLE x AS {ASKED}", 1),
-        (f"CREATE MATERIALIZED VIEW x AS {ASKED}", 1),
-        (f"COPY ({ASKED}) TO '/dev/null'", 1),
-        (f"EXPLAIN ANALYZE {ASKED}", 1),
-        (f"DO $$ BEGIN PERFORM FROM ({ASKED}) AS s; END $$", 1),
-        ("DO $$ BEGIN INSERT INTO routed SELECT i FROM nearest_id() AS i WHERE i < 0; END $$", 1),
-        ("CREATE TABLE x AS SELECT nearest_id() FROM lonlat LIMIT 3", 1),
-        ("CREATE TABLE x AS SELECT nearest_id() FROM generate_series(1, 3)", 0),
-    ],
-)
-def test_a_statement_around_a_wrapped_search_is_seen(trusted, language, statement, warnings):
-    search = f"SELECT (place).id FROM nvdd_near(NULL::places, {HERE}, k => 1)"
-    body = search if language == "sql" else f"BEGIN RETURN ({search}); END"
-    trusted.execute(
-        f"""CREATE FUNCTION nearest_id() RETURNS bigint LANGUAGE {language}
-                SET search_path = public AS $${body}$$;
-            CREATE TABLE routed (id bigint) PARTITION BY LIST (id);
-            CREATE FOREIGN TABLE routed_away PARTITION OF routed DEFAULT
-                SERVER provider OPTIONS (table_name 'lonlat')"""
-    )
-    notices = notices_of(trusted)
-    trusted.execute(statement)
-    assert ["send the answer back" in message for message, _ in notices] == [True] * warnings
+    assert log == other_log and queries_in(log) and not shows_position(log)
 
 
 @pytest.mark.parametrize("srid", [4720, 3460, 3832])

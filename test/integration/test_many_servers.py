@@ -1,7 +1,17 @@
 """One partitioned table over two providers, searched on a primary and on its standby."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
-from providers import HERE, LON, geometries_in, made_up_places, shows_position, start_provider
+from providers import (
+    HERE,
+    LON,
+    geometries_in,
+    made_up_places,
+    rows_sent,
+    shows_position,
+    start_provider,
+)
 
 from harness.places import load_places
 from harness.provider import link_provider
@@ -25,8 +35,6 @@ def shards(sandbox):
             link_provider(database, side, provider)
             database.execute(
                 f"""
-                ALTER SERVER {side} OPTIONS (ADD async_capable 'true',
-                    ADD use_remote_estimate 'true');
                 CREATE FOREIGN TABLE {side} PARTITION OF places FOR VALUES IN ('{side}')
                     SERVER {side} OPTIONS (table_name 'places')"""
             )
@@ -67,8 +75,9 @@ def test_every_provider_is_asked_and_none_is_told(shards, role, call, plain):
         rows = database.execute(f"SELECT {columns} FROM {call}").fetchall()
         assert rows == database.execute(f"SELECT {columns} FROM truth {plain}").fetchall()
     logs = [provider.log_since(offsets[side]) for side, provider in providers.items()]
-    assert geometries_in(logs[0]) and geometries_in(logs[0]) == geometries_in(logs[1])
-    assert not any(shows_position(log) or log.count("FETCH 100") > 9 for log in logs)
+    assert geometries_in(logs[0])[0] == geometries_in(logs[1])[0]
+    for provider, log in zip(providers.values(), logs):
+        assert not shows_position(log) and rows_sent(provider, log) < 1000
 
 
 def test_match_on_the_partition_key_leaves_other_providers_out(shards):
@@ -84,3 +93,23 @@ def test_match_on_the_partition_key_leaves_other_providers_out(shards):
             > 0
         )
     assert providers["west"].log_since(offset) == ""
+
+
+@pytest.mark.parametrize(
+    "clause", [f"WHERE ST_DWithin(geog, {HERE}, 300)", f"ORDER BY geog <-> {HERE} LIMIT 9"]
+)
+def test_a_plain_query_asks_all_partitions_at_the_same_time(shards, clause):
+    providers, servers = shards
+    holders = [provider.connect("provider") for provider in providers.values()]
+    for holder in holders:
+        holder.execute("BEGIN; LOCK places")
+    with servers["primary"].connect("app") as database, ThreadPoolExecutor() as pool:
+        database.execute("SET statement_timeout = '20s'")
+        search = pool.submit(database.execute, f"SELECT name FROM places {clause}")
+        for holder in holders:
+            while not one(holder, "SELECT count(*) FROM pg_locks WHERE NOT granted"):
+                assert not search.done()
+        for holder in holders:
+            holder.close()
+        found = sorted(search.result())
+        assert found == sorted(database.execute(f"SELECT name FROM truth {clause}")) != []

@@ -17,6 +17,7 @@ from mirroring import (
 )
 from providers import HERE, LAT, LON, shows_position, watched
 
+from harness.provider import queries_in
 from harness.server import one, postgres_program, run
 
 
@@ -26,7 +27,7 @@ def test_the_provider_hears_only_tiles(provider, app):
     def heard(user, r):
         app.execute("TRUNCATE nearby")
         ((tiles,),), log = watched(provider, app, mirror(user).replace("300", str(r)))
-        assert log.count("DECLARE") == log.count("SELECT id, geog FROM") == tiles > 0
+        assert len(queries_in(log)) == log.count("SELECT id, geog FROM") == tiles > 0
         return log
 
     log = heard(HERE, 300)
@@ -64,7 +65,7 @@ def test_a_city_fetched_ahead_serves_all_in_it(provider, app):
 
 @pytest.mark.parametrize("key", ["", "ALTER TABLE nearby ADD PRIMARY KEY (id);"])
 def test_32_clients_on_a_cold_mirror(server, provider, app, key):
-    app.execute(f"{key} CREATE TABLE truth AS TABLE places")
+    app.execute(f"{key} CREATE TABLE truth AS TABLE places LIMIT 6000")
     offset = provider.log.stat().st_size
 
     def client(seed):
@@ -123,7 +124,7 @@ def test_a_fixed_snapshot_that_missed_a_refresh_must_try_again(server, app):
         f"DELETE FROM nearby; {mirror(f'ST_Project({HERE}, 2500, 3.14)', ', tile => 100')}",
         "ALTER TABLE nearby ADD name text",
         "DROP TABLE nearby; CREATE TABLE nearby (LIKE places)",
-        "ALTER FOREIGN TABLE places OPTIONS (ADD updatable 'false')",
+        "ALTER FOREIGN TABLE places OPTIONS (ADD iota '600')",
         "ALTER SERVER provider OPTIONS (ADD application_name 'other')",
         f"CREATE VIEW few AS SELECT * FROM places WHERE id < 99; {mirror(source='few')}",
     ],
@@ -302,3 +303,26 @@ def test_bad_arguments_change_nothing_and_are_not_heard(provider, app, arguments
         app.execute(f"SELECT nvdd_mirror({arguments})")
     assert error.value.sqlstate == state and not shows_position(str(error.value))
     assert provider.log_since(offset) == "" and within(app, "nearby") == [(1,)]
+
+
+@pytest.mark.parametrize("level", ["read committed", "repeatable read"])
+def test_a_provider_that_reloads_its_table_loses_no_row(changing, level):
+    """A snapshot from before a TRUNCATE sees the table as empty, whatever is put in afterwards."""
+    app, holder = changing
+    holder.execute(f"ALTER ROLE postgres SET default_transaction_isolation = '{level}'")
+    for query, expected in [
+        (f"SELECT count(*) FROM places WHERE ST_DWithin(geog, {HERE}, 300)", 3),
+        (f"SELECT count(*) FROM nvdd_near(NULL::places, {HERE}, k => 9)", 3),
+        (f"SELECT ({mirror()}) > 0", True),
+    ]:
+        holder.execute(
+            """BEGIN; CREATE TEMP TABLE kept ON COMMIT DROP AS TABLE places;
+               TRUNCATE places; INSERT INTO places TABLE kept"""
+        )
+        with ThreadPoolExecutor() as pool:
+            found = pool.submit(one, app, query)
+            wait_for_a_lock(holder)
+            holder.execute("COMMIT")
+            assert found.result() == expected
+    holder.execute("ALTER ROLE postgres RESET default_transaction_isolation")
+    assert len(within(app, "nearby")) == 3

@@ -185,7 +185,7 @@ def test_no_function_of_another_role_runs(changing, sandbox):
             assert one(app, f"SELECT nvdd_mirror('{source}', '{target}', {zone}, 300{NOW})") > 0
             app.execute(f"UPDATE {target} SET id = id")
             assert one(app, f"SELECT nvdd_mirror('{source}', '{target}', {zone}, 300)") == 0
-        for table in (source, f"t{number}"):
+        for table in {source, f"t{number}"} - {"roads"}:
             for call in (
                 f"nvdd_near(NULL::{table}, {HERE}, 300)",
                 f"nvdd_near(NULL::{table}, {HERE}, 300, k => 1)",

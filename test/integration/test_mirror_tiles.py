@@ -17,6 +17,7 @@ from mirroring import (
 )
 from providers import HERE, notices_of, watched
 
+from harness.provider import queries_in
 from harness.server import one
 
 TILE_COUNT = "SELECT count(*) FROM nvdd_mirror_tiles('nearby')"
@@ -42,7 +43,7 @@ def test_a_tile_that_is_passed_back_refreshes_just_itself(provider, app, user, t
         rows, log = watched(
             provider, app, f"SELECT nvdd_mirror('places', 'nearby', '{known}'{NOW})"
         )
-        assert rows == [(1,)] and log.count("DECLARE") == 1
+        assert rows == [(1,)] and len(queries_in(log)) == 1
         after = dict(app.execute(TILES))
         assert {each for each in after if after[each] != before.get(each)} == {known}
         assert after.keys() == before.keys()
@@ -89,27 +90,6 @@ def test_a_refresh_reads_only_the_entries_near_its_tiles(changing):
         assert 0 < one(app, read) - before < 200
 
 
-def test_only_a_transaction_that_goes_on_to_search_gets_a_warning(app):
-    notices = notices_of(app)
-    with app.transaction():
-        app.execute(f"{mirror()}; {mirror(FAR, NOW)}")
-    with app.transaction():
-        assert one(app, mirror()) == 0 and within(app, "nearby")
-    assert notices == []
-    for _ in range(2):
-        with app.transaction():
-            app.execute(mirror(more=NOW))
-            within(app, "nearby")
-    assert ["could time" in hint for _, hint in notices] == [True]
-
-
-def test_a_forgotten_commit_gets_a_warning(app):
-    notices = notices_of(app)
-    app.execute(f"BEGIN; {mirror()}; ROLLBACK")
-    assert ["rolled back" in message for message, _ in notices] == [True]
-    assert_fetches_and_is_exact(app)
-
-
 def test_the_ledger_is_in_no_schema_that_tools_look_at_even_after_a_move(app):
     schemas = "SELECT array_agg(schemaname::text) FROM pg_tables WHERE tablename ~ '^nvdd'"
     assert_fetches_and_is_exact(app)
@@ -117,7 +97,7 @@ def test_the_ledger_is_in_no_schema_that_tools_look_at_even_after_a_move(app):
     for schema in ("moved", "moved", "public"):
         app.execute(f"ALTER EXTENSION nvdd SET SCHEMA {schema}")
         assert one(app, schemas) == ["nvdd_internal"] and one(app, mirror()) == 0
-    app.execute("DROP EXTENSION nvdd")
+    app.execute("DROP EXTENSION nvdd CASCADE")
     assert one(app, "SELECT to_regnamespace('nvdd_internal')") is None
 
 
@@ -186,8 +166,8 @@ def test_updating_a_mirrors_own_columns_fetches_nothing(changing):
     "change",
     [
         "VACUUM FULL nearby",
-        "ALTER SERVER provider OPTIONS (ADD use_remote_estimate 'true')",
-        "ALTER FOREIGN TABLE places OPTIONS (ADD fetch_size '50')",
+        "ALTER SERVER provider OPTIONS (ADD connect_timeout '5')",
+        "ALTER FOREIGN TABLE places OPTIONS (ADD iota '600')",
         "ALTER TABLE nearby DROP name",
     ],
 )

@@ -59,42 +59,23 @@ def set_up(database, map_server, name, form, srid, given):
     database.execute("CREATE TABLE nearby (LIKE places)")
 
 
-def plain(user, r=3e7, k="ALL", table="truth", where="true"):
-    distance = f"ST_Distance(ST_Transform(geom, 4326)::geography, {user})"
-    return (
-        f"SELECT number FROM {table} WHERE {distance} <= {r} AND {where} "
-        f"ORDER BY {distance}, 1 LIMIT {k}"
-    )
+def plain(user, r, table="truth"):
+    place = "ST_Transform(geom, 4326)::geography"
+    return f"SELECT number FROM {table} WHERE ST_Distance({place}, {user}) <= {r} ORDER BY 1"
 
 
-def near(user, arguments):
-    return f"SELECT (place).number FROM nvdd_near(NULL::places, {user}, {arguments})"
+def mirror(user, r=300, source="places"):
+    return f"SELECT nvdd_mirror('{source}', 'nearby', nvdd_cell({user}), {r}, max_age => '0')"
 
 
 @pytest.mark.parametrize("form, srid", FILES + SERVICES)
-def test_every_search_and_the_mirror_are_exact(database, map_server, fresh_name, form, srid):
+def test_the_mirror_is_exact(database, map_server, fresh_name, form, srid):
     set_up(database, map_server, fresh_name(), form, srid, features(srid))
     notices, logged = notices_of(database), len(map_server.log)
     for user in [ME] if srid == 3067 else [FIJI] if (form, srid) in SERVICES else [ME, FIJI]:
-        space = f"ST_Buffer({user}::geography, 900, 64)"
-        database.execute(f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({user}), 900)")
-        for query, expected in [
-            (near(user, "900"), plain(user, 900)),
-            (near(user, "k => 5"), plain(user, k=5)),
-            (
-                near(user, """2000, 3, match => '{"kind": {">": "ATM", "<": "b"}}'"""),
-                plain(user, 2000, 3, where="kind = 'atm'"),
-            ),
-            (f"SELECT number FROM nvdd_search(NULL::places, {user}, 900)", plain(user, 900)),
-            (
-                f"SELECT number FROM nvdd_candidates(NULL::places, {space}) ORDER BY 1",
-                "SELECT number FROM truth WHERE ST_Intersects(ST_Transform(geom, 4326), "
-                f"{space}) ORDER BY 1",
-            ),
-            (plain(user, 900, table="nearby"), plain(user, 900)),
-        ]:
-            # In any order, since a service's rounding may swap two places.
-            assert sorted(database.execute(query)) == sorted(database.execute(expected)) != []
+        database.execute(mirror(user, 900))
+        found = database.execute(plain(user, 900, table="nearby")).fetchall()
+        assert found == database.execute(plain(user, 900)).fetchall() != []
     assert [message for message, _ in notices if "built against" not in message] == []  # GDAL's
     # Only GDAL's look at the first page, for the columns, has no box.
     for request, count in map_server.log[logged:]:
@@ -108,16 +89,13 @@ def test_the_server_logs_the_same_from_anywhere_in_a_cell(database, map_server, 
 
     def heard(user):
         logged = len(map_server.log)
-        database.execute(
-            f"""{near(user, "300")}; {near(user, "k => 5")};
-                SELECT nvdd_mirror('places', 'nearby', nvdd_cell({user}), max_age => '0')"""
-        )
+        database.execute(mirror(user))
         return map_server.log[logged:]
 
     corner = f"ST_PointN(ST_Boundary(ST_Expand(nvdd_cell({ME}), -1e-9)), {{}})"
     log = heard(corner.format(1))
-    assert log == heard(corner.format(3)) != heard(f"ST_Translate({ME}, 0.02, 0)")
-    assert sum(bool(re.search("bbox", request, re.I)) for request, _ in log) >= 3
+    assert log == heard(corner.format(3)) != heard(f"ST_Translate({ME}, 0.2, 0)")
+    assert sum(bool(re.search("bbox", request, re.I)) for request, _ in log) >= 1
 
 
 def test_a_place_that_two_boxes_return_is_one_and_two_equal_rows_are_two(
@@ -130,8 +108,6 @@ def test_a_place_that_two_boxes_return_is_one_and_two_equal_rows_are_two(
     # Its box meets both boxes of the search, and it only the second.
     aslant = line(2, [[179.99, -10], [179.999, -10]], [[-179.9999, -16.8], [-179.99, -16.8]])
     set_up(database, map_server, fresh_name(), "gpkg", 4326, [across, across, aslant])
-    assert database.execute(near(FIJI, "300")).fetchall() == [(1,), (1,), (2,)]
-    assert database.execute(near(FIJI, "k => 9")).fetchall() == [(1,), (1,), (2,)]
     for side in (FIJI, "ST_Point(179.99, -13, 4326)"):
         database.execute(f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({side}), 300)")
         assert one(database, "SELECT array_agg(number ORDER BY number) FROM nearby") == [1, 1, 2]
@@ -140,21 +116,35 @@ def test_a_place_that_two_boxes_return_is_one_and_two_equal_rows_are_two(
 @pytest.mark.parametrize("form, word", [("WFS", "GetFeature&"), ("OAPIF", "bbox")])
 def test_a_service_that_fails_is_an_error(database, map_server, fresh_name, form, word):
     set_up(database, map_server, fresh_name(), form, 4326, features(4326)[:50])
-    mirror = f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({ME}))"
     map_server.fails_on = word
     try:
-        for query in (near(ME, "300"), mirror):
-            with pytest.raises(psycopg.DatabaseError, match="503"):
-                database.execute(query)
+        with pytest.raises(psycopg.DatabaseError, match="503"):
+            database.execute(mirror(ME))
     finally:
         map_server.fails_on = None
-    assert one(database, mirror) > 0
+    assert one(database, mirror(ME)) > 0
+
+
+def test_a_search_of_a_service_is_refused_with_a_mirror_that_works(
+    database, map_server, fresh_name
+):
+    set_up(database, map_server, fresh_name(), "OAPIF", 4326, features(4326))
+    logged = len(map_server.log)
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState) as error:
+        database.execute(f"SELECT FROM nvdd_near(NULL::places, {ME}, 300)")
+    assert len(map_server.log) == logged
+    cure = error.value.diag.message_hint.split(": ", 1)[1]
+    database.execute(cure.replace("nvdd_cell(geom)", f"nvdd_cell({ME})"))
+    found = f"SELECT (place).number FROM nvdd_near(NULL::places_nearby, {ME}, 300) ORDER BY 1"
+    assert database.execute(found).fetchall() == database.execute(plain(ME, 300)).fetchall() != []
 
 
 def test_a_view_that_hides_the_column_gets_a_warning(database, map_server, fresh_name):
     set_up(database, map_server, fresh_name(), "gpkg", 4326, features(4326))
     database.execute("CREATE VIEW round AS SELECT number, geom::geography(Point, 4326) FROM places")
     notices = notices_of(database)
-    found = database.execute(near(ME, "300").replace("::places", "::round")).fetchall()
-    assert found == database.execute(plain(ME, 300)).fetchall()
+    database.execute("DROP TABLE nearby; CREATE TABLE nearby (LIKE round)")
+    database.execute(mirror(ME, source="round"))
+    found = database.execute(plain(ME, 300, "nearby").replace("(geom,", "(geom::geometry,"))
+    assert found.fetchall() == database.execute(plain(ME, 300)).fetchall()
     assert ["all its places" in message for message, _ in notices] == [True]

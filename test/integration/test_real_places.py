@@ -142,7 +142,7 @@ def test_large_tables_are_read_through_their_index(data, column):
                 database.execute(f"SELECT FROM {call}", (point, column))
         table_after, index_after = database.execute(scans).fetchone()
     assert table_after == table_before
-    assert index_after >= index_before + 12
+    assert index_after >= index_before + 8
 
 
 def test_nearest_equals_brute_force(data):

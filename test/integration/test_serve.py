@@ -254,7 +254,7 @@ def test_both_functions_work_on_a_standby_for_a_role_with_few_columns(sandbox):
 
 
 def test_a_foreign_table_is_served(trusted):
-    local = "CREATE TABLE here AS TABLE places; CREATE INDEX ON here USING gist (geog)"
+    local = "CREATE TABLE here AS TABLE places LIMIT 6000; CREATE INDEX ON here USING gist (geog)"
     trusted.execute(local)
     for query in (f"{ZONE}&k=5", f"{ZONE}&r=100", "space=24.94,60.17,24.95,60.17,24.94,60.175"):
         assert serve(trusted, query) == serve(trusted, query, "here")

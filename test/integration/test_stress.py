@@ -90,7 +90,7 @@ def check_one_call(connection, chance, loaded):
                 f"SELECT nvdd_mirror('far', 'nearby', nvdd_cell({ME}), 300, " f"max_age => '{age}')"
             )
             assert [row[0] for row in connection.execute("TABLE nearby ORDER BY id")] == ALL
-    elif level == "read committed" and chance.random() < 0.1:
+    elif level == "read committed" and table != "far" and chance.random() < 0.1:
         people = f"SELECT sum(people) FROM nvdd_partition('{table}', 5)"
         assert connection.execute(people).fetchall() == [(20,)]
     else:

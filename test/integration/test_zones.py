@@ -19,7 +19,8 @@ WITH_PARTITIONS = {
     "partitions": """
         CREATE TABLE searched (LIKE places INCLUDING INDEXES) PARTITION BY RANGE (id);
         CREATE TABLE few PARTITION OF searched FOR VALUES FROM (0) TO (9);
-        CREATE TABLE rest PARTITION OF searched DEFAULT; INSERT INTO searched TABLE places""",
+        CREATE TABLE rest PARTITION OF searched DEFAULT;
+        INSERT INTO searched TABLE places LIMIT 999""",
 }
 
 

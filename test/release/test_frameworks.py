@@ -77,9 +77,7 @@ class Project:
 def project(tmp_path, cron_server, fresh_name, mirror_sql):
     made = Project(tmp_path, cron_server, fresh_name())
     made.write("mirror.sql", mirror_sql)
-    offset = cron_server.log.stat().st_size
-    yield made
-    assert "WARNING:  a mirror" not in cron_server.log_since(offset)
+    return made
 
 
 def test_django(project):

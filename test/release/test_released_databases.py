@@ -6,9 +6,10 @@ import pytest
 from released_builds import built
 from releases import restored
 
+from harness.manual import block_with, pointed_at
 from harness.places import Place
 from harness.provider import link_provider, start_provider
-from harness.server import PG_CONFIG, one, run, settings_to_find
+from harness.server import PG_CONFIG, PROJECT, one, run, settings_to_find
 
 KEYED = """
     CREATE TABLE homes (id int, key bytea, home geometry(Point, 4326),
@@ -23,13 +24,14 @@ KEYED = """
     CREATE MATERIALIZED VIEW counts AS SELECT id, (
         SELECT count(*) FROM nvdd_search(NULL::homes, home, 100, geom_column => 'home')) FROM homes
 """
-PUBLIC = """
+MIRROR = "SELECT nvdd_mirror('places', 'nearby', nvdd_cell(home), 300) FROM homes WHERE id = 1"
+PUBLIC = f"""
     ALTER TABLE homes ADD cell geometry GENERATED ALWAYS AS (nvdd_cell(home)) STORED,
         ADD pin geometry GENERATED ALWAYS AS (nvdd_mask(nvdd_cell(home), id::text)) STORED;
     CREATE INDEX ON homes USING gist (nvdd_cover(nvdd_cell(home), 300));
     IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO public;
     CREATE TABLE nearby (LIKE places, PRIMARY KEY (id));
-    SELECT nvdd_mirror('places', 'nearby', nvdd_cell(home), 300) FROM homes WHERE id = 1;
+    {MIRROR};
     CREATE VIEW nearest AS SELECT (place).id, distance
     FROM nvdd_near(NULL::nearby, 'SRID=4326;POINT(24.945 60.171)', 300, 3)
 """
@@ -53,7 +55,8 @@ def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, v
         old.execute(KEYED)
         if version != "1.0.0":
             places = [Place("", "", 24.944 + i / 3000, 60.171) for i in range(20)]
-            link_provider(old, "provider", start_provider(sandbox, "provider", places))
+            provider = start_provider(sandbox, "provider", places)
+            link_provider(old, "provider", provider, is_private=False)
             old.execute(PUBLIC)
         before = contents(old)
         assert one(old, "SELECT nvdd_version()") == version and min(map(len, before)) >= 3
@@ -72,5 +75,11 @@ def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, v
                       WHERE a.id = b.id AND nvdd_keyed_cell(a.home, 300, a.key) ~= b.own"""
         found = updated.execute(by_index)
         assert found.nextset() and found.fetchall() == [(50,)]
+        if version != "1.0.0":
+            step = block_with(PROJECT / "CHANGELOG.md", "sql", "DROP SERVER")
+            updated.execute(pointed_at(provider, step))
+            assert one(updated, MIRROR) > 0 and contents(updated) == before
+            plain = "SELECT id FROM places ORDER BY geog <-> 'POINT(24.944 60.171)' LIMIT 3"
+            assert len(updated.execute(plain).fetchall()) == 3
     with restored(server, "app", fresh_name(), tmp_path, source_server=own) as copy:
         assert contents(copy)[:4] == before[:4]

@@ -66,6 +66,8 @@ def set_up(pair, chance, relations=RELATIONS):
     if is_remote:
         trusted.execute("IMPORT FOREIGN SCHEMA trial FROM SERVER provider INTO trial")
     relation = chance.choice([name for name in relations if not (is_remote and name == "policy")])
+    if is_remote and relation == "cte":  # it hides the area from the wrapper, which refuses it
+        relation = "view"
     trusted.execute(relations[relation])
     print(site, stored, declared, index, relation, "remote" if is_remote else "local")
     return site, stored, shapes

@@ -63,10 +63,10 @@ def python_endpoint(folder, environment, more_source="", **options):
     return listening(command, port, cwd=folder, env=environment, **options)
 
 
-def pgbouncer(server, pool_size=2):
+def pgbouncer(server, pool_size=2, role=ROLE):
     """In transaction mode, with fewer connections to the server than the endpoints open."""
     port = free_port()
-    (server.directory / "users").write_text(f'"{ROLE}" ""\n')
+    (server.directory / "users").write_text(f'"{role}" ""\n')
     (server.directory / "pgbouncer.ini").write_text(
         f"""[databases]\n* = host={server.directory} port={PORT}\n[pgbouncer]
 listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\npool_mode = transaction

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Optional
 import psycopg
 
 from harness.places import BRUSSELS, GEONAMES_CREDIT, central_place, fitting_radius
-from harness.provider import serve_remotely
+from harness.provider import queries_in, serve_remotely
 from harness.server import CommandError, Connection, Sandbox, Server, one
 
 from . import svg_map
 from .csv_places import CsvError
 from .inputs import add_input_options, check_inputs, load, path_of
-from .mirror import show_mirror
+from .provider import show_mirror, show_plain_query
 from .scene import USER, is_random, scene_of
 
 ROWS_SHOWN = 10
@@ -93,7 +93,7 @@ def search_in_space(database: Connection, provider: Optional[Server], ask: Ask) 
     search = f"nvdd_search(NULL::{{places}}, {USER}, %(radius)s, %(n)s, %(model)s, %(iota)s)"
     answer, log = run(database, provider, f"SELECT id FROM {search}", ask)
     draw = f"SELECT nvdd_conceal({USER}, %(n)s, %(radius)s, %(model)s, %(iota)s)"
-    space = re.findall(r"'(0103[0-9A-F]+)'", log)[0] if log else one(database, draw, ask)
+    space = re.findall(r"'(0103[0-9a-f]+)'::geography", log)[0] if log else one(database, draw, ask)
     zone, fetched = database.execute(
         "SELECT nvdd_anonymity_zone(s, %(radius)s), "
         "(SELECT count(*) FROM nvdd_candidates(NULL::places, s)) "
@@ -111,8 +111,8 @@ def print_provider_view(database: Connection, ask: Ask, result: Result) -> None:
         result._asdict(),
     ).fetchall()[0]
     if result.provider_log:
-        print("\nThe provider's own log (stock PostGIS, log_statement = all):")
-        print("".join(f"  {line.strip()}\n" for line in result.provider_log.splitlines()), end="")
+        print("\nThe queries in the provider's own log (stock PostGIS, log_statement = all):")
+        print("".join(f"  {query}\n" for query in queries_in(result.provider_log)), end="")
     print(f"\nWhat the provider saw{'' if ask['k'] is None else ', at most'}:\n  {text}")
     print(f"  It covers {space_area / 1e6:,.5g} km² and {result.fetched:,} places.")
     print(f"  The provider can narrow that to a zone of {zone_area / 1e6:,.5g} km².")
@@ -170,6 +170,7 @@ def demonstrate(ask: Ask) -> None:
             sys.exit("The concealed answer differs from the plain search. This is a bug.")
         print("\nThe answer equals the plain search with ST_DWithin.")
         if provider:
+            show_plain_query(database, provider, ask, plain)
             show_mirror(database, provider, ask, plain)
         scene = scene_of(database, ask, result.space, result.zone, set(result.answer), credit)
         ask["svg"].write_text(svg_map.render(scene), "utf-8")

@@ -4,13 +4,14 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .server import PROJECT, Server, postgres_program, run
+from .server import PORT, PROJECT, SUPERUSER, Server, postgres_program, run
 
 README = PROJECT / "README.md"
 DOCS = PROJECT / "docs"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 
 _EXAMPLE = re.compile(r"^```sql\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+_CONNECTION = re.compile(r"host '[^']*', dbname '[^']*'")
 _END = "end-of-example"
 
 
@@ -31,6 +32,15 @@ def block_with(page: Path, language: str, word: str) -> str:
     """The one block that has the word. It is an error if several have it, or none."""
     (block,) = [block for block in blocks(page, language) if word in block]
     return block
+
+
+def pointed_at(provider: Server, sql: str) -> str:
+    """The example with our provider for its host, so that none is ever looked up."""
+    sql, replaced = _CONNECTION.subn(
+        f"host '{provider.directory}', port '{PORT}', dbname 'provider'", sql
+    )
+    assert sql.count("CREATE SERVER") == replaced + sql.count("host :'HOST'")
+    return re.sub(r"user '\w+', password '[^']*'", f"user '{SUPERUSER}'", sql)
 
 
 def outputs(server: Server, database: str, scripts: list[str]) -> list[str]:

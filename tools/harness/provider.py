@@ -1,5 +1,7 @@
 """A provider: a second server with stock PostGIS, which holds places and logs every statement."""
 
+import re
+
 from psycopg import sql
 
 from .places import Place, load_places
@@ -15,21 +17,32 @@ def start_provider(sandbox: Sandbox, name: str, places: list[Place]) -> Server:
     return provider
 
 
-def link_provider(connection: Connection, name: str, provider: Server) -> None:
-    """Declares `provider` as a foreign server that takes PostGIS conditions."""
+def queries_in(log: str) -> list[str]:
+    """The queries of the wrapper in a provider's log, without the settings that go before them."""
+    statements = re.findall(r"execute <unnamed>: (SELECT .*(?:\n\t.*)*)", log)
+    return [statement for statement in statements if "set_config" not in statement]
+
+
+def link_provider(
+    connection: Connection, name: str, provider: Server, is_private: bool = True
+) -> None:
+    """Declares `provider` as a server of nvdd's wrapper, or else as one of postgres_fdw."""
+    if not is_private:
+        connection.execute("CREATE EXTENSION IF NOT EXISTS postgres_fdw")
     statements = sql.SQL(
         """
-        CREATE EXTENSION IF NOT EXISTS postgres_fdw;
-        CREATE SERVER {name} FOREIGN DATA WRAPPER postgres_fdw
-            OPTIONS (host {host}, port {port}, dbname {database}, extensions 'postgis');
+        CREATE SERVER {name} FOREIGN DATA WRAPPER {wrapper}
+            OPTIONS (host {host}, port {port}, dbname {database}{more});
         CREATE USER MAPPING FOR CURRENT_USER SERVER {name} OPTIONS (user {user})"""
     )
     connection.execute(
         statements.format(
             name=sql.Identifier(name),
+            wrapper=sql.Identifier("nvdd" if is_private else "postgres_fdw"),
             host=str(provider.directory),
             port=PORT,
             database=DATABASE,
+            more=sql.SQL("" if is_private else ", extensions 'postgis'"),
             user=SUPERUSER,
         )
     )
@@ -42,7 +55,7 @@ def serve_remotely(
     provider = start_provider(sandbox, name, places)
     link_provider(connection, "provider", provider)
     connection.execute(
-        "ALTER SERVER provider OPTIONS (ADD fetch_size '2000'); CREATE SCHEMA remote; "
+        "CREATE SCHEMA remote; "
         "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO remote"
     )
     return provider

@@ -82,7 +82,7 @@ class Server:
 
     def control(self, program: str, *arguments: Union[str, Path]) -> str:
         command = [postgres_program(program), *arguments]
-        environment = {**self.environment(), **self.own_environment}
+        environment = {**self.environment(), "HOME": str(self.directory), **self.own_environment}
         return run(command, cwd=self.directory, env=environment, **self._owner)
 
     def configure(self, settings: dict[str, str]) -> None:
