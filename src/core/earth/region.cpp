@@ -101,7 +101,7 @@ Region::Side Region::side_of(const FlatRing& ring, Point point, bool is_beyond) 
     point = *image;
     tolerance = kSphereTolerance;
   }
-  bool inside = false;
+  int winding = 0;
   bool is_on_edge = false;
   const auto count = [&](std::size_t i) {
     const Point from = ring.vertices[previous_index(i, ring.vertices.size())] - point;
@@ -111,7 +111,7 @@ Region::Side Region::side_of(const FlatRing& ring, Point point, bool is_beyond) 
         dot(from, to) <= 0 && area * area <= tolerance * tolerance * dot(to - from, to - from);
     // The sign that it takes as the point starts to move.
     if (area == 0) area = cross(to - from, kNorthEast);
-    if ((from.y > 0) != (to.y > 0) && (area > 0) == (to.y > 0)) inside = !inside;
+    if ((from.y > 0) != (to.y > 0) && (area > 0) == (to.y > 0)) winding += to.y > 0 ? 1 : -1;
   };
   if (ring.edges) {
     ring.edges->for_each_meeting(
@@ -120,7 +120,8 @@ Region::Side Region::side_of(const FlatRing& ring, Point point, bool is_beyond) 
     for (std::size_t i = 0; i < ring.vertices.size(); ++i) count(i);
   }
   if (is_on_edge && !is_beyond) return kOnEdge;
-  return inside ? kInside : kOutside;
+  // Where a ring winds twice, PostGIS counts geometry as inside, and geography as outside.
+  return (surface_.kind == Surface::kSphere ? winding % 2 : winding) != 0 ? kInside : kOutside;
 }
 
 bool Region::covers(Point point, bool is_beyond) const {

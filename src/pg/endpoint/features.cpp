@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/crowds/tracts.hpp"
 #include "core/earth/clip.hpp"
 #include "core/earth/frame.hpp"
 #include "core/endpoint/geojson.hpp"
@@ -18,16 +19,25 @@
 namespace nvdd::pg {
 namespace {
 
+bool has_seam(const Ring& ring) { return poleward_edge(bounding_box(ring)) == 90; }
+
+bool crosses_itself(const Ring& shell) {
+  if (has_seam(shell) || is_plainly_convex({{shell}})) return false;
+  const Polygons valid = made_valid({{shell}});
+  return valid.shells.size() > 1 || !valid.holes.empty();
+}
+
 // A ring round a pole is drawn with a seam from that pole. A hole may lie across the seam, and must
-// then become a notch on each side of it.
-Polygons with_holes_cut_at_seams(const Polygons& polygons) {
+// then become a notch on each side of it. A device also takes each polygon for geometry. So a
+// geography that crosses itself is cut into the parts that PostGIS counts as inside.
+Polygons as_a_device_reads_it(const Polygons& polygons, SpatialType type) {
   Polygons result;
   for (Polygons& part : parts_of(polygons)) {
-    const auto has_seam = [](const Ring& ring) { return poleward_edge(bounding_box(ring)) == 90; };
     const auto is_at_seam = [&](const Hole& hole) {
       return has_seam(part.shells[0]) || has_seam(hole.ring);
     };
-    if (std::any_of(part.holes.begin(), part.holes.end(), is_at_seam)) {
+    if (std::any_of(part.holes.begin(), part.holes.end(), is_at_seam) ||
+        (type == SpatialType::kGeography && crosses_itself(part.shells[0]))) {
       const std::vector<Hole> holes = std::exchange(part.holes, {});
       part = made_valid(part);
       for (const Hole& hole : holes) {
@@ -68,7 +78,7 @@ class PlaceWriter {
         in_degrees(stored_.surface, decoded.shape, to_degrees, format_.audience, most_added);
     if (!shape) return false;
     if (stored_.surface.kind != Surface::kDegrees) {
-      shape->polygons = with_holes_cut_at_seams(shape->polygons);
+      shape->polygons = as_a_device_reads_it(shape->polygons, stored_.type);
       shape = part_on_the_map(Surface::wgs84(Surface::kDegrees), std::move(*shape));
     }
     append_geometry(json, format_.clips ? needed_part(*shape, format_.audience) : *shape,

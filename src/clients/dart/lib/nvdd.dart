@@ -450,15 +450,15 @@ enum _Side { outside, onEdge, inside }
 
 /// Counts the edges that cross the line from the position to the east.
 _Side _sideOf(List<_Point> ring, double lon, double lat) {
-  var isInside = false;
+  var winding = 0;
   for (var i = 1; i < ring.length; i++) {
     final (x0, y0) = (ring[i - 1].lon - lon, ring[i - 1].lat - lat);
     final (x1, y1) = (ring[i].lon - lon, ring[i].lat - lat);
     final area = x0 * y1 - y0 * x1;
     if (area == 0 && x0 * x1 + y0 * y1 <= 0) return _Side.onEdge;
-    if ((y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0)) isInside = !isInside;
+    if ((y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0)) winding += y1 > 0 ? 1 : -1;
   }
-  return isInside ? _Side.inside : _Side.outside;
+  return winding != 0 ? _Side.inside : _Side.outside;
 }
 
 final class _Vector {

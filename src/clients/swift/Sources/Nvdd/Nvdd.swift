@@ -494,14 +494,14 @@ private enum Side { case outside, onEdge, inside }
 
 /// Counts the edges that cross the line from the position to the east.
 private func side(of ring: [Point], lon: Double, lat: Double) -> Side {
-  var isInside = false
+  var winding = 0
   for (a, b) in zip(ring, ring.dropFirst()) {
     let (x0, y0, x1, y1) = (a.lon - lon, a.lat - lat, b.lon - lon, b.lat - lat)
     let area = x0 * y1 - y0 * x1
     if area == 0 && x0 * x1 + y0 * y1 <= 0 { return .onEdge }
-    if (y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0) { isInside.toggle() }
+    if (y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0) { winding += y1 > 0 ? 1 : -1 }
   }
-  return isInside ? .inside : .outside
+  return winding != 0 ? .inside : .outside
 }
 
 private typealias Vector = SIMD3<Double>

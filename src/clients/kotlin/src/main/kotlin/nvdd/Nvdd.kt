@@ -465,15 +465,15 @@ private enum class Side { OUTSIDE, ON_EDGE, INSIDE }
 
 /** Counts the edges that cross the line from the position to the east. */
 private fun sideOf(ring: List<Point>, lon: Double, lat: Double): Side {
-    var isInside = false
+    var winding = 0
     for (i in 1 until ring.size) {
         val (x0, y0) = ring[i - 1].lon - lon to ring[i - 1].lat - lat
         val (x1, y1) = ring[i].lon - lon to ring[i].lat - lat
         val area = x0 * y1 - y0 * x1
         if (area == 0.0 && x0 * x1 + y0 * y1 <= 0) return Side.ON_EDGE
-        if ((y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0)) isInside = !isInside
+        if ((y0 > 0) != (y1 > 0) && (area > 0) == (y1 > 0)) winding += if (y1 > 0) 1 else -1
     }
-    return if (isInside) Side.INSIDE else Side.OUTSIDE
+    return if (winding != 0) Side.INSIDE else Side.OUTSIDE
 }
 
 internal class Vector(val x: Double, val y: Double, val z: Double) {
