@@ -182,13 +182,17 @@ class ColumnFilter {
  public:
   ColumnFilter(const SpatialTable& places, const std::string& name, HiddenRows hidden_rows,
                Filter& filter)
-      : name_(name), parameters_(filter.parameters) {
+      : name_(name), table_(places.table), parameters_(filter.parameters) {
     const int index = places.index_of(name, "match");
     column_ = places.column_sql(index);
     type_ = pg_call([&] { return getBaseType(TupleDescAttr(places.columns, index)->atttypid); });
     collation_ = TupleDescAttr(places.columns, index)->attcollation;
+    // The type json has no operators. Its cast fails on a few values, such as "\u0000".
+    const bool is_json = type_ == JSONOID;
+    if (is_json) column_ = cast_sql(column_, type_ = JSONBOID);
     const bool is_late =
-        hidden_rows == HiddenRows::kStayHidden && may_fail_on_hidden_row(places, index, type_);
+        hidden_rows == HiddenRows::kStayHidden &&
+        (may_fail_on_hidden_row(places, index, type_) || (is_json && places.lineage.has_view));
     sql_ = is_late ? &filter.late_sql : &filter.sql;
     filter.columns.push_back(index);
   }
@@ -227,6 +231,7 @@ class ColumnFilter {
       const bool holds_lists = type_ == JSONBOID || element_of(type_) != InvalidOid;
       if (is_array(value) && !holds_lists) return add_list(symbol, value);
     }
+    if (!equal && std::string_view(symbol) != "<>" && is_comparison(symbol)) refuse_as_text(value);
     widen_for(value);
     const Oid right = operand_type(type_, symbol, value);
     const std::optional<NamedOperator> found = find_operator(symbol, type_, right);
@@ -249,6 +254,18 @@ class ColumnFilter {
     *sql_ += " AND " + column_ + (is_null ? " IS NULL" : " IS NOT NULL");
   }
 
+  // As text, 11 and 22 would both be more than 100.
+  void refuse_as_text(const JsonbValue& value) const {
+    char category = 0;
+    bool is_preferred = false;
+    pg_call([&] { get_type_category_preferred(type_, &category, &is_preferred); });
+    if (value.type != jbvNumeric || category != TYPCATEGORY_STRING) return;
+    throw Error(kTypeMismatch,
+                "match cannot order column \"" + name_ + "\" by a number, because it holds text",
+                "Give the column a numeric type: ALTER TABLE " + table_ + " ALTER " + column_ +
+                    " TYPE numeric USING NULLIF(" + column_ + ", '')::numeric;");
+  }
+
   // Compares an integer column as numeric if a value needs that, as SQL does.
   void widen_for(const JsonbValue& listed) {
     for (const JsonbValue& value : values_of(listed)) {
@@ -259,6 +276,7 @@ class ColumnFilter {
   }
 
   const std::string& name_;
+  const std::string& table_;
   Parameters& parameters_;
   std::string* sql_;
   std::string column_;

@@ -112,6 +112,8 @@ bool SharedConditions::write(Expr* expression) {
     }
     case T_RelabelType:
       return write_cast(reinterpret_cast<RelabelType*>(expression)->arg, type);
+    case T_CoerceViaIO:
+      return type == JSONBOID && write_cast(reinterpret_cast<CoerceViaIO*>(expression)->arg, type);
     case T_OpExpr: {
       const auto& call = *reinterpret_cast<OpExpr*>(expression);
       return write_operator(call.opno, call.inputcollid, call.args, "");
