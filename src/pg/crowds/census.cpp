@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/crowds/grid_of_centres.hpp"
 #include "core/crowds/partition.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "pg/crowds/counts.hpp"
@@ -77,7 +78,7 @@ Home home_of(const System& system, Datum place) {
 // visited.
 template <typename Visit>
 bool read_rows(const SpatialTable& people, const System& system, const CountColumn& counts,
-               Visit visit) {
+               double step, Visit visit) {
   Cursor cursor("SELECT " + people.column + ", " + counts.sql() + " FROM " + people.table, {});
   bool keeps_going = true;
   for (bool has_more = true; has_more && keeps_going;) {
@@ -86,7 +87,10 @@ bool read_rows(const SpatialTable& people, const System& system, const CountColu
       const std::optional<Datum> count = field_of(row, 1);
       const std::optional<Datum> place = field_of(row, 0);
       if (!keeps_going || !count || !place) return;
-      keeps_going = visit(home_of(system, *place), counts.checked(DatumGetFloat8(*count)));
+      const Home home = home_of(system, *place);
+      if (home.point) require_not_degrees(system, *home.point, step);
+      if (!home.area.shells.empty()) require_not_degrees(system, home.area.shells[0][0], step);
+      keeps_going = visit(home, counts.checked(DatumGetFloat8(*count)));
     });
     has_more = batch.size() == kBatch;
     batch.release();
@@ -127,15 +131,23 @@ void partition_census(const SpatialTable& people, const System& system, const ch
   // A census of points is only counted, and its rows are not kept. If an area turns up, the points
   // may lie in it, so the table is read again and kept whole.
   Census census(lattice);
-  if (read_rows(people, system, counts, [&](const Home& home, double count) {
+  GridOfCentres grid;
+  if (read_rows(people, system, counts, step, [&](const Home& home, double count) {
         if (home.point) census.add(*home.point, count);
+        if (home.point) grid.add(*home.point, count);
         return home.area.shells.empty();
       })) {
+    if (grid.is_cut_by(lattice)) {
+      throw Error(kInvalidParameter, "the census has the centres of a grid's squares",
+                  "A cell could cut through a square, and so be short of people. Give the squares "
+                  "themselves, in the grid's own SRID. For squares of 1 km, those are "
+                  "ST_Expand(geom, 500).");
+    }
     partition(std::move(census), k, emit_cell);
     return scratch.end();
   }
   Tracts tracts(surface);
-  read_rows(people, system, counts, [&](const Home& home, double count) {
+  read_rows(people, system, counts, step, [&](const Home& home, double count) {
     if (home.point) tracts.add_point(*home.point, count);
     if (!home.area.shells.empty()) tracts.add_area(home.area, count);
     return true;
