@@ -16,7 +16,7 @@ import pytest
 import spoiling_proxy as faults
 from data_files import data_file
 from map_server import feature, write_layer
-from providers import made_up_places, notices_of
+from providers import made_up_places
 
 from harness.server import one
 
@@ -172,10 +172,9 @@ def test_each_fault_at_each_request(service, form, fault):
     service.assert_exact()
     new = service.tile_in("truth")
     old = [number + 1000 for number in new[:30]]
-    reset = (
-        "DELETE FROM nearby; INSERT INTO nearby SELECT number + 1000, kind, geom FROM truth "
-        f"WHERE number IN {tuple(new[:30])}"
-    )
+    reset = f"""SET session_replication_role = replica; DELETE FROM nearby;
+                INSERT INTO nearby SELECT number + 1000, kind, geom FROM truth
+                WHERE number IN {tuple(new[:30])}; RESET session_replication_role"""
     database.execute(reset)
     open_before, failures = service.descriptors(), 0
     proxy.spoil(None)
@@ -241,7 +240,9 @@ def test_a_service_that_keeps_failing_empties_no_tile(service, form, fault, word
 
 @pytest.mark.parametrize("form, version", [("WFS", "1.0.0"), ("WFS", "2.0.0"), ("OAPIF", "")])
 @pytest.mark.parametrize(
-    "layer, cap", [(lambda: town(400), 60), (helsinki, 300)], ids=["made up", "helsinki"]
+    "layer, cap",
+    [(lambda: town(400), 60), (helsinki, 300), (lambda: town(40), 5)],
+    ids=["made up", "helsinki", "five"],
 )
 def test_a_cap_loses_no_place(service, form, version, layer, cap):
     service.set_up(form, layer(), version, cap=cap)
@@ -347,11 +348,12 @@ def test_a_function_that_ogr_fdw_could_take_for_postgis_s_is_refused(service, fr
 
 def test_coordinates_in_the_wrong_units_are_reported(service):
     service.set_up("file", town(50))
-    database, warnings = service.database, notices_of(service.database)
+    database = service.database
     declare = """ALTER FOREIGN TABLE places ALTER geom TYPE geometry(Point, {0});
                  DROP TABLE nearby; CREATE TABLE nearby (LIKE places)"""
-    database.execute(f"{declare.format(3067)}; {MIRROR}")
-    assert "look like degrees" in warnings[0][0]
+    database.execute(declare.format(3067))
+    with pytest.raises(psycopg.DatabaseError, match="look like degrees"):
+        database.execute(MIRROR)
     file = service.proxy.map_server.folder / f"{service.name}.fgb"
     file.unlink()
     write_layer(file, town(50), 3067)

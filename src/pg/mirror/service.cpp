@@ -11,7 +11,7 @@ Service::Service(const PlaceQuery& source, const System& stored)
     : source_(source),
       conditions_(source.places, stored, stored.as_geography()),
       replies_({source.places.table, source.places.columns, source.places.column_index,
-                source.is_fetched, stored, /*may_drop_rows=*/source.places.lineage.has_view},
+                source.is_fetched, stored},
                {[this](const Box& box) { return rows_in(box); },
                 [this](std::size_t limit) { return first_rows(conditions_.has_place(), limit); },
                 [this] { return first_rows("true", 1); }}) {}

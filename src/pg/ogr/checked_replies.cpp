@@ -15,8 +15,8 @@
 namespace nvdd::pg {
 namespace {
 
-// The default page of OGC API Features, and the smallest cap that is looked for.
-constexpr std::size_t kLeastCap = 10;
+// How many rows show whether a layer is in degrees or in metres.
+constexpr std::size_t kRowsToShowUnits = 16;
 // As in the client. A cap of 300 takes about 25 statements for each 1,000 rows.
 constexpr int kMaxStatements = 1000;
 
@@ -113,11 +113,9 @@ CheckedReplies::Reply CheckedReplies::ask(const Box& box) {
 }
 
 // A cap is one number, so a reply well below a whole one was not cut. "Well below" is half, because
-// GDAL drops some rows near the edge of a box after the server has counted them. A view may drop
-// any number of rows, so its replies are never taken for small.
+// GDAL drops some rows near the edge of a box after the server has counted them.
 bool CheckedReplies::may_be_cut(const Reply& reply) const {
-  const std::size_t size = reply.rows.size();
-  return size >= (layer_.may_drop_rows ? 1 : kLeastCap) && 2 * size > largest_whole_reply_;
+  return 2 * reply.rows.size() > largest_whole_reply_;
 }
 
 void CheckedReplies::accept(Reply& reply, const Take& take) {
@@ -149,7 +147,7 @@ void CheckedReplies::check_by_halves(Reply& reply, const Take& take) {
   if (both == reply.tally) {
     const std::size_t size = reply.rows.size();
     const bool was_divided = std::max(halves[0].rows.size(), halves[1].rows.size()) < size;
-    if (!was_divided && size >= kLeastCap) require_no_cap_at(reply);
+    if (!was_divided && size > 0) require_no_cap_at(reply);
     largest_whole_reply_ = std::max(largest_whole_reply_, size);
     for (Reply& half : halves) half.rows.release();
     return accept(reply, take);
@@ -174,7 +172,7 @@ void CheckedReplies::require_no_cap_at(const Reply& reply) {
 void CheckedReplies::require_working_boxes(std::size_t rows_before) {
   has_tried_control_ = true;
   count_statement();
-  Reply any = reply_of({}, statements_.first_rows(1));
+  Reply any = reply_of({}, statements_.first_rows(kRowsToShowUnits));
   any.rows.release();
   if (any.vertices.empty()) {
     Rows placeless = statements_.any_row();
@@ -194,10 +192,11 @@ void CheckedReplies::require_working_boxes(std::size_t rows_before) {
     throw Error(kWrongSetUp, "the provider's coordinates are not longitudes and latitudes",
                 kDeclareSrid);
   }
-  // A place can really be this near the origin of a projection, so this is only a warning.
+  // A few places can really be this near the origin of a projection, but not all of them.
   if (!layer_.stored.surface.on_earth() && layer_.stored.srid != 0 &&
-      could_be_degrees(any.vertices[0])) {
-    warn_once(
+      std::all_of(any.vertices.begin(), any.vertices.end(), could_be_degrees)) {
+    throw Error(
+        kWrongSetUp,
         "the coordinates of " + layer_.table + " look like degrees, but its SRID is projected",
         kDeclareSrid);
   }
@@ -229,7 +228,7 @@ void CheckedReplies::fetch(const std::vector<Box>& boxes, std::size_t rows_befor
   for (const Box& box : boxes) {
     Reply reply = ask(box);
     const std::size_t size = reply.rows.size();
-    const bool deletes_many = rows_before >= size + kLeastCap;
+    const bool deletes_many = rows_before >= size + 10;
     if (sends_boxes && (size == 0 || deletes_many || reply.lacks_properties || may_be_cut(reply))) {
       check_by_halves(reply, take);
     } else {

@@ -8,11 +8,10 @@
 // - A control. Before an empty reply is believed, any one row of the layer is taken, and a box
 //   around it is asked for. If that is empty too, boxes do not work.
 //
-// A reply of 1 to 9 rows is believed without its halves. So is a reply of at most half the size of
-// one that the same call has found whole. There are three exceptions: the reply would make the
-// mirror delete ten rows or more; its rows have no properties; or it has under 10 rows but comes
-// through a view, which may have dropped any number. Rows at one spot cannot be cut apart, so such
-// a reply is whole if the provider can send more rows than that at once.
+// A reply of at most half the size of one that the same call has found whole is believed without
+// its halves. That is not so if it would make the mirror delete ten rows or more, or if its rows
+// have no properties. Rows at one spot cannot be cut apart, so such a reply is whole if the
+// provider can send more rows than that at once.
 //
 // The control is skipped if the call has already had a row, and nothing would be deleted. Its row
 // also shows whether the layer is in degrees or in metres.
@@ -42,7 +41,6 @@ class CheckedReplies {
     int place_index;
     std::vector<bool> is_fetched;  // for each column, whether it is fetched
     System stored;
-    bool may_drop_rows;  // as a view does, after the service has sent them
   };
   // Each function runs one statement.
   struct Statements {
