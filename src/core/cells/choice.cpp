@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/earth/antimeridian.hpp"
+#include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 
 namespace nvdd {
@@ -30,6 +31,20 @@ bool CellChoice::offer(const Polygons& polygons) {
   }
   best_ = std::move(rank);
   return true;
+}
+
+Point heart_of(const Surface& surface, const Box& zone) {
+  const Point middle = 0.5 * zone.low + 0.5 * zone.high;
+  return {surface.on_earth() ? longitude_near(middle.x, 0) : middle.x, middle.y};
+}
+
+bool holds_cell(const Surface& surface, const Box& zone, Box cell) {
+  const Point rounding = 1e-3 * (cell.high - cell.low);
+  cell = {cell.low + rounding, cell.high - rounding};
+  if (!surface.on_earth()) return holds(zone, cell);
+  if (goes_round(zone)) return zone.low.y <= cell.low.y && cell.high.y <= zone.high.y;
+  const Point turn{cell.low.x < zone.low.x ? 360.0 : 0.0, 0};
+  return holds(zone, {cell.low + turn, cell.high + turn});
 }
 
 }  // namespace nvdd

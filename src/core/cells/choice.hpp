@@ -1,4 +1,4 @@
-// Which polygon of a map is a point's cell.
+// Which polygon of a map is a point's cell, and whether an earlier zone still counts.
 #pragma once
 
 #include <optional>
@@ -28,5 +28,12 @@ class CellChoice {
   Point point_;
   std::optional<Rank> best_;
 };
+
+// A zone that a user keeps counts only if it holds a cell of today's size. That is the cell at this
+// point of the zone's box.
+Point heart_of(const Surface& surface, const Box& zone);
+
+// The zone may have lost some digits while it was stored.
+bool holds_cell(const Surface& surface, const Box& zone, Box cell);
 
 }  // namespace nvdd

@@ -10,7 +10,6 @@
 #include "core/base/error.hpp"
 #include "core/base/interrupt.hpp"
 #include "core/base/invariant.hpp"
-#include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
@@ -29,9 +28,6 @@ constexpr double kStray = 0.002;
 // would show how large M was, and so how far the track had already gone inside the zone. A
 // millionth keeps PostgreSQL's timestamps whole, as seconds since 1970, until the year 2106.
 constexpr double kPartsOfM = 1e6;
-
-// The slack around the cells of a track's ends. It is part of the stored format.
-constexpr double kSlackAtEnds = 250;
 
 // Tells whether a step touches the zone. Most steps are far from most parts of the zone, and are
 // told by their box. So a part is prepared for exact tests only once a step comes near it.
@@ -167,17 +163,6 @@ Track redact(const Surface& surface, Track track, const Polygons& zone) {
   NVDD_INVARIANT(!has_fix_in(Region(surface, zone), track),
                  "no fix of a redacted track is in the zone");
   return track;
-}
-
-Track redact_ends(const Surface& surface, Track track) {
-  if (track.fixes.empty()) return {{}, {}, track.has_z, track.has_m};
-  Polygons zone;
-  for (Point end : {track.fixes.front().point, track.fixes.back().point}) {
-    surface.check_vertex(end);
-    if (surface.on_earth() && std::abs(end.x) > 180) end.x = longitude_near(end.x, 0);
-    append(zone, box_zone(surface, public_cell(surface, end, kDefaultIota), kSlackAtEnds));
-  }
-  return redact(surface, std::move(track), zone);
 }
 
 }  // namespace nvdd

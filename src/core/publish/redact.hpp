@@ -13,8 +13,4 @@ namespace nvdd {
 // with no gap. Throws for an empty zone, which would hide nothing.
 Track redact(const Surface& surface, Track track, const Polygons& zone);
 
-// The same, with the default public cells of the track's first and last fix as the zone. Each cell
-// has 250 m of slack. This is a stored format too.
-Track redact_ends(const Surface& surface, Track track);
-
 }  // namespace nvdd

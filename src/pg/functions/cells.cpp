@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/error.hpp"
+#include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
 #include "core/crowds/blocks.hpp"
@@ -15,6 +16,7 @@
 #include "pg/crowds/cell_lookup.hpp"
 #include "pg/crowds/census.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/postgis/ground_size.hpp"
 #include "pg/postgis/zone_transform.hpp"
 #include "pg/relations/locking.hpp"
 #include "pg/statements/cursor.hpp"
@@ -22,20 +24,24 @@
 namespace nvdd::pg {
 namespace {
 
+constexpr double kDefaultStep = 250;
+
 double slack_argument(Argument slack, const Surface& surface) {
   if (!slack.is_given()) throw Error(kNullNotAllowed, "slack must not be null");
   surface.check_size("slack", slack.float8());
   return slack.float8();
 }
 
-// Whether the zone of the caller's last call still holds the user. `call` is for the hint.
-bool previous_covers(Argument previous, const PointValue& user, std::string_view call) {
-  if (!previous.is_given()) return false;
+// The box of the zone of the caller's last call, if that zone still holds the user. `call` is for
+// the hint.
+std::optional<Box> previous_box(Argument previous, const PointValue& user, std::string_view call) {
+  if (!previous.is_given()) return std::nullopt;
   const PolygonValue zone = polygon_argument(
       previous, {{call}, "previous", "Pass the zone that the last call returned", "last_zone"});
-  if (zone.empty()) return false;
+  if (zone.empty()) return std::nullopt;
   require_same_srid(user.system, zone.system);
-  return Region(user.system.surface, zone.polygons).covers(user.point);
+  if (!Region(user.system.surface, zone.polygons).covers(user.point)) return std::nullopt;
+  return bounds_of(user.system.surface, zone.polygons);
 }
 
 Datum sql_cell(FunctionCallInfo fcinfo) {
@@ -43,16 +49,36 @@ Datum sql_cell(FunctionCallInfo fcinfo) {
     Argument geom, iota, slack, previous;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const double iota = in.iota.optional_float8().value_or(kDefaultIota);
-  const std::optional<PointValue> user = position_argument(in.geom, iota, {"nvdd_cell(%)"});
+  const std::optional<PointValue> user =
+      position_argument(in.geom, largest_of(in.iota, in.slack), {"nvdd_cell(%)"});
   if (!user) PG_RETURN_NULL();
   const Surface& surface = user->system.surface;
-  const Box box = public_cell(surface, user->point, iota);
+  const auto cell_at = [&](Point point) {
+    return public_cell(surface, point,
+                       in.iota.is_given() ? in.iota.float8() : default_iota(user->system, point));
+  };
+  const Box box = cell_at(user->point);
   const double slack = slack_argument(in.slack, surface);
-  if (previous_covers(in.previous, *user, "nvdd_cell(geom, slack => 60, previous => %)")) {
+  const std::optional<Box> last =
+      previous_box(in.previous, *user, "nvdd_cell(geom, slack => 60, previous => %)");
+  if (last && holds_cell(surface, *last, cell_at(heart_of(surface, *last)))) {
     return in.previous.datum();
   }
   return polygons_datum(user->system, box_zone(surface, box, slack));
+}
+
+// Whether a zone holds the cell that its middle has today. The map may have changed.
+bool holds_its_cell(const SpatialTable& map, const System& system, const Box& zone,
+                    Argument otherwise) {
+  const Surface& surface = system.surface;
+  const Point heart = heart_of(surface, zone);
+  std::optional<PolygonValue> cell = cell_holding(map, {system, heart});
+  if (!cell) {
+    return otherwise.is_given() &&
+           holds_cell(surface, zone, public_cell(surface, heart, otherwise.float8()));
+  }
+  if (!cell->system.same_as(system)) cell = transferred(*cell, system);
+  return holds_cell(surface, zone, bounds_of(surface, cell->polygons));
 }
 
 // A cell of a map as a zone in the user's own system. Everyone in the cell gets the same bytes.
@@ -92,15 +118,17 @@ Datum sql_cell_in(FunctionCallInfo fcinfo) {
   // Computed first, so that a bad `otherwise` is an error for everyone, and not only off the map.
   std::optional<Box> fallback;
   if (in.otherwise.is_given()) fallback = public_cell(surface, user->point, in.otherwise.float8());
-  if (previous_covers(in.previous, *user,
-                      "nvdd_cell_in(geom, 'crowd', slack => 60, previous => %)")) {
-    return in.previous.datum();
-  }
+  const std::optional<Box> last =
+      previous_box(in.previous, *user, "nvdd_cell_in(geom, 'crowd', slack => 60, previous => %)");
 
   std::optional<Datum> zone;
   SpiScope::run([&] {
-    std::optional<PolygonValue> cell =
-        cell_holding(SpatialTable::open(relation_argument(in.cells), nullptr), *user);
+    const SpatialTable map = SpatialTable::open(relation_argument(in.cells), nullptr);
+    if (last && holds_its_cell(map, user->system, *last, in.otherwise)) {
+      zone = in.previous.datum();
+      return;
+    }
+    std::optional<PolygonValue> cell = cell_holding(map, *user);
     if (!cell) return;
     const Datum value = zone_of_cell(std::move(*cell), *user, slack);
     zone = pg_call([&] { return SPI_datumTransfer(value, /*typByVal=*/false, -1); });
@@ -117,8 +145,8 @@ Datum sql_partition(FunctionCallInfo fcinfo) {
   };
   const auto in = read_arguments<Arguments>(fcinfo);
   ResultSet result(fcinfo);
-  if (!all_given(in.people, in.k, in.step)) {
-    throw Error(kNullNotAllowed, "people, k and step must not be null");
+  if (!all_given(in.people, in.k)) {
+    throw Error(kNullNotAllowed, "people and k must not be null");
   }
   const People k = to_people("k", in.k.float8());
   if (k == 0) throw Error(kInvalidParameter, "k must be above zero");
@@ -128,7 +156,9 @@ Datum sql_partition(FunctionCallInfo fcinfo) {
     const std::optional<System> system = people.find_system();
     if (!system) throw too_few_people();
     const System flat = System::of(SpatialType::kGeometry, system->srid);
-    partition_census(people, *system, in.weight.optional_name(), in.step.float8(), k,
+    const double step =
+        in.step.optional_float8().value_or(kDefaultStep / unit_of(*system).metres.value_or(1));
+    partition_census(people, *system, in.weight.optional_name(), step, k,
                      [&](const Polygons& cell, double count) {
                        result.add({polygons_datum(flat, cell), Float8GetDatum(count)});
                      });
@@ -159,7 +189,8 @@ Datum sql_cover(FunctionCallInfo fcinfo) {
     Argument zone, r;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const PolygonValue zone = polygon_argument(in.zone, takes_zone("nvdd_cover(%, r => 300)"));
+  const PolygonValue zone =
+      zone_argument(in.zone, in.r.float8(), takes_zone("nvdd_cover(%, r => 300)"));
   return polygons_datum(zone.system, cover(zone.system.surface, zone.polygons, in.r.float8()));
 }
 

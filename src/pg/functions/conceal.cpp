@@ -30,8 +30,8 @@ Datum sql_conceal(FunctionCallInfo fcinfo) {
   const std::optional<PointValue> user =
       position_argument(in.geom, largest_of(in.r, in.iota), kUsage);
   if (!user) PG_RETURN_NULL();
-  const Request request =
-      request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, kUsage);
+  const Request request = sized_for(
+      *user, request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, kUsage));
   require_concealing(request.model);
   return convex_datum(user->system, with_random(in.seed, [&](Random& random) {
                         return space_for(user->system.surface, user->point, request, random);

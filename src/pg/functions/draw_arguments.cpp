@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "core/base/error.hpp"
+#include "pg/postgis/ground_size.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -43,6 +44,13 @@ Request request_argument(const DrawArguments& in, const Usage& usage) {
   return {sides_argument(in.n, usage), in.r.float8(),     model_argument(in.model),
           in.iota.optional_float8(),   in.kappa.float8(), in.mu.float8(),
           in.seed.is_given()};
+}
+
+Request sized_for(const PointValue& user, Request request) {
+  if (request.model == Model::kCell && !request.iota) {
+    request.iota = default_iota(user.system, user.point);
+  }
+  return request;
 }
 
 Random& process_random() {

@@ -5,6 +5,7 @@
 #include "core/models/model.hpp"
 #include "pg/base/arguments.hpp"
 #include "pg/functions/usage.hpp"
+#include "pg/postgis/values.hpp"
 
 namespace nvdd::pg {
 
@@ -21,6 +22,9 @@ struct DrawArguments {
 
 // n, r and model must be given.
 Request request_argument(const DrawArguments& in, const Usage& usage);
+
+// Gives the model `cell` its default size at the user's position, unless the request has an iota.
+Request sized_for(const PointValue& user, Request request);
 
 // This process's own random stream. `setseed` does not touch it, and no forked process shares it.
 Random& process_random();

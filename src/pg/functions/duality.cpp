@@ -34,11 +34,12 @@ Datum sql_construct(FunctionCallInfo fcinfo) {
   };
   const auto in = read_arguments<Arguments>(fcinfo);
   if (!all_given(in.n, in.r, in.model)) PG_RETURN_NULL();
-  const std::optional<PointValue> user = point_argument(in.geom, kUsage);
+  const std::optional<PointValue> user =
+      position_argument(in.geom, largest_of(in.r, in.iota), kUsage);
   if (!user) PG_RETURN_NULL();
   const System& system = user->system;
-  const Request request =
-      request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, kUsage);
+  const Request request = sized_for(
+      *user, request_argument({in.n, in.r, in.model, in.iota, in.kappa, in.mu, in.seed}, kUsage));
   const Construction draw = with_random(in.seed, [&](Random& random) {
     return construction_for(system.surface, user->point, request, random);
   });

@@ -29,7 +29,7 @@ std::optional<Draw> draw_disks(FunctionCallInfo fcinfo, const Usage& usage) {
   };
   const auto in = read_arguments<Arguments>(fcinfo);
   if (!all_given(in.n, in.r)) return std::nullopt;
-  const std::optional<PointValue> user = point_argument(in.geom, usage);
+  const std::optional<PointValue> user = position_argument(in.geom, in.r.float8(), usage);
   if (!user) return std::nullopt;
   const int n = sides_argument(in.n, usage);
   return Draw{*user, with_random(in.seed, [&](Random& random) {

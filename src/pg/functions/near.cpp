@@ -12,6 +12,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/postgis/ground_size.hpp"
 #include "pg/search/search.hpp"
 
 extern "C" {
@@ -57,7 +58,7 @@ Cutoff cutoff_arguments(Argument r, Argument k, const char* example) {
 }
 
 // The box of a zone that the caller chose. The provider learns this box.
-Box zone_argument(Argument argument, const PointValue& user) {
+Box box_of_zone(Argument argument, const PointValue& user) {
   const PolygonValue zone =
       polygon_argument(argument, takes_zone("nvdd_near(NULL::places, geom, r => 300, zone => %)"));
   const Surface& surface = zone.system.surface;
@@ -77,8 +78,10 @@ Box zone_argument(Argument argument, const PointValue& user) {
   return search_box(surface, zone.polygons);
 }
 
-Box public_zone(const Surface& surface, Point user, double iota) {
-  return search_box(surface, box_zone(surface, public_cell(surface, user, iota)));
+Box public_zone(const PointValue& user, std::optional<double> iota) {
+  const Surface surface = user.system.surface.as_sphere();
+  const double size = iota ? *iota : default_iota(user.system, user.point);
+  return search_box(surface, box_zone(surface, public_cell(surface, user.point, size)));
 }
 
 void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
@@ -91,15 +94,13 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   if (all_given(in.iota, in.zone)) {
     throw Error(kInvalidParameter, "give zone or iota, not both", "iota sizes the default zone.");
   }
-  const std::optional<double> given =
+  const std::optional<double> iota =
       in.iota.is_given() ? in.iota.float8() : iota_of_providers(table);
-  const double iota = given.value_or(in.zone.is_given() ? 0 : kDefaultIota);
-  const std::optional<PointValue> user =
-      position_argument(in.geom, cutoff.r.value_or(iota), {"nvdd_near(NULL::places, %, r => 300)"});
+  const std::optional<PointValue> user = position_argument(
+      in.geom, largest_of(in.r, in.iota), {"nvdd_near(NULL::places, %, r => 300)"});
   if (!user) return;
   const System system = user->system.as_geography();
-  const Box zone = in.zone.is_given() ? zone_argument(in.zone, *user)
-                                      : public_zone(system.surface, user->point, iota);
+  const Box zone = in.zone.is_given() ? box_of_zone(in.zone, *user) : public_zone(*user, iota);
   const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
                     columns_argument(in.columns));
@@ -116,7 +117,7 @@ void sql_candidates_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) 
       cutoff_arguments(in.r, in.k, kUsage.call_with(kUsage.made_from_point).c_str());
   const std::size_t max_rows = in.max_rows.is_given() ? max_rows_argument(in.max_rows) : kAllRows;
   if (!in.zone.is_given()) return;
-  const PolygonValue zone = polygon_argument(in.zone, kUsage);
+  const PolygonValue zone = zone_argument(in.zone, largest_of(in.r), kUsage);
   if (zone.empty()) return;
   const PlaceQuery place_query =
       select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),

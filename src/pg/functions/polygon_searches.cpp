@@ -35,6 +35,7 @@ void sql_search(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   require_concealing(request.model);
   const bool is_shared = request.model == Model::kCell;
   if (is_shared && !request.iota) request.iota = iota_of_providers(table);
+  request = sized_for(*user, request);
   // A random space would not be the same when the statement comes to this call.
   if (SpiScope::current().caller.only_collects && !is_shared) return;
   const System& system = user->system;

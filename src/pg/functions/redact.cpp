@@ -2,11 +2,13 @@
 // near its two ends.
 #include "core/publish/redact.hpp"
 
-#include <string>
 #include <utility>
+#include <vector>
 
 #include "core/cells/public.hpp"
+#include "core/publish/track_ends.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/postgis/ground_size.hpp"
 #include "pg/postgis/stored_layout.hpp"
 
 namespace nvdd::pg {
@@ -34,17 +36,14 @@ Datum sql_redact_ends(FunctionCallInfo fcinfo) {
   };
   TrackValue given = track_argument(read_arguments<Arguments>(fcinfo).track, {"nvdd_redact(%)"});
   const System& system = given.system;
-  if (!given.track.fixes.empty()) {
-    const Point start = given.track.fixes[0].point;
-    if (has_units_under_a_metre(system, start) ||
-        has_units_under_a_metre(system, given.track.fixes.back().point)) {
-      warn_once("nvdd_redact hides less than 250 m in SRID " + std::to_string(system.srid),
-                "Its units are shorter than a metre on the ground. Redact the track in longitude "
-                "and latitude: nvdd_redact(ST_Transform(track, 4326)).");
-    }
-    if (system.srid == 0) warn_if_degrees(start, kDefaultIota);
-  }
-  return stored_track(system.type, redact_ends(system.surface, std::move(given.track)),
+  const auto zone_at = [&](Point end) {
+    const Box cell = public_cell(system.surface, end, default_iota(system, end));
+    return EndZone{cell, units_covering(system, cell, kSlackAtEnds)};
+  };
+  // The ends may both be 0, 0.
+  const std::vector<Fix>& fixes = given.track.fixes;
+  if (!fixes.empty()) require_not_degrees(system, fixes[fixes.size() / 2].point, kSlackAtEnds);
+  return stored_track(system.type, redact_ends(system.surface, std::move(given.track), zone_at),
                       system.value_srid());
 }
 

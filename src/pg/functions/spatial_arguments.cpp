@@ -124,9 +124,7 @@ std::optional<PointValue> point_argument(Argument geom, const Usage& usage) {
 
 std::optional<PointValue> position_argument(Argument geom, double length, const Usage& usage) {
   std::optional<PointValue> user = point_argument(geom, usage);
-  if (!user) return user;
-  warn_if_distorted(user->system, user->point);
-  if (user->system.srid == 0) warn_if_degrees(user->point, length);
+  if (user) require_not_degrees(user->system, user->point, length);
   return user;
 }
 
@@ -136,6 +134,12 @@ PolygonValue polygon_argument(Argument polygon, const PolygonUsage& usage) {
   const System system = System::of(value.type, decoded.srid);
   check_coordinates(system.surface, decoded.polygons);
   return {system, std::move(decoded.polygons), value.datum};
+}
+
+PolygonValue zone_argument(Argument zone, double length, const PolygonUsage& usage) {
+  PolygonValue value = polygon_argument(zone, usage);
+  if (!value.empty()) require_not_degrees(value.system, value.polygons.shells[0][0], length);
+  return value;
 }
 
 PolygonValue area_argument(Argument area) {

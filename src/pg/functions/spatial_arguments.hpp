@@ -15,12 +15,14 @@ namespace nvdd::pg {
 std::optional<PointValue> point_argument(Argument geom, const Usage& usage);
 
 // The same for a person's position. `length` is the largest length that the call measures from
-// there. A warning is given if the point's SRID makes that length plainly not what the caller
-// means.
+// there. Throws if the point has no SRID, and that length is plainly not meant in its units.
 std::optional<PointValue> position_argument(Argument geom, double length, const Usage& usage);
 
 // A POLYGON or MULTIPOLYGON, whose coordinates are checked. The argument must be given.
 PolygonValue polygon_argument(Argument polygon, const PolygonUsage& usage);
+
+// The same for a zone, from which the call measures `length`, as in position_argument.
+PolygonValue zone_argument(Argument zone, double length, const PolygonUsage& usage);
 
 // The polygons in a value of any shape, unchecked. The argument must be given.
 PolygonValue area_argument(Argument area);

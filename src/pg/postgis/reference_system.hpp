@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "core/earth/surface.hpp"
 #include "pg/postgis/catalog.hpp"
@@ -39,12 +40,17 @@ struct System {
   bool same_as(const System& other) const { return type == other.type && srid == other.srid; }
 };
 
-// Whether a projection's unit covers clearly less than a metre of ground near `position`.
-bool has_units_under_a_metre(const System& system, Point position);
-// Warns, once in a connection, if a projection's units are far from true lengths near `position`.
-void warn_if_distorted(const System& system, Point position);
-// Warns, once in a connection, if a position without an SRID looks like degrees and the length
-// looks like metres.
-void warn_if_degrees(Point position, double length);
+// What a projection's definition says of its unit.
+struct MapUnit {
+  std::optional<double> metres = std::nullopt;
+  bool is_metre_grid = false;  // made for measuring in metres, which Mercator is not
+};
+MapUnit unit_of(const System& system);
+
+// Takes two or more points. Returns nothing unless PostGIS can place them all on the Earth.
+std::optional<Points> on_wgs84(std::int32_t srid, const Points& points);
+
+// Throws if a position without an SRID looks like degrees, and the length looks like metres.
+void require_not_degrees(const System& system, Point position, double length);
 
 }  // namespace nvdd::pg

@@ -10,6 +10,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
+#include "pg/postgis/ground_size.hpp"
 
 namespace nvdd::pg {
 namespace {
@@ -26,7 +27,8 @@ ShapeZone on_the_sphere(const Surface& surface, const Points& vertices, double i
   return {radius < surface.least_radius * 1.5 ? grown(surface, cell, radius) : kWholeGlobe, radius};
 }
 
-ShapeZone on_a_flat_map(const Surface& surface, const Points& vertices, double iota) {
+ShapeZone on_a_flat_map(const System& system, const Points& vertices, std::optional<double> iota) {
+  const Surface& surface = system.surface;
   const Box bounds = bounding_box(vertices);
   const Point middle = 0.5 * bounds.low + 0.5 * bounds.high;
   Point half = 0.5 * (bounds.high - bounds.low);
@@ -34,7 +36,7 @@ ShapeZone on_a_flat_map(const Surface& surface, const Points& vertices, double i
   const Point on_map{
       surface.on_earth() && std::abs(middle.x) > 180 ? longitude_near(middle.x, 0) : middle.x,
       middle.y};
-  Box cell = public_cell(surface, on_map, iota);
+  Box cell = public_cell(surface, on_map, iota ? *iota : default_iota(system, on_map));
   const Point turns{360 * std::rint((middle.x - on_map.x) / 360), 0};
   cell = {cell.low + turns, cell.high + turns};
 
@@ -73,8 +75,8 @@ std::optional<ShapeZone> zone_of_shape(const System& system, const Shape& shape,
   const Surface& surface = system.surface;
   // A box on a flat map may reach past the poles. Its middle is checked when its cell is found.
   for (const Point vertex : vertices) Surface::plane().check_vertex(vertex);
-  return (surface.kind == Surface::kSphere ? on_the_sphere : on_a_flat_map)(
-      surface, vertices, iota.value_or(kDefaultIota));
+  if (surface.kind != Surface::kSphere) return on_a_flat_map(system, vertices, iota);
+  return on_the_sphere(surface, vertices, iota.value_or(kDefaultIota));
 }
 
 double rounded_up(double length) {

@@ -16,6 +16,7 @@
 #include "core/earth/region.hpp"
 #include "core/publish/mask.hpp"
 #include "core/publish/redact.hpp"
+#include "core/publish/track_ends.hpp"
 
 namespace nvdd::js {
 namespace {

@@ -31,6 +31,12 @@ export function holds(outer: Box, inner: Box): boolean {
   return outer[1] <= inner[1] && inner[3] <= outer[3] && (fitsAcross || widthOf(outer) >= 360);
 }
 
+/** Less a thousandth on each side, which is more than storing a zone as text rounds it by. */
+export function inset(box: Box): Box {
+  const [across, up] = [widthOf(box) / 1000, (box[3] - box[1]) / 1000];
+  return [box[0] + across, box[1] + up, box[2] - across, box[3] - up];
+}
+
 /** The point itself if it is in the box. Otherwise each of its coordinates is moved onto a side. */
 export function movedInto(box: Box, [longitude, latitude]: Position): [number, number] {
   const offset = eastOfWestSide(box, longitude);

@@ -3,11 +3,13 @@
 // Each is computed by the same C++ core as in PostgreSQL, so the results are the same.
 import type { Core } from "../core/calls.js";
 import { invalid, NvddError, OUT_OF_RANGE } from "../error.js";
+import { boxAround, holds, inset, middleOf } from "./boxes.js";
 import {
   boxOf,
   coordinatesOf,
   copyOf,
   membersOf,
+  type Box,
   type Feature,
   type Features,
   type Position,
@@ -16,13 +18,13 @@ import {
 import { utf8Of } from "../core/utf8.js";
 import { partsOf } from "../core/wkb.js";
 
-const DEFAULT_IOTA = 500;
+export const DEFAULT_IOTA = 500;
 export const OFF_THE_MAP = "the point is in no cell of the map";
 
 export interface BorderOptions {
   /** Metres by which the zone is grown. */
   slack?: number;
-  /** The last zone, which is returned for as long as it covers the point. */
+  /** The last zone, which is returned while it covers the point and holds a cell of this size. */
   previous?: Shape | null;
 }
 
@@ -61,7 +63,23 @@ export class Zones {
   cell(point: Position, { iota, slack = 0, previous }: CellOptions = {}): Shape {
     this.core.call("cell", [], ...coordinatesOf(point), iota ?? DEFAULT_IOTA, slack);
     const cell = this.core.shape();
-    return previous && this.covers(previous, point) ? previous : cell;
+    if (!previous || !this.covers(previous, point)) return cell;
+    return this.cellHeldBy(previous, [], iota ?? DEFAULT_IOTA) ? previous : cell;
+  }
+
+  /**
+   * The box of a zone's own cell, among these cells and the public ones of this iota. A stored zone
+   * that holds none of them does not count, because the app has changed its cells since.
+   * @internal
+   */
+  cellHeldBy(zone: Shape, cells: Shape[], iota?: number): Box | undefined {
+    const box = boxAround(this.core, zone);
+    // A slack may take in a small neighbour too. The zone's own cell holds the zone's middle.
+    const [x, y] = middleOf(box);
+    return [...cells, ...(iota == null ? [] : [this.cell([x, y], { iota })])]
+      .filter((shape) => !missesLatitude(shape, y))
+      .map((shape) => boxAround(this.core, shape))
+      .find((each) => holds(box, inset(each)) && holds(each, [x, y, x, y]));
   }
 
   /** The polygon of a map that holds the point. */
@@ -73,9 +91,11 @@ export class Zones {
       shapes[this.core.call("chooseCell", shapes, ...coordinatesOf(point), slack)];
     choose([]); // A bad point or slack is an error even if `previous` is kept.
     const fallback = otherwise == null ? null : this.cell(point, { iota: otherwise, slack });
-    if (previous && this.covers(previous, point)) return previous;
 
     const shapes = features.map((feature) => feature?.geometry).filter((shape) => shape !== null);
+    if (previous && this.covers(previous, point) && this.cellHeldBy(previous, shapes, otherwise)) {
+      return previous;
+    }
     const chosen = choose(shapes.filter((shape) => !missesLatitude(shape, point[1])));
     if (chosen && slack === 0) return copyOf(chosen);
     if (chosen) {

@@ -1,10 +1,10 @@
 // Chooses a person's zone, and keeps it for as long as their fixes allow.
 import type { Core } from "../core/calls.js";
 import { NvddError } from "../error.js";
-import { boxAround, holds, middleOf, movedInto } from "../geometry/boxes.js";
+import { boxAround, movedInto } from "../geometry/boxes.js";
 import { distanceBetween } from "../geometry/distance.js";
 import { membersOf, type Box, type Position, type Shape } from "../geometry/geojson.js";
-import { OFF_THE_MAP, type Cells, type Zones } from "../geometry/zones.js";
+import { DEFAULT_IOTA, OFF_THE_MAP, type Cells, type Zones } from "../geometry/zones.js";
 
 /** A phone's accuracy is a radius that holds 68% of fixes. Three times that holds nearly all. */
 const ACCURACIES_TO_LEAVE = 3;
@@ -58,16 +58,9 @@ export class ZoneKeeper {
   /** A stored zone counts only if it holds one of today's cells. The app may have changed them. */
   private restored(zone: Shape): KeptZone | undefined {
     if (zone.coordinates.length === 0) return undefined;
-    const box = boxAround(this.core, zone);
-    const { cells, iota } = this.options;
+    const { cells, iota = cells ? undefined : DEFAULT_IOTA } = this.options;
     const shapes = (cells ? (membersOf(cells) ?? []) : []).flatMap((cell) => cell?.geometry ?? []);
-    if (!cells || iota != null) shapes.push(this.zones.cell(middleOf(box), { iota }));
-    // A slack may take in a small neighbour too. The zone's own cell holds the zone's middle.
-    const [x, y] = middleOf(box);
-    const cell = shapes
-      .filter(({ coordinates }) => coordinates.length > 0)
-      .map((shape) => boxAround(this.core, shape))
-      .find((each) => holds(box, each) && holds(each, [x, y, x, y]));
+    const cell = this.zones.cellHeldBy(zone, shapes, iota);
     return cell && this.described(zone, cell);
   }
 
