@@ -11,7 +11,7 @@ COMMENT ON FUNCTION
        'Example: SELECT (place).*, distance FROM nvdd_near(NULL::places, geom, r => 300, k => 5)';
 
 CREATE FUNCTION nvdd_cell(
-    geom @input@, iota float8 DEFAULT 500, slack float8 DEFAULT 0, previous @output@ DEFAULT NULL)
+    geom @input@, iota float8 DEFAULT NULL, slack float8 DEFAULT 0, previous @output@ DEFAULT NULL)
     RETURNS @output@
     AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
 COMMENT ON FUNCTION nvdd_cell(@input@, float8, float8, @output@)

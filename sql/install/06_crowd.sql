@@ -1,5 +1,5 @@
 CREATE FUNCTION nvdd_partition(
-    people regclass, k float8, step float8 DEFAULT 250, weight name DEFAULT NULL,
+    people regclass, k float8, step float8 DEFAULT NULL, weight name DEFAULT NULL,
     geom_column name DEFAULT NULL) RETURNS TABLE (cell geometry, people float8)
     AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL UNSAFE COST 100000;
 COMMENT ON FUNCTION nvdd_partition(regclass, float8, float8, name, name)

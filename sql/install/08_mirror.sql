@@ -1,5 +1,5 @@
 CREATE FUNCTION nvdd_mirror(
-    source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT 2000,
+    source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT NULL,
     max_age interval DEFAULT '1 day', geom_column name DEFAULT NULL) RETURNS bigint
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000;
 COMMENT ON FUNCTION nvdd_mirror(regclass, regclass, @input@, float8, float8, interval, name)
@@ -14,6 +14,11 @@ COMMENT ON FUNCTION nvdd_mirror_tiles(regclass)
     IS 'Returns the tiles that nvdd_mirror has fetched into a table, and when. Only the owner '
        'of the table may call it. Example: SELECT * FROM nvdd_mirror_tiles(''nearby'')';
 
+CREATE FUNCTION _nvdd_guard_mirror() RETURNS trigger
+    AS 'MODULE_PATHNAME', 'nvdd_guard_mirror' LANGUAGE c;
+COMMENT ON FUNCTION _nvdd_guard_mirror()
+    IS 'Internal: marks a table as the target of nvdd_mirror, and guards its rows.';
+
 -- The ledger has a schema of its own, where schema dumpers and test suites do not look. Some of them
 -- create every schema that they have seen before they enable the extensions.
 DO $$
@@ -27,14 +32,14 @@ BEGIN
     END IF;
 END $$;
 
--- A crash or a restore empties the ledger, which only costs a fetch. Row security without a policy
--- keeps it from those whom default privileges or pg_read_all_data would let in.
-CREATE UNLOGGED TABLE nvdd_internal.nvdd_mirror_ledger (
+-- A restore empties the ledger, which only costs a fetch. Row security without a policy keeps it from
+-- those whom default privileges or pg_read_all_data would let in. A publication of all tables needs the key.
+CREATE TABLE nvdd_internal.nvdd_mirror_ledger (
     target oid NOT NULL,
     west float8 NOT NULL, south float8 NOT NULL, east float8 NOT NULL, north float8 NOT NULL,
     x_min float8 NOT NULL, y_min float8 NOT NULL, x_max float8 NOT NULL, y_max float8 NOT NULL,
-    srid int NOT NULL, fingerprint bigint NOT NULL, fetched timestamptz NOT NULL, had_rows bool NOT NULL,
-    content bigint NOT NULL DEFAULT 0, window_box box, sentinels bytea);
+    srid int NOT NULL, fingerprint bigint NOT NULL, fetched timestamptz NOT NULL, is_complete bool NOT NULL,
+    content bigint NOT NULL DEFAULT 0, window_box box, id bigint PRIMARY KEY);
 CREATE INDEX nvdd_mirror_ledger_tiles ON nvdd_internal.nvdd_mirror_ledger (target, west, south);
 CREATE INDEX nvdd_mirror_ledger_windows ON nvdd_internal.nvdd_mirror_ledger USING gist (window_box);
 ALTER TABLE nvdd_internal.nvdd_mirror_ledger ENABLE ROW LEVEL SECURITY;

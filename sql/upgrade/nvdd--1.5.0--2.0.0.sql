@@ -109,12 +109,76 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE FUNCTION nvdd_mirror(
-    source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT 2000,
+    source regclass, target regclass, zone @input@, r float8 DEFAULT 0, tile float8 DEFAULT NULL,
     max_age interval DEFAULT '1 day', geom_column name DEFAULT NULL) RETURNS bigint
     AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL UNSAFE COST 10000;
 
--- A tile from before version 1.4.0 cannot show that its rows are still there, so it is fetched again.
-UPDATE nvdd_internal.nvdd_mirror_ledger SET fetched = '-infinity' WHERE sentinels IS NULL AND srid >= 0;
+CREATE FUNCTION _nvdd_guard_mirror() RETURNS trigger
+    AS 'MODULE_PATHNAME', 'nvdd_guard_mirror' LANGUAGE c;
+COMMENT ON FUNCTION _nvdd_guard_mirror()
+    IS 'Internal: marks a table as the target of nvdd_mirror, and guards its rows.';
+
+-- Each known mirror gets a mark with no source, which adopts the source of its next refresh. Nothing
+-- shows whether rows were deleted since a tile was fetched, so every tile is fetched again.
+DO $$
+DECLARE
+    known regclass;
+    part regclass;
+    has_rows bool;
+BEGIN
+    FOR known IN SELECT DISTINCT target FROM nvdd_internal.nvdd_mirror_ledger JOIN pg_class ON pg_class.oid = target
+                 WHERE relkind IN ('r', 'p') AND relpersistence = 'p' LOOP
+        EXECUTE format('SELECT EXISTS (SELECT FROM %s)', known) INTO has_rows;
+        UPDATE nvdd_internal.nvdd_mirror_ledger SET had_rows = has_rows AND isfinite(fetched), fetched = '-infinity'
+        WHERE target = known;
+        FOR part IN SELECT known UNION SELECT relid FROM pg_partition_tree(known) LOOP
+            EXECUTE format('CREATE OR REPLACE TRIGGER nvdd_mirror BEFORE INSERT OR DELETE OR TRUNCATE ON %s '
+                           'EXECUTE FUNCTION _nvdd_guard_mirror()', part);
+        END LOOP;
+    END LOOP;
+END $$;
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger RENAME had_rows TO is_complete;
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger RENAME sentinels TO id;
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger ALTER id TYPE bigint USING ('x' || md5(gen_random_uuid()::text))::bit(64)::bigint;
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger ADD PRIMARY KEY (id);
+ALTER TABLE nvdd_internal.nvdd_mirror_ledger SET LOGGED;
+
+CREATE OR REPLACE FUNCTION nvdd_cell(
+    geom @input@, iota float8 DEFAULT NULL, slack float8 DEFAULT 0, previous @output@ DEFAULT NULL)
+    RETURNS @output@
+    AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 50;
+
+CREATE OR REPLACE FUNCTION nvdd_partition(
+    people regclass, k float8, step float8 DEFAULT NULL, weight name DEFAULT NULL,
+    geom_column name DEFAULT NULL) RETURNS TABLE (cell geometry, people float8)
+    AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL UNSAFE COST 100000;
+
+-- Some results of these functions have been corrected, so an index on them could give wrong rows. A
+-- function of the user's own may call them, and PostgreSQL may know its body only as text.
+DO $$
+DECLARE
+    stale regclass;
+BEGIN
+    FOR stale IN
+        WITH RECURSIVE changed AS (
+            SELECT oid, proname FROM pg_proc WHERE proname IN ('nvdd_cell', 'nvdd_redact', 'nvdd_mask')
+            UNION
+            SELECT caller.oid, caller.proname FROM changed, pg_proc AS caller
+            WHERE caller.provolatile = 'i' AND caller.oid >= 16384
+              AND strpos(lower(coalesce(pg_get_function_sqlbody(caller.oid), caller.prosrc)), lower(changed.proname)) > 0)
+        SELECT DISTINCT objid FROM pg_depend JOIN pg_class ON classid = 'pg_class'::regclass AND pg_class.oid = objid
+        WHERE refclassid = 'pg_proc'::regclass AND refobjid IN (SELECT oid FROM changed) AND relkind = 'i'
+          AND relpersistence <> 't'
+    LOOP
+        BEGIN
+            EXECUTE 'REINDEX INDEX ' || stale;
+        EXCEPTION WHEN OTHERS THEN
+            RAISE dependent_objects_still_exist USING
+                MESSAGE = 'nvdd cannot be updated, because index ' || stale || ' cannot be rebuilt',
+                DETAIL = SQLERRM, HINT = 'Mend its rows or drop the index, and then update again.';
+        END;
+    END LOOP;
+END $$;
 
 COMMENT ON FUNCTION nvdd_generate_key()
     IS 'Returns a new secret key of 32 bytes for the keyed functions. '

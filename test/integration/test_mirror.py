@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 from mirroring import (
+    ELSEWHERE,
     FAR,
     LEDGER,
     assert_fetches_and_is_exact,
@@ -38,10 +39,10 @@ def test_the_provider_hears_only_tiles(provider, app):
 
 def test_a_view_over_functions_is_not_heard_while_it_is_fresh(provider, app):
     app.execute(
-        """CREATE FUNCTION above(least_id int DEFAULT 0) RETURNS SETOF places STABLE LANGUAGE sql
-               AS 'SELECT * FROM places WHERE id > least_id';
-           CREATE FUNCTION nested() RETURNS SETOF places STABLE LANGUAGE sql
-               AS 'SELECT * FROM above()';
+        """CREATE FUNCTION above(least_id int DEFAULT 0) RETURNS SETOF places STABLE
+               BEGIN ATOMIC SELECT * FROM places WHERE id > least_id; END;
+           CREATE FUNCTION nested() RETURNS SETOF places STABLE
+               BEGIN ATOMIC SELECT * FROM above(); END;
            CREATE VIEW called AS SELECT id, geog::geography(Point, 4326) FROM nested(),
                unnest(ARRAY[name])"""
     )
@@ -126,7 +127,8 @@ def test_a_fixed_snapshot_that_missed_a_refresh_must_try_again(server, app):
         "DROP TABLE nearby; CREATE TABLE nearby (LIKE places)",
         "ALTER FOREIGN TABLE places OPTIONS (ADD iota '600')",
         "ALTER SERVER provider OPTIONS (ADD application_name 'other')",
-        f"CREATE VIEW few AS SELECT * FROM places WHERE id < 99; {mirror(source='few')}",
+        "DELETE FROM nearby WHERE id % 2 = 0",
+        "DROP TRIGGER nvdd_mirror ON nearby; TRUNCATE nearby",
     ],
     ids=lambda text: text[:40],
 )
@@ -156,11 +158,12 @@ def test_a_crash_a_restore_and_a_standby(sandbox, provider, tmp_path):
     assert within(standby, "nearby") == expected
     with pytest.raises(psycopg.errors.ReadOnlySqlTransaction, match="on the primary"):
         standby.execute(mirror())
-    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="on the primary"):
-        standby.execute("SELECT * FROM nvdd_mirror_tiles('nearby')")
-    assert one(standby, f"SELECT count(*) FROM nvdd_near(NULL::nearby, {HERE}, k => 2)") == 2
+    near = "SELECT count(*) FROM nvdd_near(NULL::nearby, {}, 300)"
+    assert one(standby, near.format(HERE)) == len(expected)
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="lacks tiles"):
+        standby.execute(near.format(ELSEWHERE))
     standby.execute("SELECT pg_promote()")
-    assert_fetches_and_is_exact(standby)
+    assert one(standby, mirror()) == 0
 
     dump = tmp_path / "dump.sql"
     run([postgres_program("pg_dump"), "-f", dump, "app"], env=primary.environment())
@@ -174,7 +177,7 @@ def test_a_crash_a_restore_and_a_standby(sandbox, provider, tmp_path):
 
     primary.stop("immediate")
     primary.start()
-    assert_fetches_and_is_exact(primary.connect("app"))
+    assert one(primary.connect("app"), near.format(HERE)) == len(expected)
 
 
 def test_with_a_key_references_survive_a_move(changing):
@@ -229,8 +232,11 @@ def test_a_partitioned_target(app):
            CREATE TABLE high PARTITION OF nearby DEFAULT"""
     )
     assert_fetches_and_is_exact(app)
-    app.execute("TRUNCATE high")
-    assert_fetches_and_is_exact(app)
+    for change in ("TRUNCATE high", "DELETE FROM low"):
+        app.execute(change)
+        assert_fetches_and_is_exact(app)
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="is a mirror"):
+        app.execute(f"INSERT INTO low VALUES (0, '', '', {HERE})")
 
 
 def test_the_callers_grants_apply_and_the_ledger_is_closed(app, fresh_name):
@@ -288,6 +294,7 @@ ZONE = f"nvdd_cell({HERE})"
         (f"'places', 'nearby', {HERE}", "22023", "nvdd_cell"),
         (f"'places', 'nearby', {ZONE}, -1", "22023", "r must"),
         (f"'places', 'nearby', {ZONE}, tile => 0", "22023", "tile"),
+        (f"'places', 'nearby', {ZONE}", "55000", "did not mark as its own"),
         (f"'places', 'nearby', {ZONE}, max_age => NULL", "22004", "max_age"),
         ("'places', 'nearby', nvdd_cell('POINT(1 1)')", "22023", "mixed SRIDs"),
     ],

@@ -71,7 +71,7 @@ def test_a_like_that_is_being_added_is_kept(server, changing):
     assert ids(app, "likes") == [1, 2] and within(app, "nearby") == [(1,), (3,)]
 
 
-def test_where_null_is_forbidden_the_row_is_kept_empty_with_a_warning(changing):
+def test_where_null_is_forbidden_the_row_is_kept_empty(changing):
     app, holder = changing
     app.execute(
         f"""ALTER TABLE nearby ADD PRIMARY KEY (id), ALTER geog SET NOT NULL,
@@ -79,25 +79,25 @@ def test_where_null_is_forbidden_the_row_is_kept_empty_with_a_warning(changing):
             {mirror()}; {LIKES.format("CASCADE")}"""
     )
     holder.execute("DELETE FROM places WHERE id = 1")
-    notices = notices_of(app)
     app.execute(mirror(more=NOW))
     assert ids(app, "likes") == [1] and within(app, "nearby") == [(2,), (3,)]
-    ((message, hint),) = notices
-    assert "may not be NULL" in message
-    app.execute(hint.partition("run: ")[2])
 
 
-def test_references_to_a_target_without_a_key_are_kept_with_a_warning(changing):
+@pytest.mark.parametrize(
+    "change",
+    [
+        "ALTER TABLE nearby ADD note text DEFAULT 'mine'",
+        "ALTER TABLE nearby ADD own serial PRIMARY KEY",
+    ],
+)
+def test_a_target_that_has_no_key_and_something_of_its_own_is_refused(changing, change):
     app, _ = changing
-    app.execute(
-        f"""ALTER TABLE nearby ADD own serial PRIMARY KEY; {mirror()};
-            CREATE TABLE likes (id int REFERENCES nearby ON DELETE CASCADE);
-            INSERT INTO likes VALUES (1)"""
-    )
-    notices = notices_of(app)
-    app.execute(mirror(more=NOW))
-    assert ids(app, "likes") == [1] and within(app, "nearby") == [(1,), (2,), (3,)]
-    assert ["has no key" in message for message, _ in notices] == [True]
+    app.execute(f"{mirror()}; {change}")
+    before = app.execute("TABLE nearby").fetchall()
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="would lose its own"):
+        app.execute(mirror(more=NOW))
+    app.execute(f"ALTER TABLE nearby ADD UNIQUE (id); {mirror(more=NOW)}")
+    assert app.execute("TABLE nearby").fetchall() == before
 
 
 def test_equal_rows_with_one_key_are_one_row(changing):
@@ -125,9 +125,8 @@ def test_a_bad_key_is_named_and_the_view_in_the_hint_mends_it(changing, key, sta
         app.execute(mirror(more=NOW))
     assert error.value.sqlstate == state and ids(app, "nearby") == [1, 2, 3]
     app.execute(error.value.diag.message_hint.partition("instead: ")[2])
-    notices = notices_of(app)
-    app.execute(mirror(source="mended"))
-    assert ids(app, "nearby") == left and notices == []
+    app.execute("TRUNCATE nearby; " + mirror(source="mended"))
+    assert ids(app, "nearby") == left
 
 
 def test_references_into_a_partition_by_position_are_not_lost(changing):
@@ -139,10 +138,8 @@ def test_references_into_a_partition_by_position_are_not_lost(changing):
            CREATE TABLE rest PARTITION OF nearby (PRIMARY KEY (id)) DEFAULT;
            CREATE TABLE likes (id bigint REFERENCES europe ON DELETE CASCADE)"""
     )
-    app.execute(f"{mirror()}; {mirror(more=NOW)}; INSERT INTO likes VALUES (1)")
-    with pytest.raises(psycopg.DatabaseError, match="(?s)by position.*not partitioned"):
-        app.execute(mirror(more=NOW))
-    assert (ids(app, "likes"), ids(app)) == ([1], [1, 2, 3])
+    with pytest.raises(psycopg.DatabaseError, match="would lose what refers to its rows"):
+        app.execute(mirror())
 
 
 @pytest.mark.parametrize(
@@ -173,10 +170,8 @@ def test_a_check_that_forbids_null_keeps_an_empty_geometry(changing, rule, kept)
             CREATE TABLE likes (id bigint REFERENCES nearby); INSERT INTO likes VALUES (1)"""
     )
     holder.execute("DELETE FROM places WHERE id = 1")
-    notices = notices_of(app)
     app.execute(mirror(more=NOW))
     assert one(app, "SELECT ST_AsText(geog) FROM nearby WHERE id = 1") == kept
-    assert len(notices) == (kept is not None)
 
 
 @pytest.mark.parametrize("key", ["NULL", "1"])

@@ -6,7 +6,7 @@ import re
 import psycopg
 import pytest
 from mirroring import NOW, ids, mirror
-from providers import HERE, notices_of
+from providers import HERE
 
 from harness.server import PROJECT, one
 
@@ -56,9 +56,8 @@ def test_two_roles_that_are_sent_different_rows_each_get_their_own(changing, fre
         ("", "pg_has_role(name, 'member')"),
         (f"CREATE FUNCTION tenant() RETURNS text STABLE RETURN {TENANT}", "name = tenant()"),
         (
-            f"""CREATE FUNCTION claim() RETURNS text LANGUAGE plpgsql
-                    AS $$ BEGIN RETURN {TENANT.upper()}; END $$;
-                CREATE FUNCTION tenant() RETURNS text LANGUAGE sql AS 'SELECT public."claim" ()'""",
+            f"""CREATE FUNCTION claim() RETURNS text RETURN {TENANT};
+                CREATE FUNCTION tenant() RETURNS text BEGIN ATOMIC SELECT claim(); END""",
             "name = tenant()",
         ),
         (f"CREATE VIEW tenant AS SELECT {TENANT} AS name", "name IN (TABLE tenant)"),
@@ -75,7 +74,7 @@ def test_a_source_that_depends_on_the_caller_is_refused(provider, app, helper, c
 
 def test_a_source_that_depends_on_the_time_or_on_a_plain_function_is_not(app):
     app.execute(
-        """CREATE FUNCTION loud(text) RETURNS text LANGUAGE plpgsql
+        """CREATE FUNCTION loud(text) RETURNS text IMMUTABLE LANGUAGE plpgsql
                AS $$ BEGIN RETURN upper($1); END $$;
            CREATE VIEW own AS SELECT id, loud(name), geog FROM places
                WHERE current_date > 'epoch'"""
@@ -83,19 +82,14 @@ def test_a_source_that_depends_on_the_time_or_on_a_plain_function_is_not(app):
     assert one(app, mirror(source="own")) > 0
 
 
-@pytest.mark.parametrize(
-    "body", ["RETURN user;", "-- not current_user\nRETURN 'a';", "/* current_user */ RETURN '--';"]
-)
-def test_a_function_that_cannot_be_inspected_gets_one_warning(app, body):
+def test_a_function_that_cannot_be_inspected_is_refused(app):
     app.execute(
-        f"""CREATE FUNCTION tenant() RETURNS text STABLE LANGUAGE plpgsql AS $$BEGIN {body} END$$;
-            CREATE VIEW own AS SELECT * FROM places WHERE name <> tenant()"""
+        """CREATE FUNCTION tenant() RETURNS text STABLE LANGUAGE plpgsql
+               AS 'BEGIN RETURN user; END';
+           CREATE VIEW own AS SELECT * FROM places WHERE name <> tenant()"""
     )
-    notices = notices_of(app)
-    assert one(app, mirror(source="own")) > 0 == one(app, mirror(source="own"))
-    assert [message for message, _ in notices] == [
-        "source calls tenant(), which nvdd cannot inspect"
-    ]
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="cannot inspect"):
+        app.execute(mirror(source="own"))
 
 
 def test_column_grants_are_enough(changing, fresh_name):
@@ -174,6 +168,8 @@ def test_no_function_of_another_role_runs(changing, sandbox):
         app.execute(
             f"""CREATE TABLE t{number} (id int PRIMARY KEY, geom {kind} NOT NULL);
                 INSERT INTO t{number} VALUES (77, {HERE}::text::{kind});
+                CREATE TRIGGER nvdd_mirror BEFORE INSERT OR DELETE OR TRUNCATE ON t{number}
+                    EXECUTE FUNCTION _nvdd_guard_mirror();
                 CREATE TABLE likes{number} AS SELECT 77 AS id;
                 ALTER TABLE likes{number} ADD FOREIGN KEY (id) REFERENCES t{number};
                 CREATE TABLE unkeyed{number} (LIKE t{number})"""

@@ -1,11 +1,12 @@
 """The list of a mirror's tiles: what keeps a tile fresh, and what outdates it."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import psycopg
 import pytest
 from mirroring import (
     ADD_ELSEWHERE,
     ELSEWHERE,
-    FAR,
     KEYS,
     LEDGER,
     NOW,
@@ -13,9 +14,10 @@ from mirroring import (
     assert_fetches_and_is_exact,
     ids,
     mirror,
+    wait_for_a_lock,
     within,
 )
-from providers import HERE, notices_of, watched
+from providers import HERE, watched
 
 from harness.provider import queries_in
 from harness.server import one
@@ -76,8 +78,8 @@ def test_a_refresh_reads_only_the_entries_near_its_tiles(changing):
     assert_fetches_and_is_exact(app)
     app.execute(
         f"""INSERT INTO {LEDGER}
-            SELECT target, i, 0, i + 1, 1, i, 0, i + 1, 1, srid, fingerprint, fetched, had_rows, 0,
-                   box(point(i, 0), point(i + 1, 1))
+            SELECT target, i, 0, i + 1, 1, i, 0, i + 1, 1, srid, fingerprint, fetched, is_complete, 0,
+                   box(point(i, 0), point(i + 1, 1)), i * 50
             FROM (SELECT * FROM {LEDGER} WHERE srid > 0 LIMIT 1) AS one,
                  generate_series(-50, 50, 0.02) AS i"""
     )
@@ -111,29 +113,32 @@ def test_the_ledgers_schema_may_exist_but_not_as_another_roles(server, fresh_nam
 
 
 @pytest.mark.parametrize("key", KEYS)
-@pytest.mark.parametrize("overlap", ["delete first", "fetch first", "old snapshot"])
-def test_a_delete_that_overlaps_a_fetch_is_noticed(server, changing, key, overlap):
+@pytest.mark.parametrize("first", ["delete", "fetch"])
+def test_a_delete_that_overlaps_a_fetch_is_noticed(server, changing, key, first):
     app, holder = changing
     holder.execute(ADD_ELSEWHERE)
     app.execute(key)
     assert_fetches_and_is_exact(app)
-    delete, fetch = "DELETE FROM nearby", mirror(ELSEWHERE)
-    with server.connect(app.info.dbname) as other:
-        steps = {
-            "delete first": [(app, f"BEGIN; {delete}"), (other, fetch)],
-            "fetch first": [(app, f"BEGIN; {fetch}"), (other, delete)],
-            "old snapshot": [
-                (app, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1"),
-                (other, delete),
-                (app, fetch),
-            ],
-        }
-        for connection, statement in steps[overlap]:
-            connection.execute(statement)
-    app.execute("COMMIT")
-    assert ids(app) == [9]
+    steps = ["DELETE FROM nearby", mirror(ELSEWHERE)][:: 1 if first == "delete" else -1]
+    with server.connect(app.info.dbname) as other, ThreadPoolExecutor() as pool:
+        app.execute(f"BEGIN; {steps[0]}")
+        second = pool.submit(other.execute, steps[1])
+        wait_for_a_lock(app)
+        app.execute("COMMIT")
+        second.result()
     assert_fetches_and_is_exact(app)
-    assert one(app, fetch) == 0
+    app.execute(mirror(ELSEWHERE))
+    assert ids(app) == [1, 2, 3, 9]
+
+
+def test_a_fetch_whose_snapshot_is_older_than_a_delete_must_try_again(server, changing):
+    app, _ = changing
+    app.execute(mirror())
+    app.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+    with server.connect(app.info.dbname) as other:
+        other.execute("DELETE FROM nearby")
+    with pytest.raises(psycopg.errors.SerializationFailure):
+        app.execute(mirror(ELSEWHERE))
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -182,26 +187,3 @@ def test_maintenance_keeps_the_list_for_the_nightly_refresh(changing, change):
     holder.execute("DELETE FROM places WHERE id = 9")
     app.execute("SELECT nvdd_mirror('places', 'nearby', tile) FROM nvdd_mirror_tiles('nearby')")
     assert ids(app) == [1, 2, 3]
-
-
-@pytest.mark.parametrize("user", [HERE, ELSEWHERE], ids=["in a tile", "outside all"])
-@pytest.mark.parametrize(
-    "call",
-    [
-        "nvdd_near(NULL::nearby, {}, k => 3)",
-        "nvdd_near(NULL::shown, {}, k => 3)",
-        "nvdd_candidates_near(NULL::nearby, nvdd_cell({}), k => 3)",
-        "nvdd_serve(NULL::nearby, 'zone=24.93,60.16,24.95,60.18&k=3', '{{id}}')",
-    ],
-)
-def test_a_search_of_a_mirror_without_a_radius_gets_a_warning(app, user, call):
-    app.execute("CREATE VIEW shown AS SELECT * FROM nearby")
-    notices = notices_of(app)
-    search = f"SELECT FROM {call.format(user)}"
-    app.execute(search)
-    app.execute(mirror())
-    app.execute(f"SELECT FROM nvdd_near(NULL::nearby, {user}, 300, 3)")
-    assert notices == []
-    app.execute(search)
-    app.execute(search)
-    assert len(notices) == 1 and "public.nearby is a mirror" in notices[0][0]

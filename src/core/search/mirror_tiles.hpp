@@ -26,4 +26,8 @@ std::optional<Tile> tile_with_box(const Surface& surface, const Box& box);
 // The cell one level up, which holds it. At the top that is the same box.
 Tile parent_of(const Surface& surface, const Tile& tile);
 
+// Whether each of the needed boxes lies within the union of the others.
+bool is_covered(const Surface& surface, const std::vector<Box>& needed,
+                const std::vector<Box>& boxes);
+
 }  // namespace nvdd

@@ -9,8 +9,7 @@
 //
 // - ledger/ledger.cpp scans its own table with systable_beginscan, which is meant for catalogs.
 // - ledger/locks.cpp makes lock tags with a field that PostgreSQL's own locks do not use.
-// - mirror/sentinels.cpp and mirror/staleness.cpp fetch rows by their address, without SQL.
-// - mirror/references.cpp finds foreign keys among a relation's triggers (`trigdesc`).
+// - mirror/references.cpp and ledger/mark.cpp look among a relation's triggers (`trigdesc`).
 // - mirror/session_dependence.cpp reads a relation's row policies (`rd_rsdesc`).
 // - statements/execute.cpp changes the user as a foreign key's check does, and describes an
 //   ephemeral relation by hand.

@@ -8,13 +8,15 @@
 #include <vector>
 
 #include "core/base/error.hpp"
+#include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/box.hpp"
 #include "pg/base/results.hpp"
 #include "pg/functions/spatial_arguments.hpp"
+#include "pg/ledger/mark.hpp"
 #include "pg/mirror/refresh.hpp"
-#include "pg/mirror/staleness.hpp"
+#include "pg/postgis/ground_size.hpp"
 #include "pg/relations/grants.hpp"
 #include "pg/relations/locking.hpp"
 
@@ -59,12 +61,12 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
     Argument source, target, zone, r, tile, max_age, geom_column;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  if (!all_given(in.source, in.target, in.r, in.tile, in.max_age)) {
-    throw Error(kNullNotAllowed, "source, target, r, tile and max_age must not be null");
+  if (!all_given(in.source, in.target, in.r, in.max_age)) {
+    throw Error(kNullNotAllowed, "source, target, r and max_age must not be null");
   }
   if (!in.zone.is_given()) PG_RETURN_NULL();
-  const PolygonValue zone = polygon_argument(
-      in.zone,
+  const PolygonValue zone = zone_argument(
+      in.zone, largest_of(in.r, in.tile),
       takes_zone("nvdd_mirror(source => 'places', target => 'nearby', zone => %, r => 300)"));
   const Surface& surface = zone.system.surface;
   const double r = in.r.float8();
@@ -72,8 +74,11 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
   const double max_age = seconds_argument(in.max_age);
   if (zone.empty()) PG_RETURN_NULL();
   const Box box = search_box(surface, zone.polygons);
+  // A default tile is 16 default cells.
+  const double tile =
+      in.tile.is_given() ? in.tile.float8() : 4 * default_iota(zone.system, heart_of(surface, box));
   std::vector<Tile> tiles =
-      tiles_over(surface, grown(surface, box, with_margin(surface, box, r)), in.tile.float8());
+      tiles_over(surface, grown(surface, box, with_margin(surface, box, r)), tile);
 
   if (XactReadOnly) {
     throw Error(kReadOnly, "nvdd_mirror cannot run in a read-only transaction",
@@ -85,10 +90,12 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
     const Oid target = relation_argument(in.target);
     const Pairing pairing = Pairing::of(source, target, in.geom_column.optional_name());
     Ledger ledger(target);
+    const Mark mark{pairing.target, pairing.source.places.table,
+                    pg_call([&] { return get_func_namespace(fcinfo->flinfo->fn_oid); })};
     const std::optional<Tile> only =
-        r == 0 ? as_one_tile(zone, level_of(surface, in.tile.float8()), ledger) : std::nullopt;
+        r == 0 ? as_one_tile(zone, level_of(surface, tile), ledger) : std::nullopt;
     if (only) tiles = {*only};
-    fetched = refresh(pairing, ledger, zone.system.as_geography(), tiles, max_age);
+    fetched = refresh(pairing, mark, ledger, zone.system.as_geography(), tiles, max_age);
   });
   return Int64GetDatum(fetched);
 }
@@ -100,16 +107,11 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
   const auto in = read_arguments<Arguments>(fcinfo);
   ResultSet result(fcinfo);
   if (!in.target.is_given()) PG_RETURN_VOID();
-  if (pg_call(RecoveryInProgress)) {
-    throw Error(kWrongSetUp, "nvdd_mirror_tiles cannot run on a standby",
-                "The list of tiles is not replicated. Call it on the primary.");
-  }
   SpiScope::run([&] {
     const Oid target = relation_argument(in.target);
     require_owner(target);
     const Lineage lineage = Lineage::of(target);
     if (lineage.has_foreign_table || lineage.has_view) throw unfit_target();
-    const bool was_emptied = is_empty(lineage);
     // Several roles may each have an entry for a tile. The tile's rows are from the latest.
     using Key = std::tuple<std::int32_t, double, double, double, double>;
     std::map<Key, TimestampTz> tiles;
@@ -117,7 +119,7 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
       const Box& box = entry.tile;
       const Key key{entry.srid, box.low.x, box.low.y, box.high.x, box.high.y};
       TimestampTz& latest = tiles.emplace(key, DT_NOBEGIN).first->second;
-      if (!(entry.had_rows && was_emptied)) latest = std::max(latest, entry.fetched);
+      latest = std::max(latest, entry.fetched);
     }
     for (const auto& [key, fetched] : tiles) {
       const auto [srid, west, south, east, north] = key;
@@ -129,8 +131,15 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
   PG_RETURN_VOID();
 }
 
+Datum sql_guard_mirror(FunctionCallInfo fcinfo) {
+  if (!CALLED_AS_TRIGGER(fcinfo)) throw Error(kInternal, "not called as a trigger");
+  guard_mirror(*reinterpret_cast<const TriggerData*>(fcinfo->context));
+  PG_RETURN_POINTER(nullptr);
+}
+
 }  // namespace
 }  // namespace nvdd::pg
 
 NVDD_FUNCTION(nvdd_mirror, nvdd::pg::sql_mirror)
 NVDD_FUNCTION(nvdd_mirror_tiles, nvdd::pg::sql_mirror_tiles)
+NVDD_FUNCTION(nvdd_guard_mirror, nvdd::pg::sql_guard_mirror)

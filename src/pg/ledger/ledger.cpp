@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cfloat>
+#include <cstdint>
 #include <initializer_list>
-#include <string_view>
 #include <utility>
 
 #include "core/earth/box.hpp"
 #include "pg/base/internals.hpp"
-#include "pg/base/varlena.hpp"
 #include "pg/ledger/locks.hpp"
 #include "pg/statements/spi_scope.hpp"
 #include "pg/statements/tree_walk.hpp"
@@ -21,6 +20,7 @@ extern "C" {
 #include <access/table.h>
 #include <access/xact.h>
 #include <catalog/namespace.h>
+#include <common/pg_prng.h>
 #include <utils/fmgroids.h>
 #include <utils/inval.h>
 #include <utils/rel.h>
@@ -38,10 +38,10 @@ enum Field {
   kSrid = kColumnBox + 4,
   kFingerprint,
   kFetched,
-  kHadRows,
+  kIsComplete,
   kContent,
   kIndexedBox,
-  kSentinels,
+  kId,
   kFields
 };
 using Values = std::array<Datum, kFields>;
@@ -65,15 +65,6 @@ void put_box(Values& values, int first, const Box& box) {
   for (const double side : {box.low.x, box.low.y, box.high.x, box.high.y}) {
     values.at(first++) = Float8GetDatum(side);
   }
-}
-
-// The ledger is never dumped or replicated, so the sentinels are stored as they are in memory.
-std::vector<Sentinel> sentinels_in(Datum value) {
-  const std::string_view bytes = value != 0 ? bytes_of(value) : "";
-  std::vector<Sentinel> sentinels(bytes.size() / sizeof(Sentinel));
-  std::copy_n(bytes.data(), sentinels.size() * sizeof(Sentinel),
-              reinterpret_cast<char*>(sentinels.data()));
-  return sentinels;
 }
 
 struct Condition {
@@ -100,7 +91,7 @@ struct Row {
 enum class Take { kAll, kFirst };
 
 std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> conditions,
-                      Snapshot (*snapshot_of)() = GetTransactionSnapshot, Take take = Take::kAll) {
+                      Snapshot (*snapshot_of)(), Take take = Take::kAll) {
   TupleDesc columns = nullptr;
   const List* tuples = pg_call([&] {
     std::array<ScanKeyData, 3> keys;
@@ -135,8 +126,7 @@ std::vector<Row> scan(Oid table_id, Oid index, std::initializer_list<Condition> 
         {DatumGetObjectId(values[kTarget]),
          {DatumGetInt32(values[kSrid]), box_at(values, kTile), box_at(values, kColumnBox),
           DatumGetInt64(values[kFingerprint]), DatumGetInt64(values[kFetched]),
-          DatumGetBool(values[kHadRows]), DatumGetInt64(values[kContent]),
-          sentinels_in(values[kSentinels]), tuple->t_self},
+          DatumGetBool(values[kIsComplete]), DatumGetInt64(values[kContent]), tuple->t_self},
          tuple});
   }
   return rows;
@@ -166,14 +156,15 @@ bool exists(Oid relation) {
 
 }  // namespace
 
-Ledger::Ledger(Oid target) : target_(target) {
+Ledger::Ledger(Oid target, Snapshot (*snapshot_of)()) : target_(target), snapshot_of_(snapshot_of) {
   pg_call([&] {
     const Oid schema = get_namespace_oid(kLedgerSchema, /*missing_ok=*/true);
     table_ = get_relname_relid(kLedgerTable, schema);
     by_corner_ = get_relname_relid("nvdd_mirror_ledger_tiles", schema);
     by_column_box_ = get_relname_relid("nvdd_mirror_ledger_windows", schema);
   });
-  if (table_ == InvalidOid || by_corner_ == InvalidOid || by_column_box_ == InvalidOid) {
+  if (table_ == InvalidOid || by_corner_ == InvalidOid || by_column_box_ == InvalidOid ||
+      pg_call([&] { return get_rel_persistence(table_); }) != RELPERSISTENCE_PERMANENT) {
     throw needs_update();
   }
 }
@@ -181,7 +172,8 @@ Ledger::Ledger(Oid target) : target_(target) {
 std::vector<LedgerEntry> Ledger::at(Point corner) const {
   return tiles_among(
       scan(table_, by_corner_,
-           {target_is(target_), side_is(kTile, corner.x), side_is(kTile + 1, corner.y)}),
+           {target_is(target_), side_is(kTile, corner.x), side_is(kTile + 1, corner.y)},
+           snapshot_of_),
       target_);
 }
 
@@ -203,33 +195,28 @@ std::vector<LedgerEntry> Ledger::meeting(const Surface& surface, const Box& box)
     const SqlBox probe{copy.high, copy.low};
     const Condition meets{kIndexedBox, RTOverlapStrategyNumber, F_BOX_OVERLAP,
                           PointerGetDatum(&probe)};
-    add_if_new(tiles_among(scan(table_, by_column_box_, {meets}), target_));
+    add_if_new(tiles_among(scan(table_, by_column_box_, {meets}, snapshot_of_), target_));
   }
   return entries;
 }
 
 std::vector<LedgerEntry> Ledger::all() const {
-  return tiles_among(scan(table_, by_corner_, {target_is(target_)}), target_);
+  return tiles_among(scan(table_, by_corner_, {target_is(target_)}, snapshot_of_), target_);
 }
 
-bool Ledger::knows_target() const {
-  return !scan(table_, by_corner_, {target_is(target_)}, GetTransactionSnapshot, Take::kFirst)
-              .empty();
-}
-
-std::optional<LastRefresh> Ledger::last_refresh() const {
+std::optional<std::int64_t> Ledger::last_refresh() const {
   const std::vector<Row> rows = last_refresh_rows(table_, by_corner_, target_);
   if (rows.empty()) return std::nullopt;
   if (IsolationUsesXactSnapshot() && is_too_new(*rows[0].tuple, GetActiveSnapshot())) {
     throw try_again("the mirror was refreshed");
   }
-  return LastRefresh{rows[0].entry.fingerprint, rows[0].entry.had_rows};
+  return rows[0].entry.fingerprint;
 }
 
 // The row is written anew even if nothing in it changes, so that last_refresh sees its writer.
-void Ledger::set_last_refresh(const LastRefresh& refresh) {
+void Ledger::set_last_refresh(std::int64_t fingerprint) {
   for (const Row& row : last_refresh_rows(table_, by_corner_, target_)) remove(row.entry);
-  add({kNoTile, kNowhere, {}, refresh.fingerprint, 0, refresh.had_rows});
+  add({kNoTile, kNowhere, {}, fingerprint, 0, /*is_complete=*/false});
 }
 
 void Ledger::add(const LedgerEntry& entry) {
@@ -240,17 +227,30 @@ void Ledger::add(const LedgerEntry& entry) {
   values[kSrid] = Int32GetDatum(entry.srid);
   values[kFingerprint] = Int64GetDatum(entry.fingerprint);
   values[kFetched] = Int64GetDatum(entry.fetched);
-  values[kHadRows] = BoolGetDatum(entry.had_rows);
+  values[kIsComplete] = BoolGetDatum(entry.is_complete);
   values[kContent] = Int64GetDatum(entry.content);
   values[kIndexedBox] = PointerGetDatum(&column_box);
   std::array<bool, kFields> nulls{};
   nulls[kIndexedBox] = entry.srid == kNoTile;
-  values[kSentinels] = varlena_datum({reinterpret_cast<const char*>(entry.sentinels.data()),
-                                      entry.sentinels.size() * sizeof(Sentinel)});
+  values[kId] = Int64GetDatum(static_cast<std::int64_t>(pg_prng_uint64(&pg_global_prng_state)));
   insert_row_directly(table_, values.data(), nulls.data());
 }
 
 void Ledger::remove(const LedgerEntry& entry) { delete_row_directly(table_, entry.row); }
+
+void Ledger::expire(LedgerEntry entry) {
+  remove(entry);
+  TIMESTAMP_NOBEGIN(entry.fetched);
+  add(entry);
+}
+
+void Ledger::note_lost_rows(bool keeps_list) {
+  for (Row& row : scan(table_, by_corner_, {target_is(target_)}, GetLatestSnapshot)) {
+    row.entry.is_complete = false;
+    // The row of the last refresh is written anew, which stops a refresh with an older snapshot.
+    keeps_list || row.entry.srid == kNoTile ? expire(row.entry) : remove(row.entry);
+  }
+}
 
 // This steps through the index from one target to the next, and so reads one row of each.
 void Ledger::forget_dropped_targets() {

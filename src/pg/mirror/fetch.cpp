@@ -1,7 +1,6 @@
 #include "pg/mirror/fetch.hpp"
 
 #include <algorithm>
-#include <cfloat>
 #include <string>
 #include <utility>
 
@@ -44,8 +43,7 @@ std::size_t count_rows(const SpatialTable& target, const System& stored, const A
 }  // namespace
 
 Box column_box_of(const FetchedTile& fetched, const Surface& surface) {
-  return fetched.column_box.value_or(
-      surface.on_earth() ? kWholeGlobe : Box{{-FLT_MAX, -FLT_MAX}, {FLT_MAX, FLT_MAX}});
+  return fetched.column_box.value_or(everywhere_on(surface));
 }
 
 Fetched fetch_tiles(const Pairing& pairing, const System& system, const std::vector<Tile>& tiles) {

@@ -20,7 +20,6 @@ struct FetchedTile {
   // Rows of the source: all that are within rounding of the column box, and maybe others.
   Rows rows;
   std::int64_t content = 0;  // as in LedgerEntry
-  std::vector<Sentinel> sentinels = {};
 };
 
 // The column box, or a box that holds everything if there is none.

@@ -73,11 +73,25 @@ std::vector<UniqueIndex> unique_indexes(Oid table) {
   return unique;
 }
 
-// The key is the primary key, if all of it is copied. A target that others refer to may have a
-// primary key of its own making. Its rows must keep their identity too, so a unique index will do.
+// Without a key, a refresh deletes a tile's rows and inserts new ones. Returns words for what that
+// would lose, if anything.
+std::string what_a_key_would_keep(const Pairing& pairing) {
+  const SpatialTable& target = pairing.target;
+  for (int i = 0; i < target.columns->natts; ++i) {
+    const auto is_it = [i](const CopiedColumn& column) { return column.target_index == i; };
+    if (!TupleDescAttr(target.columns, i)->attisdropped && !target.is_generated(i) &&
+        std::none_of(pairing.columns.begin(), pairing.columns.end(), is_it)) {
+      return "its own column " + target.column_name(i);
+    }
+  }
+  return pairing.references.empty() ? "" : "what refers to its rows";
+}
+
+// The key is the primary key, if all of it is copied. A target may also have a primary key of its
+// own making. Its rows must keep their identity too, so a unique index will do.
 bool mark_key(Pairing& pairing) {
   for (const UniqueIndex& index : unique_indexes(pairing.target.relation)) {
-    if (!index.is_primary && pairing.references.empty()) break;
+    if (!index.is_primary && what_a_key_would_keep(pairing).empty()) break;
     std::size_t copied = 0;
     for (CopiedColumn& column : pairing.columns) {
       column.is_key =
@@ -101,7 +115,7 @@ void require_grants(const Pairing& pairing) {
   for (const AclMode privilege : {ACL_SELECT, ACL_INSERT, ACL_DELETE}) {
     require_privilege(target, privilege, written);
   }
-  if (pairing.has_key || !pairing.references.empty()) {
+  if (pairing.has_key) {
     require_privilege(target, ACL_UPDATE, written);
   }
   if (target.lineage.has_row_policy) {
@@ -133,6 +147,11 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
       target_id, NameStr(TupleDescAttr(source.columns, source.column_index)->attname));
   if (target.lineage.has_foreign_table) throw unfit_target();
   const std::vector<Oid>& written = target.lineage.relations;
+  for (const Oid part : written) {
+    if (pg_call([&] { return get_rel_persistence(part); }) == RELPERSISTENCE_PERMANENT) continue;
+    throw Error(kWrongSetUp, "target must not be temporary or unlogged",
+                "It could lose its rows while its tiles still count as fetched.");
+  }
   if (std::find_first_of(read.begin(), read.end(), written.begin(), written.end()) != read.end()) {
     throw Error(kWrongObjectType, "source must not read target");
   }
@@ -153,6 +172,11 @@ Pairing Pairing::of(Oid source_id, Oid target_id, const char* geom_column) {
                   std::move(references)};
   pairing.has_key = mark_key(pairing);
   require_grants(pairing);
+  if (const std::string lost = what_a_key_would_keep(pairing); !pairing.has_key && !lost.empty()) {
+    throw Error(kWrongSetUp,
+                "the target has no key that the provider sends, so a refresh would lose " + lost,
+                "Make the provider's id the primary key of " + pairing.target.table + ".");
+  }
   require_same_rows_for_everyone(pairing.source.places);
   return pairing;
 }

@@ -11,7 +11,6 @@ extern "C" {
 #include <access/htup_details.h>
 #include <access/sysattr.h>
 #include <access/table.h>
-#include <catalog/partition.h>
 #include <catalog/pg_constraint.h>
 #include <commands/trigger.h>
 #include <utils/rel.h>
@@ -85,21 +84,6 @@ std::string refers_to_departed(const SpatialTable& target, const ForeignKey& key
   return condition;
 }
 
-// A row that changes its partition is deleted from the old one, and its references with it.
-bool is_partitioned_by_place(const SpatialTable& target) {
-  const char* column = NameStr(TupleDescAttr(target.columns, target.column_index)->attname);
-  const std::vector<Oid>& parts = target.lineage.relations;
-  return std::any_of(parts.begin(), parts.end(), [&](Oid part) {
-    return pg_call([&] {
-      Relation table = table_open(part, NoLock);
-      const int bit = get_attnum(part, column) - FirstLowInvalidHeapAttributeNumber;
-      const bool uses_place = has_partition_attrs(table, bms_make_singleton(bit), nullptr);
-      table_close(table, NoLock);
-      return uses_place;
-    });
-  });
-}
-
 bool is_refusal_of_null(const ErrorData& error) {
   return error.sqlerrcode == ERRCODE_NOT_NULL_VIOLATION ||
          error.sqlerrcode == ERRCODE_CHECK_VIOLATION;
@@ -116,13 +100,6 @@ std::string empty_like(const SpatialTable& target) {
 
 // A column, a domain, a CHECK or a generated column may forbid NULL. Only trying tells for sure.
 void take_places_from(const SpatialTable& target, TupleDesc columns, Rows& kept) {
-  if (is_partitioned_by_place(target)) {
-    throw Error(kWrongSetUp,
-                "rows that other tables refer to cannot be kept in " + target.table +
-                    ", which is partitioned by position",
-                "Nothing was changed. Use a target that is not partitioned by its spatial column, "
-                "with the provider's id as its primary key.");
-  }
   EphemeralRelation kept_table("nvdd_kept", columns, kept);
   const auto set_to = [&](const std::string& place) {
     execute("UPDATE " + target.table + " AS o SET " + target.column_name(target.column_index) +
@@ -131,16 +108,7 @@ void take_places_from(const SpatialTable& target, TupleDesc columns, Rows& kept)
                 " AND o.tableoid OPERATOR(pg_catalog.=) k.nvdd_table",
             {}, nullptr, Join::kByIndex);
   };
-  if (!attempt(is_refusal_of_null, [&] { set_to("NULL"); })) {
-    set_to(empty_like(target));
-    const std::string cure = target.is_not_null(target.column_index)
-                                 ? "run: ALTER TABLE " + target.table + " ALTER " +
-                                       target.column_name(target.column_index) + " DROP NOT NULL;"
-                                 : "drop the constraint that forbids it.";
-    warn("rows that other tables refer to have left " + target.table +
-             ", and keep an empty geometry because it may not be NULL",
-         "No search finds them. To mark such rows with NULL instead, " + cure);
-  }
+  if (!attempt(is_refusal_of_null, [&] { set_to("NULL"); })) set_to(empty_like(target));
   kept_table.drop();
 }
 
@@ -194,7 +162,7 @@ Rows keep_referenced_rows(const SpatialTable& target, const std::vector<ForeignK
                         "SELECT * FROM nvdd_departed AS d WHERE EXISTS (SELECT FROM " +
                             qualified_name(key.table) + " AS c WHERE " +
                             refers_to_departed(target, key) + ")",
-                        {}, kept);
+                        {}, &kept);
   }
   leaving_table.drop();
   if (kept.size() > 0) take_places_from(target, columns, kept);

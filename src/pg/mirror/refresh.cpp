@@ -9,7 +9,6 @@
 #include "pg/ledger/locks.hpp"
 #include "pg/mirror/fetch.hpp"
 #include "pg/mirror/replace.hpp"
-#include "pg/mirror/sentinels.hpp"
 #include "pg/mirror/staleness.hpp"
 
 extern "C" {
@@ -26,14 +25,17 @@ constexpr int kMaxLevelsUp = 32;
 
 class Refresh {
  public:
-  Refresh(const Pairing& pairing, Ledger& ledger, const System& system, double max_age)
+  Refresh(const Pairing& pairing, const Mark& mark, Ledger& ledger, const System& system,
+          double max_age)
       : pairing_(pairing),
+        mark_(mark),
         ledger_(ledger),
         system_(system),
         max_age_(max_age),
         fingerprint_(fingerprint_of(pairing, Scope::kSourceAndRole)) {}
 
   std::vector<Tile> stale_among(std::vector<Tile> tiles) {
+    if (!mark_.is_set()) return tiles;
     const auto is_done = [&](const Tile& tile) { return was_fetched(tile.box) || is_fresh(tile); };
     tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_done), tiles.end());
     return tiles;
@@ -45,6 +47,7 @@ class Refresh {
     Fetched fetched = fetch_tiles(pairing_, system_, tiles);
     for (const Tile& tile : tiles) fetched_tiles_.push_back(tile.box);
     lock_for_writing(pairing_.target.relation);
+    mark_.set();
     write(fetched);
     for (FetchedTile& tile : fetched.tiles) tile.rows.release();
   }
@@ -64,8 +67,7 @@ class Refresh {
       return entry.srid == system_.srid && holds(entry.tile, needed) &&
              entry.fingerprint == fingerprint_ && !TIMESTAMP_IS_NOBEGIN(entry.fetched) &&
              static_cast<double>(began_ - entry.fetched) < max_age_ * USECS_PER_SEC &&
-             entry.fetched <= GetCurrentTimestamp() &&
-             are_present(pairing_.target, entry.sentinels);
+             entry.fetched <= GetCurrentTimestamp();
     };
     // A tile often shares its corner with the one above it, and one look-up finds both.
     std::optional<Point> tried;
@@ -79,28 +81,17 @@ class Refresh {
   }
 
   // The tile must be fetched again. It stays known, so that a nightly refresh still visits it.
-  void expire(LedgerEntry entry) {
-    ledger_.remove(entry);
-    TIMESTAMP_NOBEGIN(entry.fetched);
+  void expire(LedgerEntry entry, bool lacks_rows = false) {
     entry.fingerprint = fingerprint_;
-    entry.sentinels.clear();
-    ledger_.add(entry);
+    entry.is_complete &= !lacks_rows;
+    ledger_.expire(entry);
   }
 
-  // After a change of the set-up, or an emptied target, no earlier entry stands. This is the only
-  // case in which a refresh reads the whole ledger.
+  // After a change of the set-up, every tile is fetched again. This is the only case in which a
+  // refresh reads the whole ledger.
   void settle_void_entries(std::int64_t source_fingerprint) {
-    const std::optional<LastRefresh> last = ledger_.last_refresh();
-    const bool is_emptied = last && last->had_rows && is_empty(pairing_.target.lineage);
-    if (!last || (last->fingerprint == source_fingerprint && !is_emptied)) return;
-    for (const LedgerEntry& old : ledger_.all()) {
-      // Emptying the target is how its owner starts over.
-      if (is_emptied) {
-        ledger_.remove(old);
-      } else {
-        expire(old);
-      }
-    }
+    if (ledger_.last_refresh().value_or(source_fingerprint) == source_fingerprint) return;
+    for (const LedgerEntry& old : ledger_.all()) expire(old);
   }
 
   // An entry of another role stays if that role was sent the very same rows. Otherwise two roles
@@ -122,7 +113,7 @@ class Refresh {
     if (std::any_of(fetched.tiles.begin(), fetched.tiles.end(), holds_it)) return;
     for (const LedgerEntry& old : ledger_.meeting(surface, deleted)) {
       const bool is_own = old.srid == system_.srid && was_fetched(old.tile);
-      if (!is_own && !TIMESTAMP_IS_NOBEGIN(old.fetched)) expire(old);
+      if (!is_own && old.is_complete) expire(old, /*lacks_rows=*/true);
     }
   }
 
@@ -135,24 +126,22 @@ class Refresh {
         const bool is_covered = old.srid == system_.srid && holds(tile.tile, old.tile);
         if (is_covered && is_replaced(old, tile)) {
           ledger_.remove(old);
-        } else if (is_replaced(old, tile) || !are_present(pairing_.target, old.sentinels)) {
-          // The check comes now, because this write could bring back a sentinel of the other tile.
+        } else if (is_replaced(old, tile)) {
           expire(old);
         }
       }
     }
     replace_rows(pairing_, fetched,
                  [&](const Box& deleted) { expire_tiles_meeting(deleted, fetched); });
-    choose_sentinels(pairing_.target, fetched);
-    const bool has_rows = !is_empty(pairing_.target.lineage);
     for (const FetchedTile& tile : fetched.tiles) {
       ledger_.add({system_.srid, tile.tile, column_box_of(tile, surface), fingerprint_, began_,
-                   has_rows, tile.content, tile.sentinels});
+                   /*is_complete=*/true, tile.content});
     }
-    ledger_.set_last_refresh({source_fingerprint, has_rows});
+    ledger_.set_last_refresh(source_fingerprint);
   }
 
   const Pairing& pairing_;
+  const Mark& mark_;
   Ledger& ledger_;
   System system_;
   double max_age_;
@@ -163,7 +152,7 @@ class Refresh {
 
 }  // namespace
 
-std::int64_t refresh(const Pairing& pairing, Ledger& ledger, const System& system,
+std::int64_t refresh(const Pairing& pairing, const Mark& mark, Ledger& ledger, const System& system,
                      const std::vector<Tile>& tiles, double max_age) {
   NVDD_INVARIANT(std::all_of(tiles.begin(), tiles.end(),
                              [&](const Tile& tile) {
@@ -172,7 +161,8 @@ std::int64_t refresh(const Pairing& pairing, Ledger& ledger, const System& syste
                                               cell_at_level(system.surface, middle, tile.level));
                              }),
                  "a provider is asked only for whole public cells");
-  Refresh refresh(pairing, ledger, system, max_age);
+  mark.require_settable();
+  Refresh refresh(pairing, mark, ledger, system, max_age);
   const std::vector<Tile> locked = refresh.stale_among(tiles);
   if (locked.empty()) return 0;
   lock_tiles(pairing.target.relation, locked);

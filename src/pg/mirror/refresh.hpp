@@ -8,13 +8,14 @@
 #include <vector>
 
 #include "pg/ledger/ledger.hpp"
+#include "pg/ledger/mark.hpp"
 #include "pg/mirror/pairing.hpp"
 
 namespace nvdd::pg {
 
 // Fetches the tiles that are older than `max_age` seconds, or that can no longer be trusted. The
 // tiles are cells of `system`. Returns how many were fetched. If a fetch fails, nothing is changed.
-std::int64_t refresh(const Pairing& pairing, Ledger& ledger, const System& system,
+std::int64_t refresh(const Pairing& pairing, const Mark& mark, Ledger& ledger, const System& system,
                      const std::vector<Tile>& tiles, double max_age);
 
 }  // namespace nvdd::pg

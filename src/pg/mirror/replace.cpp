@@ -9,6 +9,7 @@
 #include "core/earth/box.hpp"
 #include "core/earth/ewkb.hpp"
 #include "pg/base/varlena.hpp"
+#include "pg/ledger/mark.hpp"
 #include "pg/mirror/keys.hpp"
 #include "pg/sources/conditions.hpp"
 #include "pg/statements/execute.hpp"
@@ -81,15 +82,6 @@ class Replacement {
   }
 
   Rows delete_and_insert() const {
-    if (!pairing_.references.empty()) {
-      warn_once(
-          "other tables refer to " + target_.table + ", which has no key that the provider sends",
-          "A refresh cannot tell which new row is an old one, so it keeps each row that is "
-          "referred to, without its geometry. Make the provider's id the primary key.");
-      Rows departed = delete_unless_referenced(in_tiles_);
-      execute(insert(), parameters_);
-      return departed;
-    }
     const std::string place = place_as_ewkb(target_);
     Rows departed = no_places();
     execute("WITH gone AS (" + delete_where(in_tiles_) + " RETURNING " + place +
@@ -208,6 +200,7 @@ Rows run_naming_the_cure(Replacement& replacement, const SpatialTable& target) {
 
 void replace_rows(const Pairing& pairing, Fetched& fetched,
                   const std::function<void(const Box&)>& on_deleted) {
+  const OwnWrite permit(pairing.target.relation);
   Replacement replacement(pairing, fetched);
   Rows departed = run_naming_the_cure(replacement, pairing.target);
   departed.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/base/error.hpp"
-#include "pg/base/varlena.hpp"
 #include "pg/statements/tree_walk.hpp"
 
 extern "C" {
@@ -20,7 +18,6 @@ extern "C" {
 #include <catalog/pg_proc.h>
 #include <rewrite/rewriteHandler.h>
 #include <rewrite/rowsecurity.h>
-#include <utils/catcache.h>
 #include <utils/regproc.h>
 #include <utils/rel.h>
 #include <utils/rls.h>
@@ -42,28 +39,12 @@ void refuse_session_word(std::string_view word) {
       "condition when you read the target. Or give each tenant a source and a target.");
 }
 
-void warn_of_unknown(Oid function) {
-  warn_once("source calls " + std::string(pg_call([&] { return format_procedure(function); })) +
-                ", which nvdd cannot inspect",
-            "All callers share the target, so the function must give each the same result. Write "
-            "it in SQL with RETURN or BEGIN ATOMIC, and nvdd can check that.");
-}
-
-// Strings stay, because they may be run as SQL.
-std::string without_comments(std::string_view code) {
-  std::string kept;
-  bool is_in_string = false;
-  for (std::size_t at = 0; at < code.size(); ++at) {
-    const std::string_view two = code.substr(at, 2);
-    const bool starts_comment = !is_in_string && (two == "--" || two == "/*");
-    if (starts_comment) {
-      at = std::min(code.find(two == "--" ? "\n" : "*/", at + 2), code.size());
-    } else if (code[at] == '\'') {
-      is_in_string = !is_in_string;
-    }
-    kept += starts_comment ? ' ' : code[at];
-  }
-  return kept;
+Error cannot_inspect(Oid function) {
+  return {kWrongSetUp,
+          "source calls " + std::string(pg_call([&] { return format_procedure(function); })) +
+              ", which nvdd cannot inspect",
+          "All callers share the target, so the function must give each the same result. Write it "
+          "in SQL with RETURN or BEGIN ATOMIC, and nvdd can check that."};
 }
 
 // Copies of a view's query, and of the policies that apply to the caller.
@@ -83,17 +64,6 @@ const List* definitions_of(Oid relation_id) {
   }
   relation_close(relation, NoLock);
   return trees;
-}
-
-const List* functions_named(const char* name) {
-  List* functions = NIL;
-  CatCList* overloads = SearchSysCacheList1(PROCNAMEARGSNSP, CStringGetDatum(name));
-  for (int i = 0; i < overloads->n_members; ++i) {
-    HeapTuple row = &overloads->members[i]->tuple;
-    functions = lappend_oid(functions, reinterpret_cast<Form_pg_proc>(GETSTRUCT(row))->oid);
-  }
-  ReleaseSysCacheList(overloads);
-  return functions;
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): PostgreSQL's callback
@@ -125,7 +95,6 @@ class Inspection {
       pending_.pop_back();
       inspect(function);
     }
-    for (const Oid function : unknown_) warn_of_unknown(function);
   }
 
  private:
@@ -143,38 +112,16 @@ class Inspection {
     if (function < FirstNormalObjectId) return refuse_session_word(NameStr(entry.proname));
     if (entry.provolatile == PROVOLATILE_IMMUTABLE) return;
     bool is_null = false;
-    const auto field = [&](AttrNumber number) {
-      return pg_call([&] { return SysCacheGetAttr(PROCOID, row, number, &is_null); });
-    };
-    const Datum body = field(Anum_pg_proc_prosqlbody);
+    const Datum body =
+        pg_call([&] { return SysCacheGetAttr(PROCOID, row, Anum_pg_proc_prosqlbody, &is_null); });
     if (!is_null) return add_tree(pg_call([&] { return stringToNode(TextDatumGetCString(body)); }));
-    add_source_code(without_comments(bytes_of(field(Anum_pg_proc_prosrc))));
-    if (pg_call([&] { return getExtensionOfObject(ProcedureRelationId, function); }) ==
-        InvalidOid) {
-      unknown_.push_back(function);
-    }
-  }
-
-  // A word that is followed by a parenthesis is taken for a call of any function of that name.
-  void add_source_code(std::string_view code) {
-    std::string word;
-    bool has_ended = false;
-    for (const unsigned char letter : std::string(code) + ";") {
-      const bool is_in_word = std::isalnum(letter) != 0 || letter == '_';
-      if (!is_in_word) refuse_session_word(word);
-      if (letter == '(' && !word.empty() && word.size() < NAMEDATALEN) {
-        add_functions(pg_call([&] { return functions_named(word.c_str()); }));
-      }
-      const bool is_gap = std::isspace(letter) != 0 || letter == '"';
-      if (is_in_word ? has_ended : !is_gap) word.clear();
-      if (is_in_word) word += static_cast<char>(std::tolower(letter));
-      has_ended = !is_in_word;
-    }
+    const Oid extension =
+        pg_call([&] { return getExtensionOfObject(ProcedureRelationId, function); });
+    if (extension == InvalidOid) throw cannot_inspect(function);
   }
 
   std::set<Oid> seen_;
   std::vector<Oid> pending_;
-  std::vector<Oid> unknown_;
 };
 
 }  // namespace

@@ -8,9 +8,9 @@
 
 namespace nvdd::pg {
 
-// Looks through the source's views and row policies, and through the functions that they call. This
-// is a best effort. A function that PostgreSQL stores only as text is judged by the words in that
-// text, and gets a warning even if they look harmless.
+// Looks through the source's views and row policies, and through the functions that they call. A
+// function that PostgreSQL stores only as text is refused, unless it is immutable or an
+// extension's.
 void require_same_rows_for_everyone(const SpatialTable& source);
 
 }  // namespace nvdd::pg

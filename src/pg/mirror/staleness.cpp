@@ -1,23 +1,18 @@
 #include "pg/mirror/staleness.hpp"
 
 #include <algorithm>
-#include <map>
 #include <optional>
 #include <vector>
 
-#include "pg/base/versions.hpp"
 #include "pg/foreign/foreign_tables.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
 #include <access/table.h>
-#include <access/tableam.h>
 #include <common/hashfn.h>
 #include <foreign/foreign.h>
-#include <storage/bufmgr.h>
 #include <utils/datum.h>
 #include <utils/rel.h>
-#include <utils/snapmgr.h>
 #include <utils/syscache.h>
 }
 
@@ -60,30 +55,6 @@ void describe_source(StringInfo text, Oid relation, Scope scope) {
 
 Oid storage_of(Oid relation) {
   return GetSysCacheOid1(RELOID, Anum_pg_class_relfilenode, ObjectIdGetDatum(relation));
-}
-
-// For each target, where a live row was last found.
-std::map<Oid, ItemPointerData> last_live_rows;
-
-// `last_seen` is tried first, because a scan may have many dead rows to pass.
-bool has_row(Oid relation, ItemPointerData& last_seen) {
-  Relation table = table_open(relation, NoLock);
-  TupleTableSlot* row = table_slot_create(table, nullptr);
-  Snapshot snapshot = RegisterSnapshot(GetTransactionSnapshot());
-  bool found = ItemPointerIsValid(&last_seen) &&
-               ItemPointerGetBlockNumber(&last_seen) < RelationGetNumberOfBlocks(table) &&
-               table_tuple_fetch_row_version(table, &last_seen, snapshot, row);
-  if (!found) {
-    TableScanDesc scan = begin_whole_scan(table, snapshot);
-    found = table_scan_getnextslot(scan, ForwardScanDirection, row);
-    if (found) last_seen = row->tts_tid;
-    ExecClearTuple(row);
-    table_endscan(scan);
-  }
-  ExecDropSingleTupleTableSlot(row);
-  UnregisterSnapshot(snapshot);
-  table_close(table, NoLock);
-  return found;
 }
 
 }  // namespace
@@ -132,14 +103,6 @@ std::int64_t content_of(Rows& rows) {
     sum += hash;
   });
   return static_cast<std::int64_t>(sum | 1U);
-}
-
-bool is_empty(const Lineage& target) {
-  const std::vector<Oid>& parts = target.relations;
-  return std::none_of(parts.begin(), parts.end(), [](Oid part) {
-    ItemPointerData& row = last_live_rows[part];
-    return pg_call([&] { return get_rel_relkind(part) == RELKIND_RELATION && has_row(part, row); });
-  });
 }
 
 }  // namespace nvdd::pg

@@ -22,7 +22,4 @@ bool roles_may_see_different_rows(const SpatialTable& source);
 // A hash of the rows that does not depend on their order. It is never 0.
 std::int64_t content_of(Rows& rows);
 
-// Whether a new query of the target would find no row at all.
-bool is_empty(const Lineage& target);
-
 }  // namespace nvdd::pg

@@ -1,5 +1,7 @@
 #include "pg/relations/spatial_table.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "core/base/error.hpp"
@@ -149,6 +151,35 @@ std::optional<System> SpatialTable::find_system() const {
   return System::of(type, *srid);
 }
 
+bool is_off_the_globe(Datum geometry) {
+  const Points vertices = vertices_of(SpatialType::kGeometry, geometry);
+  return !vertices.empty() && std::all_of(vertices.begin(), vertices.end(), [](Point vertex) {
+    return std::abs(vertex.x) > 360 || std::abs(vertex.y) > 90;
+  });
+}
+
+bool SpatialTable::starts_off_the_globe() const {
+  if (!is_plain()) return false;
+  Rows rows =
+      Cursor("SELECT " + column + " FROM " + table + " WHERE " + column + " IS NOT NULL LIMIT 16",
+             {}, {Planning::kGeneric})
+          .finish();
+  std::size_t count = 0;
+  rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    count += is_off_the_globe(field_of(row, 0).value()) ? 1 : 0;
+  });
+  const bool are_most = 2 * count > rows.size();
+  rows.release();
+  return are_most;
+}
+
+Error SpatialTable::not_degrees() const {
+  return {
+      kInvalidParameter, "the coordinates of " + table + " are not longitudes and latitudes",
+      "They look like the metres or feet of a projection. Find that projection's SRID where the "
+      "data came from. Then label the column with it, by ST_SetSRID."};
+}
+
 std::string SpatialTable::search_mark() const {
   if (!is_behind_wrapper()) return "true";
   const Oid schema = schema_of_wrapper(lineage.remote[0]);
@@ -205,6 +236,7 @@ std::string SpatialTable::select_list(const std::vector<bool>& is_fetched) const
 void SpatialTable::require_comparable(const System& stored, const System& search_system) const {
   if (search_system.srid == 0 && stored.srid != 0) require_same_srid(search_system, stored);
   if (search_system.srid == 0 || stored.srid != 0) return;
+  if (starts_off_the_globe()) throw not_degrees();
   const std::string name = column_name(column_index);
   const std::string fixed = "ST_SetSRID(" + name + ", 4326)";
   throw Error(kInvalidParameter, "mixed SRIDs: " + std::to_string(search_system.srid) + " and 0",

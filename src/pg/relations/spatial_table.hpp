@@ -52,6 +52,11 @@ struct SpatialTable {
   // Returns the column's system, from its declared SRID or else from its first rows. Returns
   // nothing if it has neither.
   std::optional<System> find_system() const;
+
+  // Whether most of the first rows of a plain table of geometry cannot be degrees, and the error
+  // for such a table.
+  bool starts_off_the_globe() const;
+  Error not_degrees() const;
   // Throws if just one of the two has an SRID, since there is then nothing to transform from.
   void require_comparable(const System& stored, const System& search_system) const;
 
@@ -73,5 +78,8 @@ struct SpatialTable {
 
 // What the type of a spatial column says of its rows.
 SpatialTable::Declaration declaration_of(Oid type, std::int32_t typmod);
+
+// Whether no vertex of the geometry can be a longitude and a latitude.
+bool is_off_the_globe(Datum geometry);
 
 }  // namespace nvdd::pg

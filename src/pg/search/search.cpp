@@ -1,6 +1,7 @@
 #include "pg/search/search.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <utility>
@@ -10,7 +11,7 @@
 #include "core/earth/box.hpp"
 #include "pg/foreign/foreign_tables.hpp"
 #include "pg/relations/grants.hpp"
-#include "pg/search/mirror_warning.hpp"
+#include "pg/search/mirror_coverage.hpp"
 #include "pg/search/trim.hpp"
 #include "pg/sources/other_wrappers.hpp"
 
@@ -41,12 +42,41 @@ bool is_denial(const ErrorData& error) {
   return error.sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE;
 }
 
+// Metres that are labelled as degrees lie off the globe, where no search finds them.
+bool holds_metres(const SpatialTable& places, Candidates& candidates) {
+  const Points& locations = candidates.locations;
+  if (candidates.stored.surface.kind != Surface::kDegrees ||
+      std::any_of(locations.begin(), locations.end(), [](Point at) { return !std::isnan(at.x); })) {
+    return false;
+  }
+  if (locations.empty()) return places.starts_off_the_globe();
+  bool are_all_off = true;
+  candidates.rows.for_each([&](std::size_t /*index*/, TupleTableSlot* row) {
+    const std::optional<Datum> place = field_of(row, candidates.place_index);
+    are_all_off = are_all_off && place && is_off_the_globe(*place);
+  });
+  return are_all_off;
+}
+
+// Throws if the table cannot have given all the candidates.
+Candidates checked_candidates(const PlaceQuery& place_query, const System& stored,
+                              const SearchRequest& request) {
+  Candidates candidates = gather(place_query, stored, request);
+  if (SpiScope::current().caller.only_collects) return candidates;
+  if (holds_metres(place_query.places, candidates)) throw place_query.places.not_degrees();
+  require_mirror_tiles(place_query.places, request, candidates);
+  return candidates;
+}
+
 // The provider's half of a search. Returns nothing if the table has no place at all.
 std::optional<Candidates> candidates_for(const PlaceQuery& place_query,
                                          const SearchRequest& request) {
   const std::optional<System> stored = place_query.places.find_system();
-  if (!stored) return std::nullopt;
-  return gather(place_query, *stored, request);
+  if (!stored) {
+    require_mirror_tiles(place_query.places, request);
+    return std::nullopt;
+  }
+  return checked_candidates(place_query, *stored, request);
 }
 
 NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest& request) {
@@ -102,7 +132,6 @@ void search(const PlaceQuery& place_query, const SearchRequest& request, Point u
             const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
   const SpatialTable& places = place_query.places;
-  warn_of_unbounded_search(places, request.cutoff);
   if (request.cutoff.k == 0) return;
   PlaceQuery widened = place_query;
   // A provider is asked only for the columns that the caller named.
@@ -118,7 +147,6 @@ void search(const PlaceQuery& place_query, const SearchRequest& request, Point u
 
 NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request) {
   Cutoff& cutoff = request.cutoff;
-  warn_of_unbounded_search(place_query.places, cutoff);
   if (cutoff.k == 0) return {};
   // With k above max_rows, only a result that has every place within r can be small enough.
   if (cutoff.k && static_cast<std::uint64_t>(*cutoff.k) > request.limit.rows) {
@@ -136,7 +164,7 @@ NeededRows search_space(const PlaceQuery& place_query, PolygonValue space, Resul
   const SearchRequest request{
       space.system, box, {/*r=*/0, std::nullopt}, std::move(limit), /*is_for_whole_zone=*/false,
       &space};
-  return needed_rows(gather(place_query, *stored, request), request);
+  return needed_rows(checked_candidates(place_query, *stored, request), request);
 }
 
 }  // namespace nvdd::pg

@@ -36,7 +36,7 @@ void execute(const std::string& sql, const Parameters& parameters, Rows* result,
 }
 
 void execute_as_owner_of(Oid table, const std::string& query, const Parameters& parameters,
-                         Rows& result) {
+                         Rows* result) {
   const Oid owner = pg_call(
       [&] { return GetSysCacheOid1(RELOID, Anum_pg_class_relowner, ObjectIdGetDatum(table)); });
   Oid caller = InvalidOid;
@@ -45,8 +45,7 @@ void execute_as_owner_of(Oid table, const std::string& query, const Parameters& 
   // After an error, the abort restores the caller.
   SetUserIdAndSecContext(owner, context | SECURITY_LOCAL_USERID_CHANGE |
                                     SECURITY_RESTRICTED_OPERATION | SECURITY_NOFORCE_RLS);
-  execute_with_path({"search_path", "pg_catalog, pg_temp"}, query, parameters, &result,
-                    Join::kNone);
+  execute_with_path({"search_path", "pg_catalog, pg_temp"}, query, parameters, result, Join::kNone);
   SetUserIdAndSecContext(caller, context);
 }
 

@@ -26,10 +26,10 @@ enum class Join {
 void execute(const std::string& sql, const Parameters& parameters, Rows* result = nullptr,
              Join join = Join::kNone);
 
-// Runs a query as PostgreSQL runs the check of a foreign key: as the owner of `table`, who sees all
-// of its rows. The query must read nothing but that table and ephemeral ones.
+// Runs a statement as PostgreSQL runs the check of a foreign key: as the owner of `table`, who sees
+// all of its rows. It must read nothing but that table and ephemeral ones.
 void execute_as_owner_of(Oid table, const std::string& query, const Parameters& parameters,
-                         Rows& result);
+                         Rows* result);
 
 class EphemeralRelation {
  public:
