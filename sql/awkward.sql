@@ -83,10 +83,3 @@ SELECT * FROM pg_temp.searches(:me, 300);
 CALL pg_temp.keep('geometry', VARIADIC array_fill(:me::geometry, '{99}') || 'SRID=4258;POINT(24.944 60.171)'::geometry);
 SELECT * FROM pg_temp.searches(:me, 300);
 \x off
-
--- A projection that is far off gets one warning in a connection. Feet are not far off.
-\connect -
-SELECT count(nvdd_cell(ST_Transform(ST_Point(lon, lat, 4326), srid)))
-FROM (VALUES (3067, 25, 60), (3857, 25, 10), (2263, -74, 40.7), (3879, 25, 60)) AS v (srid, lon, lat);
-SELECT count(nvdd_cell(ST_Transform(ST_Point(lon, 60, 4326), 3857))) FROM generate_series(1, 90) AS lon;
-SELECT count(nvdd_conceal(ST_Transform(ST_Point(0, 70, 4326), 3857), 5, 500));

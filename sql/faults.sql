@@ -2,7 +2,7 @@
 \pset fieldsep '  ->  '
 \pset tuples_only on
 -- Parameters.
-SELECT behaviour, outcome(format('nvdd_conceal(''POINT(24.9 60.1)'', %s)', e)) FROM (VALUES
+SELECT behaviour, outcome(format('nvdd_conceal(''POINT(24 60)'', %s)', e)) FROM (VALUES
     ('too few sides', '2, 1'),
     ('too many sides', '33, 1'),
     ('a negative r', '5, -1'),
@@ -66,7 +66,7 @@ SELECT behaviour, outcome(format('nvdd_anonymity_zone(%s)', e)) FROM (VALUES
 
 -- Searches.
 CREATE TEMP TABLE plain (id int);
-CREATE TEMP TABLE one (id int, tags json, geom geometry(Point, 3067));
+CREATE TEMP TABLE one (id int, tags xml, geom geometry(Point, 3067));
 CREATE TYPE pg_temp.not_a_table AS (geom geometry);
 SELECT behaviour, outcome(format('SELECT count(*) FROM nvdd_search(%s)',
                          replace(e, 'HERE', '''SRID=3067;POINT(0 0)'', 1'))) FROM (VALUES

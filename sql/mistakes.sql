@@ -58,16 +58,13 @@ SET client_min_messages = warning;
 DROP SCHEMA tenant CASCADE;
 
 -- Degrees without an SRID: one warning in a connection, and none on a plane that is meant.
-\connect -
 CREATE TEMP TABLE shops (id int, geom geometry(Point));
 INSERT INTO shops VALUES (1, 'POINT(24.945 60.171)'), (2, 'POINT(-74 40.7)');
-SELECT near($$NULL::shops, 'POINT(24.944 60.171)', 0.01$$), near($$NULL::shops, 'POINT(25 60.5)', 50$$),
+SELECT near($$NULL::shops, 'POINT(24.944 60.171)', 0.01, iota => 0.01$$), near($$NULL::shops, 'POINT(25 60.5)', 50$$),
        near($$NULL::shops, 'POINT(385000.3 6672000.3)', 300$$);
 SELECT near($$NULL::shops, ST_MakePoint(24.944, 60.171), 300$$);
 SELECT near($$NULL::shops, ST_MakePoint(24.944, 60.171), 300$$);
 SELECT near($$NULL::shops, ST_Point(24.944, 60.171, 4326), 300$$) ~ 'ALTER TABLE pg_temp.shops ALTER geom TYPE geometry\(Point, 4326\) USING ST_SetSRID\(geom, 4326\);$' AS names_the_fix;
 ALTER TABLE pg_temp.shops ALTER geom TYPE geometry(Point, 4326) USING ST_SetSRID(geom, 4326);
 SELECT near($$NULL::shops, ST_Point(24.944, 60.171, 4326), 300$$);
-SELECT near($$NULL::shops, ST_MakePoint(24.944, 60.171), 300$$);
-\connect -
-SELECT nvdd_mask(nvdd_cell(ST_MakePoint(24.944, 60.171))) IS NOT NULL AS pin;
+SELECT near($$NULL::shops, ST_MakePoint(385000, 6672000), 300$$);

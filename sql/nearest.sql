@@ -37,5 +37,5 @@ CREATE FUNCTION pg_temp.nearest_from(corner geometry, middle geometry) RETURNS i
                                      k => 1, iota => 100);
 $$;
 SELECT pg_temp.nearest_from(corner.geom, ST_Centroid(cell))
-FROM nvdd_cell('POINT(0 0)', 100) AS cell, ST_DumpPoints(cell) AS corner
+FROM nvdd_cell('POINT(1000 1000)', 100) AS cell, ST_DumpPoints(cell) AS corner
 WHERE corner.path[2] <= 4;

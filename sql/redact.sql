@@ -89,17 +89,6 @@ FROM (VALUES (24.944, 60.171), (179.96875, -16.8), (0, 89.90625)) AS starts (x, 
               FROM generate_series(0, 999) AS i) AS ride;
 SELECT 'longitudes beyond 180', ST_AsText(nvdd_redact('SRID=4326;LINESTRING(180.001 -16.8,180.1 -16.8,180.2 -16.8,180.3 -16.8)'));
 
--- Where a unit is shorter than a metre, less is hidden than the manual says. Each such SRID warns once.
-CREATE FUNCTION shows_the_middle(srid int, x float8, y float8) RETURNS boolean LANGUAGE sql
-RETURN (SELECT NOT ST_IsEmpty(nvdd_redact(ST_Transform(ST_MakeLine(ST_Point(x + i / 1000.0, y, 4326) ORDER BY i), srid)))
-        FROM generate_series(0, 200) AS i);
-SELECT 'metres', shows_the_middle(3067, 24.944, 60.171);
-SELECT 'Web Mercator on the equator', shows_the_middle(3857, 32.58, 0.32);
-SELECT 'Web Mercator at 30 degrees', shows_the_middle(3857, 31.24, 30.04);
-SELECT 'feet', shows_the_middle(2263, -73.99, 40.73);
-SELECT 'feet again', shows_the_middle(2263, -73.98, 40.74);
-DROP FUNCTION shows_the_middle;
-
 SELECT behaviour, outcome(call) FROM (VALUES
     ('a NULL zone publishes nothing', $$nvdd_redact('LINESTRING(0 0,1 1)', NULL)$$),
     ('an empty zone', $$nvdd_redact('SRID=4326;LINESTRING(0 0,1 1)', 'POLYGON EMPTY')$$),

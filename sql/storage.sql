@@ -5,7 +5,7 @@ SELECT ST_Point(360 * random() - 180, 170 * random() - 85, 4326) AS p, 1e5 ^ ran
 FROM generate_series(1, 3000)
 UNION ALL SELECT ST_Point(lon, lat, 4326), 300 FROM generate_series(-180, 180, 90) AS lon, generate_series(-80, 80, 40) AS lat;
 SELECT count(*) AS shapes, count(*) FILTER (WHERE record_image_eq(ROW(g), ROW(g::bytea::geometry))) AS same
-FROM sites, unnest(ARRAY[nvdd_conceal(ST_SetSRID(p, 0), 5, r), nvdd_cell(p, r), nvdd_mask(nvdd_cell(p, r)),
+FROM sites, unnest(ARRAY[nvdd_conceal(ST_Translate(ST_SetSRID(p, 0), 400, 0), 5, r), nvdd_cell(p, r), nvdd_mask(nvdd_cell(p, r)),
                          nvdd_cell(ST_Point(ST_X(p) * 1e4, ST_Y(p) * 1e4, 3067), r)]) AS g;
 SELECT count(*) AS shapes, count(*) FILTER (WHERE record_image_eq(ROW(g), ROW(g::bytea::geography))) AS same
 FROM sites, CAST(p AS geography) AS q,

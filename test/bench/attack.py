@@ -7,7 +7,6 @@ side of a circle the user is.
 
 import functools
 import statistics
-import time
 from contextlib import nullcontext
 
 import numpy as np
@@ -74,20 +73,20 @@ def attack_table(sandbox, server, holder):
     )
 
     def gap(statements, is_kept, spot, user):
-        """From the start of the search to the last thing that the provider hears."""
+        """How long the provider waits, between the first request and the last that it hears."""
         holder.execute(
             f"""TRUNCATE planted; INSERT INTO planted
                 SELECT generate_series(1, {PLANTED}), {USER.format(*(spot + (WEST, SOUTH)))}"""
         )
         still_open = relay.open_connections
         with nullcontext(client) if is_kept else trusted.connect("bench") as own:
-            start = time.perf_counter()
+            relay.pauses.clear()
             for statement in statements:
                 own.execute(statement.format(*[*(user + (WEST, SOUTH))] * 2))
         if not is_kept:
             relay.wait_until_closed(still_open)
         client.execute("VACUUM copied")
-        return relay.last_request - start
+        return sum(relay.pauses[1:])
 
     def row(label, is_slow):
         chance = np.random.default_rng(1)

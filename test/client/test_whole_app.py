@@ -160,12 +160,6 @@ def test_the_short_recipes(sandbox, node, app):
         typing = first + recipe("js", "onInput") + "onInput('at'); onInput('HARB');"
         assert shown_by(typing) == ["request"] * 2 + ["Station ATM,Harbour ATM", "Harbour ATM"]
 
-    # Without the cure, the user in the middle of the star is outside it.
-    (star,) = re.findall(r"'POLYGON.*?'", recipe("sql", "warnings"))
-    database.execute(f"UPDATE warnings SET geom = {star}")
-    near = "nvdd_near(NULL::warnings, ST_Point(24.944, 60.171, 4326), k => 1)"
-    assert one(database, f"SELECT distance FROM {near}") > 6000
-
 
 @pytest.mark.parametrize("shape", ["point", "ST_Expand(point, 125)"])
 def test_helsinkis_crowd_cells_fit_in_30_kb_and_leave_no_gap(

@@ -118,3 +118,23 @@ def test_a_view_of_something_removed_is_named_and_nothing_changes(old, kind, cal
     assert definitions(old) == before
     old.execute(f"DROP {kind} stuck; {UPDATE}")
     assert one(old, "SELECT ARRAY(TABLE sound)") == [1, 2]
+
+
+def test_an_index_on_a_corrected_default_is_rebuilt(old):
+    old.execute(
+        """CREATE TABLE homes AS SELECT ST_Point(1420000 + 900 * i, 590000, 2248) AS home
+               FROM generate_series(1, 50) AS i;
+           CREATE FUNCTION own(p geometry) RETURNS geometry IMMUTABLE LANGUAGE plpgsql
+               AS 'BEGIN RETURN public.NVDD_CELL(p); END';
+           CREATE INDEX ON homes USING gist (nvdd_cell(home));
+           CREATE INDEX ON homes USING gist (own(home));
+           CREATE UNIQUE INDEX one_in_a_cell ON homes (nvdd_cell(home))
+               WHERE ST_X(home)::int % 1800 = 1600"""
+    )
+    with pytest.raises(psycopg.errors.DependentObjectsStillExist, match="index one_in_a_cell"):
+        old.execute(UPDATE)
+    old.execute(f"DROP INDEX one_in_a_cell; {UPDATE}; SET enable_seqscan = off")
+    for cell in ("nvdd_cell", "own"):
+        same = f"{cell}(a.home) ~= {cell}(b.home)"
+        query = f"SELECT count(DISTINCT b.home) FROM homes AS a, homes AS b WHERE {same}"
+        assert one(old, query) == 50 and "Index" in str(old.execute(f"EXPLAIN {query}").fetchall())

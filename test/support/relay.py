@@ -18,8 +18,8 @@ class Relay:
         self.round_trips = self.connections = self.open_connections = 0
         self.heard = b""
         self.bytes_until_break = math.inf
-        # A disconnect counts as a request.
-        self.last_reply = self.last_request = 0.0
+        self.last_reply = 0.0
+        self.pauses = []  # between each reply and the next request, or the disconnect
         self._counting = threading.Lock()
         self.directory.mkdir()
         self.directory.chmod(0o755)
@@ -64,7 +64,10 @@ class Relay:
             while data := near.recv(1 << 20):
                 # What follows before any reply is part of the same round trip.
                 is_new_trip = self.last_reply >= asked and data != b"X\0\0\0\4"
-                self.last_request = asked = time.perf_counter()
+                now = time.perf_counter()
+                if self.last_reply >= asked:
+                    self.pauses.append(now - self.last_reply)
+                asked = now
                 self.heard += data
                 if is_new_trip:
                     self.round_trips += 1
