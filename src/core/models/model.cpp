@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 
+#include "core/base/defaults.hpp"
 #include "core/base/error.hpp"
 #include "core/base/names.hpp"
 

@@ -12,9 +12,6 @@ namespace nvdd {
 
 inline constexpr std::size_t kMaxSides = 32;
 
-// The size of a public cell, unless another is given.
-inline constexpr double kDefaultIota = 500;
-
 enum class Model {
   kUniform,
   kI,

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/base/defaults.hpp"
 #include "core/base/interrupt.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"

@@ -67,8 +67,9 @@ bool is_covered(const Surface& surface, const std::vector<Box>& needed,
   const auto on_the_map = [&](const std::vector<Box>& all) {
     std::vector<Box> parts;
     for (const Box& box : all) {
-      for (const Box& part : split_at_antimeridian(surface, normalized(surface, box)))
+      for (const Box& part : split_at_antimeridian(surface, normalized(surface, box))) {
         parts.push_back(part);
+      }
     }
     return parts;
   };

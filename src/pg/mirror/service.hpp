@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 
 #include "pg/ogr/checked_replies.hpp"
 #include "pg/sources/conditions.hpp"

@@ -7,9 +7,9 @@
 #include <optional>
 #include <tuple>
 
+#include "core/base/defaults.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/sphere.hpp"
-#include "core/models/model.hpp"
 #include "pg/base/settings.hpp"
 
 namespace nvdd::pg {

@@ -1,5 +1,6 @@
 #include "pg/search/provider_search.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 

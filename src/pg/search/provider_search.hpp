@@ -5,6 +5,8 @@
 // then takes its request from the SpiScope. provider_rounds.hpp decides what those scans send.
 #pragma once
 
+#include <optional>
+
 #include "pg/search/provider_rounds.hpp"
 #include "pg/sources/select.hpp"
 

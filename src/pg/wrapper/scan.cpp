@@ -90,8 +90,9 @@ class Scan {
     if (!request) return show("Remote SQL", "none");
     const ProviderRounds::Round first = ProviderRounds(table_->column, request->request).round();
     show("Remote SQL", statement_for(*table_, request->filter, first));
-    if (first.needs_places)
+    if (first.needs_places) {
       show("Then", "a box around the cell that holds everyone's nearest rows");
+    }
   }
 
  private:

@@ -2,6 +2,7 @@
 // `shared`, and the `match` of nvdd's own searches. A condition on a spatial column is never one.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 
+#include "core/base/defaults.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"

@@ -2,6 +2,7 @@
 // and sizes that are rounded up. This is the last step that has the position.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "pg/postgis/values.hpp"
