@@ -1,7 +1,7 @@
-// Prints the path that nvddServer asks for, for each [longitude, latitude, wanted] of its input. It
+// Prints the path that a finder asks for, for each [longitude, latitude, wanted] of its input. It
 // fails if a search makes any other number of requests than one.
 import { readFileSync } from "node:fs";
-import { load, nvddServer } from "../../build/client/dist/index.js";
+import { load } from "../../build/client/dist/index.js";
 
 const nvdd = await load();
 const paths = [];
@@ -13,7 +13,7 @@ globalThis.fetch = async (path) => {
 };
 const searches = JSON.parse(readFileSync(0, "utf8"));
 for (const [lon, lat, wanted] of searches) {
-  await nvdd.finder({ fetch: nvddServer("/places") }).near([lon, lat], wanted);
+  await nvdd.finder({ url: "/places", slack: 0 }).near([lon, lat], wanted);
 }
 if (paths.length !== searches.length) throw new Error(`${paths.length} requests`);
 console.log(paths.join("\n"));

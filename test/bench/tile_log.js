@@ -29,9 +29,14 @@ const SESSIONS = {
 async function logOf(position, moves, isPrivate) {
   const log = new Set();
   const record = (z, x, y) => log.add(`${z}/${x}/${y}`);
-  const finder = nvdd.finder({ url: "/places", margin: 60 });
-  await finder.near(position, { k: 0 });
-  const tile = isPrivate ? finder.tiles({ load: record, viewport: VIEWPORT }) : record;
+  let tile = record;
+  if (isPrivate) {
+    const finder = nvdd.finder({ url: "/places", margin: 60 });
+    await finder.near(position, { k: 0 });
+    await new Promise(
+      (onLoad) => (tile = finder.tiles({ load: record, viewport: VIEWPORT, onLoad })),
+    );
+  }
   const centre = [
     (position[0] + 180) / 360,
     0.5 - Math.atanh(Math.sin((position[1] * Math.PI) / 180)) / (2 * Math.PI),
@@ -44,7 +49,7 @@ async function logOf(position, moves, isPrivate) {
     const edge = (axis, side) =>
       Math.floor((centre[axis] + (side * VIEWPORT[axis] * pixel) / 2) * 2 ** z);
     for (let y = edge(1, -1); y <= edge(1, 1); ++y) {
-      for (let x = edge(0, -1); x <= edge(0, 1); ++x) await tile(z, x, y);
+      for (let x = edge(0, -1); x <= edge(0, 1); ++x) tile(z, x, y);
     }
   }
   return [...log];

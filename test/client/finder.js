@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import { arcgis, load, NvddError, nvddServer, ogcFeatures, overpass, postgrest } from "nvdd";
+import { arcgis, load, NvddError, ogcFeatures, overpass, postgrest } from "nvdd";
 import { serve } from "./hosts.js";
 
 const nvdd = await load();
@@ -262,7 +262,7 @@ const cases = {
   },
 
   async manyReadingsAtOneSpotAreEachReadAFewTimes() {
-    const state = watchedFinder();
+    const state = watchedFinder({ limit: Infinity });
     let reads = 0;
     const counted = (value) => ({ toJSON: () => (++reads, value) });
     const reading = (value) => ({ ...PLACES[0], id: 1, properties: counted(value) });
@@ -357,9 +357,9 @@ const cases = {
       parameters.sort();
       return Response.json({ query: String(parameters), features: [] });
     };
-    const fetch = nvddServer("https://example.org/places/?key=1");
+    const source = { url: "https://example.org/places/?key=1", slack: 0 };
     const asked = async (point, wanted, options) => {
-      await nvdd.finder({ fetch, ...options }).near(point, wanted);
+      await nvdd.finder({ ...source, ...options }).near(point, wanted);
       return urls.at(-1);
     };
     const ring = nvdd.cell(HERE).coordinates[0];
@@ -391,7 +391,7 @@ const cases = {
       await assert.rejects(asked(HERE, { k: 1, match }), failsWith("22023", /match must hold/));
     }
 
-    const slider = nvdd.finder({ fetch, maxAge: 1e9 });
+    const slider = nvdd.finder({ ...source, maxAge: 1e9 });
     urls.length = 0;
     for (let r = 210; r <= 500; r += 10) await slider.near(HERE, { r });
     assert.equal(urls.length, 2);
@@ -409,6 +409,75 @@ const cases = {
       nearest(async () => false),
       failsWith("22023", /async/),
     );
+  },
+
+  async appliesAMatchThatItsSourceIgnores() {
+    const places = PLACES.map((place, i) => ({ ...place, properties: { floors: i } }));
+    const state = Object.assign(watchedFinder(), { reply: () => places });
+    const floorsOf = (found) => found.map(({ place }) => place.properties.floors);
+    for (const [floors, expected] of [
+      [1, [1]],
+      [
+        [2, 1],
+        [1, 2],
+      ],
+      [null, []],
+    ]) {
+      const wanted = { k: 2, r: 900, match: { floors } };
+      assert.deepEqual(floorsOf(await state.finder.near(HERE, wanted)), expected);
+      assert.deepEqual(floorsOf(nvdd.refine(HERE, places, wanted)), expected);
+    }
+    const withOperator = () => nvdd.refine(HERE, places, { k: 1, match: { floors: { ">": 0 } } });
+    assert.throws(withOperator, failsWith("22023", /only values/));
+  },
+
+  async noticesACapThatNoReplyShows() {
+    const spot = (i) => [HERE[0] + Math.sin(i) / 500, HERE[1] + Math.cos(1.7 * i) / 1000];
+    const places = Array.from({ length: 364 }, (_, i) => feature(spot(i)));
+    const within = ([west, south, east, north]) =>
+      places.filter(
+        ({
+          geometry: {
+            coordinates: [x, y],
+          },
+        }) => west <= x && x <= east && south <= y && y <= north,
+      );
+    for (const cap of [5, 296, 1000]) {
+      const state = Object.assign(watchedFinder(), {
+        reply: ({ bbox }) => within(bbox).slice(0, cap),
+      });
+      assert.equal((await state.finder.near(HERE, { r: 300 })).length, 364);
+    }
+    const url = await serve((request, response) => {
+      const box = new URL(request.url, "http://localhost").searchParams.get("geometry");
+      response.end(JSON.stringify({ features: within(box.split(",").map(Number)).slice(0, 296) }));
+    });
+    assert.equal((await nvdd.finder({ fetch: arcgis(url) }).near(HERE, { r: 300 })).length, 364);
+  },
+
+  async sendsHeadersThroughItsTransport() {
+    const sent = [];
+    const transport = async (url, { headers, credentials }) => {
+      sent.push({ headers, credentials });
+      return Response.json({ query: url.split("?")[1], features: PLACES });
+    };
+    const finder = nvdd.finder({ url: "/places", headers: { key: "1" }, transport });
+    assert.equal((await finder.near(HERE, { r: 300 })).length, 2);
+    assert.deepEqual(sent, [{ headers: { key: "1" }, credentials: "omit" }]);
+  },
+
+  async aWidenedZoneThatIsRefusedGivesWayToTheFixsOwn() {
+    const widths = [];
+    const transport = async (url) => {
+      const [west, , east] = /zone=([^&]*)/.exec(url)[1].split(",");
+      widths.push(+(east - west).toFixed(3));
+      if (east - west < 0.03) return Response.json({ query: url.split("?")[1], features: PLACES });
+      return Response.json({ code: "54000", message: "too many" }, { status: 422 });
+    };
+    const finder = nvdd.finder({ url: "/places", transport });
+    assert.equal((await finder.near(HERE, { r: 300, accuracy: 400 })).length, 2);
+    assert.deepEqual(widths, [0.061, 0.024]);
+    assert.deepEqual(finder.zone, nvdd.cell(HERE, { slack: 60 }));
   },
 
   async refinesAnyCandidates() {
@@ -440,11 +509,11 @@ const cases = {
   async usesAMap() {
     const district = nvdd.cell(HERE, { iota: 3000 });
     const cells = { type: "FeatureCollection", features: [{ geometry: district }] };
-    const state = watchedFinder({ cells });
+    const state = watchedFinder({ cells, slack: 0 });
     await assertUsable(state);
     assert.deepEqual(state.spaces, [nvdd.cover(district, 300)]);
     await assert.rejects(state.finder.near([0, 0], { r: 1 }), failsWith("22003", /no cell/));
-    const { finder } = watchedFinder({ cells, iota: 700 });
+    const { finder } = watchedFinder({ cells, iota: 700, slack: 0 });
     await finder.near([0, 0], { r: 1 });
     assert.deepEqual(finder.zone, nvdd.cell([0, 0], { iota: 700 }));
   },

@@ -1,7 +1,7 @@
-// Makes each search of its input with nvddServer, and prints the ids and distances that it finds.
+// Makes each search of its input through an endpoint, and prints the ids and distances that it finds.
 // In place of HTTP, `fetch` calls nvdd_serve on the table `searched`.
 import { readFileSync } from "node:fs";
-import { load, nvddServer } from "nvdd";
+import * as library from "nvdd";
 import pg from "pg";
 
 const { database, searches } = JSON.parse(readFileSync(0, "utf8"));
@@ -15,10 +15,12 @@ globalThis.fetch = async (url) => {
   return new Response(body, { status });
 };
 
-const nvdd = await load();
+const nvdd = await library.load();
+// The tests of released clients run this too, and 1.4.0 has no `url`.
+const source = library.nvddServer ? { fetch: library.nvddServer("/places") } : { url: "/places" };
 const results = [];
 for (const { point, wanted, options } of searches) {
-  const found = await nvdd.finder({ fetch: nvddServer("/places"), ...options }).near(point, wanted);
+  const found = await nvdd.finder({ ...source, slack: 0, ...options }).near(point, wanted);
   results.push({
     bytes,
     found: found.map(({ place, distance }) => [place.properties.id, distance]),

@@ -4,7 +4,9 @@ import { readFileSync } from "node:fs";
 import { inChromium } from "./hosts.js";
 
 async function played({ library, name, url, starts }) {
-  const nvdd = await (await import(library)).load();
+  const loaded = await (await import(library)).load();
+  // Each finder here stands for another person, so none may find another's zone in the browser.
+  const nvdd = { finder: (options) => loaded.finder({ remember: false, ...options }) };
   const HERE = [24.944, 60.171];
   let state = 7;
   const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
@@ -25,17 +27,19 @@ async function played({ library, name, url, starts }) {
     /** Each second is one step. The timer is the loop's own, so the test takes no real time. */
     async walk() {
       const [speed, period, steps] = [2.5, 40, []];
-      for (let position of starts) {
+      for (const [index, start] of starts.entries()) {
+        const accuracy = [10, 40, 65, 120, 250, 400][index];
+        let position = start;
         const finder = nvdd.finder({ url, margin: speed * period });
         for (let second = 0, heading = 7 * random(); second < 400; ++second) {
           const before = heard.length;
-          if (second % period === 0) await finder.near(position, { k: 10, r: 2000 });
+          if (second % period === 0) await finder.near(position, { k: 10, r: 2000, accuracy });
           const wanted = [
             { k: 10, r: 2000 },
             { k: 3, r: 500 },
             { k: 10, r: 40 },
           ][second % 3];
-          const found = namesOf(finder.peek(position, wanted));
+          const found = namesOf(finder.peek(position, { ...wanted, accuracy }));
           steps.push({ second, position, wanted, found, urls: heard.slice(before) });
           heading += gauss() / 20;
           position = moved(position, speed * Math.cos(heading), speed * Math.sin(heading));
@@ -70,10 +74,9 @@ async function played({ library, name, url, starts }) {
 
     /** Every search of the finder that asks for boxes goes through the endpoint too. */
     async peek() {
-      const { nvddServer } = await import(library);
-      const adapter = nvddServer(url);
+      const boxes = { fetch: (_, { bbox }) => fetch(`${url}?zone=${bbox}&r=0`), limit: Infinity };
       const results = [];
-      for (const source of [{ url }, { fetch: (...given) => adapter(...given) }]) {
+      for (const source of [{ url }, boxes]) {
         for (const fetched of [{ k: 5 }, { r: 300 }, { k: 5, r: 100 }, { k: 5, oneIn: 3 }]) {
           const withTest = ({ oneIn, ...rest }) => ({
             ...rest,
@@ -117,11 +120,9 @@ async function played({ library, name, url, starts }) {
       const finder = nvdd.finder({ url });
       await finder.near(HERE, { k: 3 });
       const outside = moved(HERE, -900, 0);
-      const edge = finder.withinZone(outside);
-      const kept = await finder.near(outside, { k: 3, accuracy: 300 });
-      const peeked = [300, 10].map((accuracy) => namesOf(finder.peek(outside, { k: 3, accuracy })));
-      await finder.near(outside, { k: 3, accuracy: 100 });
-      return { edge, kept: namesOf(kept), peeked, heard };
+      const found = await finder.near(outside, { k: 3, accuracy: 400 });
+      await finder.near(HERE, { k: 3, accuracy: 5 });
+      return { outside, found: namesOf(found), heard };
     },
 
     async previous() {
@@ -147,20 +148,17 @@ async function played({ library, name, url, starts }) {
     },
 
     async mistakes() {
-      const warnings = [];
-      console.warn = (line) => warnings.push(line);
-      for (let i = 0; i < 2; ++i)
-        await nvdd.finder({ url, otherwise: 5 }).near(HERE, { k: 0, offset: 10 });
       const finder = nvdd.finder({ url });
       const errors = [
         () => nvdd.finder({ url, cells: [] }).near(HERE, { k: 1 }),
         () => nvdd.finder({ url, margin: -1 }),
         () => finder.near(HERE, { k: 1, accuracy: NaN }),
         () => finder.peek([0, 91], { k: 1 }),
-        () => finder.tiles({ load: () => 0, viewport: [390, 720] })(1, 0, 0),
+        () => nvdd.finder({ url, otherwise: 5 }),
+        () => finder.near(HERE, { k: 0, offset: 10 }),
         () => finder.tiles({ load: () => 0 }),
       ];
-      return { warnings, errors: await Promise.all(errors.map(outcomeOf)) };
+      return Promise.all(errors.map(outcomeOf));
     },
 
     async ids() {
@@ -169,40 +167,38 @@ async function played({ library, name, url, starts }) {
     },
 
     async tiles() {
-      const [loads, pending] = [[], []];
+      const loads = [];
       const failing = new Set(["14/9326/4741"]);
-      const load = (...tile) =>
-        new Promise((resolve, reject) => {
-          const key = tile.join("/");
-          loads.push(key);
-          pending.push(() => (failing.delete(key) ? reject(new Error("lost")) : resolve(key)));
-        });
-      const taken = () => loads.splice(0);
-      const settled = async (asked) => {
-        const outcome = outcomeOf(() => asked);
-        pending.splice(0).forEach((end) => end());
-        return outcome;
+      const load = async (z, x, y) => {
+        const key = `${z}/${x}/${y}`;
+        loads.push(key);
+        if (failing.delete(key)) throw new Error("lost");
+        return key;
       };
       const finder = nvdd.finder({ url });
-      await finder.near(HERE, { k: 0 });
-      const tile = finder.tiles({ load, viewport: [390, 720] });
-      let isHandedOver = false;
-      const first = tile(14, 9327, 4742).then((value) => ((isHandedOver = true), value));
-      pending.splice(0, pending.length - 1).forEach((end) => end());
-      await new Promise((resolve) => setTimeout(resolve));
-      const result = { wasEarly: isHandedOver, first: await settled(first), set: taken() };
-      result.failed = [await settled(tile(14, 9326, 4741)), taken()];
-      result.panned = [await settled(tile(14, 9333, 4742)), taken()];
-      await finder.near(HERE, { k: 0 });
-      result.retried = [await settled(tile(14, 9326, 4741)), taken()];
-      await finder.near(moved(HERE, 1500, 0), { k: 0 });
-      result.moved = taken();
-      result.tooClose = await outcomeOf(() => tile(18, 0, 0));
-      await finder.near([179.999, 0.001], { k: 0 });
-      result.seam = taken();
-      const turning = finder.tiles({ load, viewport: [390, 720], turns: true });
-      await settled(turning(14, 16383, 8191));
-      return { ...result, turning: taken() };
+      const tile = finder.tiles({ load, viewport: [390, 720], zooms: [11, 14] });
+      const loadedAt = async (position) => {
+        await finder.near(position, { k: 0 });
+        await new Promise((resolve) => setTimeout(resolve));
+        return loads.splice(0);
+      };
+      const read = () =>
+        [
+          [14, 9327, 4742],
+          [18, 149240, 75880],
+          [14, 9326, 4741],
+          [14, 9333, 4742],
+          [14, 0, 0],
+        ].map((each) => tile(...each)?.data ?? null);
+      return {
+        early: read(),
+        set: await loadedAt(HERE),
+        read: read(),
+        retried: await loadedAt(HERE),
+        readAgain: read(),
+        moved: await loadedAt(moved(HERE, 1500, 0)),
+        seam: await loadedAt([179.999, 0.001]),
+      };
     },
   };
   return cases[name]();

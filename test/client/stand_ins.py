@@ -157,9 +157,10 @@ def element_of(feature):
 
 
 def overpass(database, cap):
-    """A box finds outlines, and is_in areas. Too much work is a 200 with a remark.
+    """A box finds outlines, and is_in finds areas. Too much work is a 200 with a remark.
 
-    The public server refuses the User-Agent of an HTTP library.
+    A polygon with a hole stands for a multipolygon with no name, of which there is no area. The
+    public server refuses the User-Agent of an HTTP library.
     """
 
     def answer(request):
@@ -171,14 +172,17 @@ def overpass(database, cap):
         parsed = re.fullmatch(
             r"\[out:json\]\[timeout:25\];(?:is_in\(([^)]*)\)->\.around;\()?"
             rf"nwr{FILTERS}\(([-\d.,]*)\);"
-            r"(?:wr\(pivot\.around\)\2;\);)?out geom;",
+            r"(?:wr\(pivot\.around\)\2;rel\[type=multipolygon\]\[!name\]\2\(([-\d.,]*)\);\);)?"
+            r"out geom;",
             query,
         )
-        south, west, north, east = map(float, parsed[6].split(","))
         outline = "CASE ST_Dimension(geom) WHEN 2 THEN ST_Boundary(geom) ELSE geom END"
-        place = f"ST_Intersects({outline}, ST_MakeEnvelope({west}, {south}, {east}, {north}, 4326))"
+        crosses = f"ST_Intersects({outline}, ST_MakeEnvelope({{1}}, {{0}}, {{3}}, {{2}}, 4326))"
+        place = crosses.format(*parsed[6].split(","))
         if parsed[1]:
-            place += " OR ST_Contains(geom, ST_Point({1}, {0}, 4326))".format(*parsed[1].split(","))
+            around = "ST_Contains(geom, ST_Point({1}, {0}, 4326))".format(*parsed[1].split(","))
+            in_strip = crosses.format(*parsed[7].split(","))
+            place += f" OR CASE WHEN ST_NRings(geom) > 1 THEN {in_strip} ELSE {around} END"
         conditions = [sql.SQL(f"({place})")]
         for absent, key, value in re.findall(rf"\[(?:!{STRING}|{STRING}={STRING})\]", parsed[2]):
             form = sql.SQL("{} IS NULL" if absent else "{} = {}")

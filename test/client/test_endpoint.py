@@ -16,6 +16,7 @@ from harness.manual import blocks
 from harness.places import Place, load_places, read_geonames
 from demo.serve import PAGE, create_role, environment_for
 
+TABLE = "places:name,category"
 HERE = [24.944, 60.171]
 KINDS = ["atm", "cafe", 'it\'s "ä" & 100%+', "bank"]
 MODELS = ["uniform", "I", "II", "III", "I_alpha", "II_alpha", "III_alpha"]
@@ -43,7 +44,7 @@ def stack(sandbox, tmp_path_factory):
         environment = environment_for(server, "app")
         environment.update(PGHOST="127.0.0.1", PGPORT=str(pooler))
         starts = {
-            "node": lambda: web_stack.nvdd_server(environment),
+            "node": lambda: web_stack.nvdd_server(environment, TABLE, "--max-rows=10000"),
             "python": lambda: web_stack.python_endpoint(folder, environment),
         }
 
@@ -108,9 +109,9 @@ def test_one_request_gives_the_exact_answer_anywhere_on_earth(node, stack, langu
 def test_where_is_applied_before_the_nearest_are_chosen(node, stack, host):
     chance = random.Random(host)
     searches = [
-        {"point": point, "wanted": wanted, "oneIn": one_in, "isWrapped": is_wrapped}
+        {"point": point, "wanted": wanted, "oneIn": one_in, "asksForBoxes": asks_for_boxes}
         for point in [HERE, [179.9999, -16.8], [25.4, 60.3], [130, -25], *users(chance, 0, 3)[-3:]]
-        for wanted, one_in, is_wrapped in [
+        for wanted, one_in, asks_for_boxes in [
             ({"k": 10}, 2, False),
             ({"k": 5}, 40, False),
             ({"k": 5, "r": 700}, 40, False),
@@ -128,9 +129,9 @@ def corners_and_middle(zone):
     return [*corners, [(west + east) / 2, (south + north) / 2]]
 
 
-@pytest.mark.parametrize("is_wrapped", [False, True])
-def test_with_where_everyone_in_a_cell_still_asks_the_same(node, stack, is_wrapped):
-    search = {"wanted": {"k": 5}, "oneIn": 60, "isWrapped": is_wrapped}
+@pytest.mark.parametrize("asks_for_boxes", [False, True])
+def test_with_where_everyone_in_a_cell_still_asks_the_same(node, stack, asks_for_boxes):
+    search = {"wanted": {"k": 5}, "oneIn": 60, "asksForBoxes": asks_for_boxes}
     (first,) = searched(node, stack.urls["node"], [{**search, "point": [25.02, 60.2]}])
     points = corners_and_middle(first["zone"])
     results = searched(node, stack.urls["node"], [{**search, "point": point} for point in points])

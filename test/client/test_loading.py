@@ -8,7 +8,7 @@ BUNDLES = (
     "unbundled viteDev viteBuild webpack esbuildModule esbuildIife esbuildCommonJs strictPolicy"
 )
 TYPED = """
-    import { load, nvddServer, ogcFeatures, type Place, type Shape } from "nvdd";
+    import { load, ogcFeatures, type Place, type Shape } from "nvdd";
     const nvdd = await load();
     const place = { id: 7, geometry: { type: "Point" as const, coordinates: [1, 2] } };
     const finder = nvdd.finder({ fetch: async (_: Shape) => ({ features: [place] }) });
@@ -19,12 +19,12 @@ TYPED = """
     const [found] = await served.near([1, 2], { r: 1, match: { kind: "atm" } });
     export const name: string = found.place.properties.name;
     export const point: Place = found.place;
-    const own = nvdd.finder({ fetch: nvddServer("https://example.org"), previous: served.zone });
+    const own = nvdd.finder({ url: "https://example.org", previous: served.zone });
     await own.near([1, 2], { k: 1, where: (each) => each.properties.open });
     await finder.near([1, 2], { k: 1, where: (each) => each.id > 3 });
     // @ts-expect-error: the test is given the app's own type
     await finder.near([1, 2], { k: 1, where: (each) => each.name });
-    nvdd.finder({ fetch: nvddServer("https://example.org"), model: "II", n: 5 });
+    nvdd.finder({ url: "https://example.org", model: "II", n: 5 });
     export const picked: number = nvdd.refine([1, 2], [place], { k: 1 })[0].place.id;
     // @ts-expect-error: r is needed
     nvdd.conceal([1, 2], {});"""

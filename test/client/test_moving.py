@@ -52,7 +52,7 @@ def assert_exact(database, position, wanted, found):
     assert {name for name, d in plain if d < last} <= {name for name, _ in found}
 
 
-def test_walkers_get_every_answer_and_ask_only_on_the_timer(town):
+def test_walkers_get_every_answer_at_any_accuracy_and_ask_only_on_the_timer(town):
     starts = [[place.lon, place.lat] for place in random.Random(1).sample(town.places, 6)]
     steps = town.play("walk", starts=starts)
     assert all(len(step["urls"]) == (step["second"] % 40 == 0) for step in steps)
@@ -62,9 +62,9 @@ def test_walkers_get_every_answer_and_ask_only_on_the_timer(town):
         assert_exact(town.database, step["position"], step["wanted"], step["found"])
 
 
-def test_under_4_percent_of_still_users_show_a_second_zone(town):
+def test_under_2_percent_of_still_users_show_a_second_zone(town):
     result = town.play("noise")
-    assert max(result["shares"]) < 0.04 and result["control"] > 0.6, result
+    assert max(result["shares"]) < 0.02 and result["control"] > 0.6, result
 
 
 @each_host
@@ -79,13 +79,11 @@ def test_peek_is_exact_or_undefined(town, host):
 
 
 @each_host
-def test_a_poor_fix_keeps_the_zone_and_is_answered_at_its_edge(town, host):
+def test_a_poor_fix_widens_the_zone_for_good_and_is_answered_where_it_is(town, host):
     result = town.play("poorFix", host)
     first, poor, better = result["heard"]
-    assert first == poor != better
-    assert result["edge"] == [pytest.approx(24.93787, abs=1e-5), 60.171]
-    assert_exact(town.database, result["edge"], {"k": 3}, result["kept"])
-    assert result["peeked"] == [result["kept"], None]
+    assert first != poor == better
+    assert_exact(town.database, result["outside"], {"k": 3}, result["found"])
 
 
 def test_a_stored_zone_that_is_smaller_than_todays_cell_is_dropped(town):
@@ -106,14 +104,13 @@ def test_after_a_422_it_asks_once_more_with_a_finer_step(town):
 
 
 def test_mistakes_are_named(town):
-    result = town.play("mistakes")
-    assert [line.split(".")[0] for line in result["warnings"]] == [
-        'nvdd: finder has no option "otherwise"',
-        'nvdd: near has no option "offset"',
+    errors = town.play("mistakes")
+    assert [error["code"] for error in errors] == ["22003", "22023", "22023", "22003"] + ["22023"] * 3
+    assert errors[0]["hint"].startswith("Give the finder an iota")
+    assert [error["message"] for error in errors[4:6]] == [
+        'finder has no option "otherwise"',
+        'near has no option "offset"',
     ]
-    codes = [error["code"] for error in result["errors"]]
-    assert codes == ["22003", "22023", "22023", "22003", "55000", "22023"]
-    assert result["errors"][0]["hint"].startswith("Give the finder an iota")
 
 
 @each_host
@@ -137,18 +134,17 @@ def grid(xs, ys):
 
 
 @each_host
-def test_tiles_are_loaded_for_the_whole_zone(town, host):
+def test_only_a_search_loads_tiles_and_a_missing_one_is_read_coarser(town, host):
     """At zoom 14 the zone runs over columns 9326.95 to 9328.05, and rows 4741.8 to 4742.6."""
     result = town.play("tiles", host)
-    assert (result["first"], result["wasEarly"]) == ("14/9327/4742", False)
-    assert result["set"] == grid(range(9326, 9329), range(4741, 4744))
-    assert result["failed"] == [{"message": "lost"}, []]
-    assert result["panned"] == ["14/9333/4742", grid([9332, 9333], [4742])]
-    assert result["retried"] == ["14/9326/4741", ["14/9326/4741"]]
+    assert result["early"] == [None] * 5
+    assert result["set"][-9:] == grid(range(9326, 9329), range(4741, 4744))
+    assert {tile.split("/")[0] for tile in result["set"][:-9]} == {"11"}
+    fine = "14/9327/4742"
+    assert result["read"] == [fine, fine, "11/1165/592", "11/1166/592", None]
+    assert result["retried"] == [result["readAgain"][2]] == ["14/9326/4741"]
     assert result["moved"] == grid([9329], range(4741, 4744))
-    assert result["tooClose"]["code"] == "54000" and "Cap the source" in result["tooClose"]["hint"]
-    assert {tile.split("/")[1] for tile in result["seam"]} == {"16382", "16383", "0"}
-    assert set(result["turning"]) >= set(result["seam"])
+    assert {t.split("/")[1] for t in result["seam"] if t[:2] == "14"} == {"16382", "16383", "0"}
 
 
 def test_the_types_suit_geojsons_own(app):
@@ -156,11 +152,11 @@ def test_the_types_suit_geojsons_own(app):
     (app / "node_modules/@types/geojson").symlink_to(PROJECT / "node_modules/@types/geojson")
     (app / "typed.ts").write_text(
         """import type { Feature, Point } from "geojson";
-           import { load, nvddServer, type TileSource } from "nvdd";
+           import { load, type TileSource } from "nvdd";
            type Shop = Feature<Point, { name: string }>;
            const nvdd = await load();
            const own = nvdd.finder<Shop>({ url: "/places", margin: 60, clip: true });
-           const adapted = nvdd.finder<Shop>({ fetch: nvddServer("/places") });
+           const adapted = nvdd.finder<Shop>({ url: "/places", transport: fetch });
            const [{ place }] = await adapted.near([0, 0], { k: 1, accuracy: 25 });
            export const name: string = own.peek([0, 0], { r: 5 })?.[0].place.properties.name ?? "";
            // @ts-expect-error a shop has no price

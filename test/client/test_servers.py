@@ -242,12 +242,14 @@ def test_overpass_on_a_stand_in(node, shared):
         f"""INSERT INTO places VALUES (901, 'cafe', ST_Expand({here}, 0.5)),
                 (902, 'cafe', ST_Difference(ST_Expand({here}, 0.4), ST_Expand({here}, 0.001))),
                 (903, 'cafe', ST_MakeLine(ST_Translate({here}, -1, 0.002), ST_Translate({here}, 1,
-                    0.002)))"""
+                    0.002))),
+                (904, 'cafe', ST_Difference(ST_Expand({here}, 0.3),
+                                            ST_Expand(ST_Translate({here}, 0, 0.2), 0.001)))"""
     )
     asked = searches(*KINDS)
     with stand_ins.serving(stand_ins.overpass(shared, 20)) as url:
         answers = check(node, shared, asked[3:] + asked[1:2], 0.02, adapter="overpass", url=url)
-    assert {901, 902, 903} <= {number for number, _ in answers[0]}
+    assert {901, 902, 903, 904} <= {number for number, _ in answers[0]}
 
 
 SHAPES = [

@@ -1,6 +1,6 @@
 // What the tests ask of the package, in Hermes and in Node alike. `given` has the calls to make,
 // and the places of a stand-in for an OGC API server.
-import { load, nvddServer, ogcFeatures } from "nvdd";
+import { load, ogcFeatures } from "nvdd";
 
 const HERE = [24.944, 60.171];
 
@@ -40,8 +40,7 @@ async function throughAnEndpoint(nvdd, places) {
     const text = JSON.stringify({ query: url.split("?")[1], features: places });
     return { ok: true, status: 200, headers: new Map(), text: async () => text };
   };
-  const finderWith = (options) =>
-    nvdd.finder({ fetch: nvddServer("https://example.org/places"), ...options });
+  const finderWith = (options) => nvdd.finder({ url: "https://example.org/places", ...options });
   const idsOf = (found) => found.map(({ place }) => place.id);
   const first = finderWith({ slack: 60 });
   const wanted = { k: 10, match: { name: { "<>": "it's ä" } } };
@@ -72,8 +71,10 @@ async function onTheMove(nvdd, places) {
     peeked.push(finder.peek([HERE[0] - i / 1000, HERE[1]], { k: 10 })?.[0].distance ?? null);
   const milliseconds = (Date.now() - start) / peeked.filter((each) => each !== null).length;
   const loaded = [];
-  const tile = finder.tiles({ load: (...zxy) => loaded.push(zxy.join("/")), viewport: [390, 720] });
-  await tile(14, 9327, 4742);
+  await new Promise((onLoad) => {
+    const load = (z, x, y) => loaded.push(`${z}/${x}/${y}`);
+    finder.tiles({ load, onLoad, viewport: [390, 720], zooms: [14] });
+  });
   return [
     {
       sent,

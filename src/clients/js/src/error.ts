@@ -28,6 +28,10 @@ export function invalid(message: string, hint = ""): NvddError {
   return new NvddError(INVALID_PARAMETER, message, hint);
 }
 
+export function isTooLarge(error: unknown): boolean {
+  return error instanceof NvddError && error.code === LIMIT_EXCEEDED;
+}
+
 export function reasonOf(cause: unknown): string {
   return cause instanceof Error ? cause.message : String(cause);
 }

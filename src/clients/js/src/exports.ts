@@ -1,6 +1,5 @@
 // What every entry point exports, besides its own `load`.
 export { arcgis } from "./adapters/arcgis.js";
-export { nvddServer } from "./adapters/nvdd_server.js";
 export { ogcFeatures } from "./adapters/ogc.js";
 export { overpass } from "./adapters/overpass.js";
 export { postgrest } from "./adapters/postgrest.js";
@@ -8,7 +7,7 @@ export { NvddError } from "./error.js";
 export type { Adapter, AdapterOptions, Match } from "./adapters/http.js";
 export type { Finder } from "./search/finder.js";
 export type { FinderOptions, UrlFinderOptions } from "./search/finder_options.js";
-export type { TileOptions, TileSource, Viewport } from "./tiles/zone_tiles.js";
+export type { LoadedTile, TileOptions, TileSource, Viewport } from "./tiles/zone_tiles.js";
 export type {
   Box,
   Feature,

@@ -18,8 +18,10 @@ import {
 } from "./geometry/geojson.js";
 import { mask, redact, type Land } from "./geometry/publishing.js";
 import { refined, type Found } from "./search/refine.js";
+import { matching } from "./providers/match.js";
 import { placedAmong } from "./providers/reply.js";
 import { boundsOf, tested, type RefineOptions } from "./search/options.js";
+import { refuseUnknownOptions } from "./unknown_options.js";
 import { Zones } from "./geometry/zones.js";
 
 export interface LoadOptions {
@@ -66,11 +68,12 @@ class Nvdd extends Zones {
     places: Features<Of>,
     options: RefineOptions<Of> = {},
   ): Found<Of>[] {
+    refuseUnknownOptions("refine", options, ["r", "k", "match", "where"]);
     const bounds = boundsOf(options);
     const here = coordinatesOf(point);
     const members = membersOf(places);
     if (!members) throw invalid("places must be a FeatureCollection or an array of features");
-    const placed = tested(placedAmong(members), options).kept;
+    const placed = tested(matching(placedAmong(members), options.match), options).kept;
     return refined(this.core, this.cell(here), { places: placed, reach: bounds.r }, here, bounds);
   }
 }

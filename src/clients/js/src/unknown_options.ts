@@ -1,16 +1,12 @@
-// Warns of an option that would otherwise be ignored in silence. It is no error, because released
-// programs may pass objects that have more members.
-const warned = new Set<string>();
+// Refuses an option that would otherwise be ignored in silence.
+import { invalid } from "./error.js";
 
-export function warnOfUnknownOptions(
+export function refuseUnknownOptions(
   method: string,
-  given: object,
+  given: object | undefined,
   known: readonly string[],
 ): void {
-  for (const name of Object.keys(given)) {
-    const line = `nvdd: ${method} has no option "${name}". Its options are: ${known.join(", ")}.`;
-    if (known.includes(name) || warned.has(line)) continue;
-    warned.add(line);
-    globalThis.console?.warn(line);
-  }
+  const name = Object.keys(given ?? {}).find((each) => !known.includes(each));
+  if (name === undefined) return;
+  throw invalid(`${method} has no option "${name}"`, `Its options are: ${known.join(", ")}.`);
 }

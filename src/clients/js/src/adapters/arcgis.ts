@@ -1,12 +1,14 @@
 // The adapter for a layer of an ArcGIS FeatureServer or MapServer.
 import { invalid } from "../error.js";
-import { failure } from "../providers/reply.js";
+import type { Place } from "../geometry/geojson.js";
+import type { Request } from "../providers/provider.js";
+import { failure, featuresIn } from "../providers/reply.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 import {
   adapterOf,
   ask,
   conditionsOf,
   decimal,
-  filtered,
   listOf,
   urlOf,
   type Adapter,
@@ -28,8 +30,10 @@ function conditionOf([name, value]: [string, Value]): string[] {
 }
 
 /** `layer` is its address, such as https://example.org/rest/services/places/FeatureServer/0. */
-export function arcgis(layer: Address, { headers = {} }: AdapterOptions = {}): Adapter {
-  return adapterOf({}, async ({ bbox, match, signal }) => {
+export function arcgis(layer: Address, options: AdapterOptions = {}): Adapter {
+  refuseUnknownOptions("arcgis", options, ["headers"]);
+  const { headers = {} } = options;
+  const answer = async ({ bbox, match, signal }: Request): Promise<{ features: Place[] }> => {
     const url = urlOf(layer, "/query", [
       ["where", conditionsOf(match).flatMap(conditionOf).join(" AND ") || "1=1"],
       ["geometry", listOf(bbox)],
@@ -44,6 +48,8 @@ export function arcgis(layer: Address, { headers = {} }: AdapterOptions = {}): A
     // ArcGIS's errors come with the status 200.
     const error = reply.error as { code?: number; message?: string } | undefined;
     if (error) throw failure(`ArcGIS error ${error.code}: ${error.message}`);
-    return filtered(reply, match);
-  });
+    return { ...reply, features: featuresIn(reply) as Place[] };
+  };
+  // Some servers that imitate ArcGIS cut a reply short with no sign.
+  return adapterOf({}, answer, false);
 }

@@ -2,10 +2,18 @@
 import { invalid } from "../error.js";
 import { type Box, type Place, type Shape } from "../geometry/geojson.js";
 import type { Fetch, Limits, Request } from "../providers/provider.js";
-import { bodyOf, featuresIn, matchedIn, saysCut, type Body } from "../providers/reply.js";
+import {
+  bodyOf,
+  featuresIn,
+  matchedIn,
+  saysCut,
+  type Body,
+  type HttpReply,
+} from "../providers/reply.js";
+import { isValue, sameValue, type Value } from "../providers/match.js";
 import type { Signal } from "../providers/signal.js";
 
-export type Value = string | number | boolean | null;
+export type { Value };
 
 /** Values that properties must equal. */
 export type Match = Readonly<Record<string, Value | undefined>>;
@@ -23,8 +31,6 @@ export type Address = string | { href: string };
 
 export function conditionsOf(match: unknown): [name: string, value: Value][] {
   const entries = Object.entries(match ?? {}).filter(([, value]) => value !== undefined);
-  const isValue = (value: unknown): boolean =>
-    value === null || ["string", "boolean"].includes(typeof value) || Number.isFinite(value);
   const isPlain = Object.prototype.toString.call(match ?? {}) === "[object Object]";
   if (isPlain && entries.every(([, value]) => isValue(value))) return entries;
   throw invalid("match must be an object of strings, numbers, booleans or null");
@@ -44,12 +50,14 @@ export function urlOf(address: Address, ending: string, query: Query = []): stri
   return (path.endsWith(ending) ? path : path + ending) + (search && `?${search}`);
 }
 
-/** Makes an adapter from a function of the request. */
+/** Makes an adapter from a function of the request. By default it applies match and notices cuts. */
 export function adapterOf(
   limits: Limits,
   answer: (request: Request) => Promise<{ features: Place[] }>,
+  isThorough = true,
 ): Adapter {
-  return Object.assign(async (_space: Shape, request: Request) => answer(request), { limits });
+  const adapter = async (_space: Shape, request: Request) => answer(request);
+  return Object.assign(adapter, { limits, isThorough });
 }
 
 /** Writes a number without an exponent, which some servers cannot read. */
@@ -65,19 +73,27 @@ export function listOf(box: Box): string {
 export interface Sending {
   method?: "POST";
   body?: string;
-  credentials?: "omit";
   referrerPolicy?: "no-referrer";
 }
+
+/** A function like fetch, such as one that goes through a proxy. */
+export type Transport = (
+  url: string,
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each fetch has types of its own
+  options: any,
+) => PromiseLike<HttpReply>;
 
 export async function ask(
   url: string,
   headers: Record<string, string>,
   signal: Signal,
   more: Sending = {},
+  transport: Transport = fetch,
 ): Promise<Body> {
-  // A browser would send a server of the page's own origin the page's whole address, and that often
-  // holds the position.
-  return bodyOf(await fetch(url, { headers, signal, referrerPolicy: "strict-origin", ...more }));
+  // A browser would send a server of the page's own origin its cookies, and the page's whole address.
+  // That often holds the position.
+  const anonymous = { credentials: "omit", referrerPolicy: "strict-origin" };
+  return bodyOf(await transport(url, { headers, signal, ...anonymous, ...more }));
 }
 
 /** Drops the features that do not match. A server may ignore a condition, or its letter case. */
@@ -87,17 +103,9 @@ export function filtered(
   known: "whole" | "cut" = "whole",
 ): Body & { features: Place[] } {
   const features = featuresIn(reply) as Place[];
-  // Values are compared as text, since a server may send a number as a string, or true as 1.
-  const text = (value: unknown) =>
-    value == null ? null : String(typeof value === "boolean" ? +value : value);
   const conditions = conditionsOf(match);
   const matches = (place: Place): boolean =>
-    conditions.every(([name, value]) => {
-      const own: unknown = place?.properties?.[name];
-      return (
-        text(own) === text(value) || (own != null && value !== null && `${own}` === `${value}`)
-      );
-    });
+    conditions.every(([name, value]) => sameValue(place?.properties?.[name], value));
   const isWhole = known === "whole" && !saysCut(reply, features.length);
   if (isWhole) return { features: features.filter(matches) };
   return { features, numberMatched: matchedIn(reply), exceededTransferLimit: true };

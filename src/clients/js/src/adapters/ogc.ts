@@ -3,6 +3,7 @@
 import type { Box } from "../geometry/geojson.js";
 import { featuresIn, HttpFailure, matchedIn, saysCut, type Body } from "../providers/reply.js";
 import type { Signal } from "../providers/signal.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 import {
   adapterOf,
   ask,
@@ -165,6 +166,7 @@ class Items {
 
 /** `collection` is its address, such as https://example.org/collections/places. */
 export function ogcFeatures(collection: Address, options: OgcOptions = {}): Adapter {
+  refuseUnknownOptions("ogcFeatures", options, ["headers", "limit"]);
   const items = new Items(collection, options);
   return adapterOf({ maxDegrees: LARGEST_BOX }, async ({ bbox, match, signal }) => {
     // The conditions that are not sent are still applied to the reply.

@@ -1,5 +1,6 @@
 // The adapter for OpenStreetMap, through an Overpass server.
 import { failure } from "../providers/reply.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 import {
   adapterOf,
   ask,
@@ -12,6 +13,9 @@ import {
   type Value,
 } from "./http.js";
 import { featureOf, type Element } from "./osm.js";
+
+/** In degrees of longitude. An unnamed multipolygon is hardly ever wider than this. */
+const WIDEST_UNNAMED = 0.5;
 
 function quoted(text: string): string {
   const coded = (letter: string): string =>
@@ -36,7 +40,9 @@ function identified(headers: Record<string, string> = {}): Record<string, string
 }
 
 /** `interpreter` is its address, such as https://example.org/api/interpreter. */
-export function overpass(interpreter: Address, { headers }: AdapterOptions = {}): Adapter {
+export function overpass(interpreter: Address, options: AdapterOptions = {}): Adapter {
+  refuseUnknownOptions("overpass", options, ["headers"]);
+  const { headers } = options;
   // Public servers give an address few slots, and each cut reply has cost them a timeout.
   return adapterOf({ maxInFlight: 1, maxRequests: 32 }, async ({ bbox, match, signal }) => {
     const [west, south, east, north] = bbox.map(decimal);
@@ -45,8 +51,17 @@ export function overpass(interpreter: Address, { headers }: AdapterOptions = {})
     const inBox = `nwr${filters}(${south},${west},${north},${east});`;
     // A box finds only outlines, so it misses a park that surrounds it. is_in finds such areas. It
     // is used only with a tag, because it would otherwise return the whole country.
+    // Overpass makes no area of an unnamed multipolygon. If one surrounds the box, its outline
+    // crosses a thin strip that runs east from there.
+    const strip = [
+      bbox[1],
+      bbox[0],
+      Math.min(bbox[1] + 1e-6, 90),
+      Math.min(bbox[0] + WIDEST_UNNAMED, 180),
+    ];
+    const unnamed = `rel[type=multipolygon][!name]${filters}(${strip.map(decimal).join()});`;
     const found = conditions.some(([, value]) => value !== null)
-      ? `is_in(${south},${west})->.around;(${inBox}wr(pivot.around)${filters};);`
+      ? `is_in(${south},${west})->.around;(${inBox}wr(pivot.around)${filters};${unnamed});`
       : inBox;
     const query = `[out:json][timeout:25];${found}out geom;`;
     const form = { "content-type": "application/x-www-form-urlencoded", ...identified(headers) };

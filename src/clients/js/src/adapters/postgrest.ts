@@ -2,6 +2,7 @@
 import { invalid } from "../error.js";
 import { boxOf, type Box, type Place } from "../geometry/geojson.js";
 import { failure, featuresIn, matchedIn, type Body } from "../providers/reply.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 import {
   adapterOf,
   ask,
@@ -57,10 +58,9 @@ function placesIn(reply: Body, column: string): Place[] {
 }
 
 /** `table` is its address, such as https://example.org/rest/v1/places. */
-export function postgrest(
-  table: Address,
-  { headers, column = "geom" }: PostgrestOptions = {},
-): Adapter {
+export function postgrest(table: Address, options: PostgrestOptions = {}): Adapter {
+  refuseUnknownOptions("postgrest", options, ["headers", "column"]);
+  const { headers, column = "geom" } = options;
   let isInDegrees = false;
   return adapterOf({}, async ({ bbox, match, signal }) => {
     const get = (query: Query, more = {}) =>

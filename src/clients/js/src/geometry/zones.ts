@@ -17,6 +17,7 @@ import {
 } from "./geojson.js";
 import { utf8Of } from "../core/utf8.js";
 import { partsOf } from "../core/wkb.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 
 export const DEFAULT_IOTA = 500;
 export const OFF_THE_MAP = "the point is in no cell of the map";
@@ -60,7 +61,9 @@ export class Zones {
   constructor(protected readonly core: Core) {}
 
   /** The public cell that holds the point. */
-  cell(point: Position, { iota, slack = 0, previous }: CellOptions = {}): Shape {
+  cell(point: Position, options: CellOptions = {}): Shape {
+    refuseUnknownOptions("cell", options, ["iota", "slack", "previous"]);
+    const { iota, slack = 0, previous } = options;
     this.core.call("cell", [], ...coordinatesOf(point), iota ?? DEFAULT_IOTA, slack);
     const cell = this.core.shape();
     if (!previous || !this.covers(previous, point)) return cell;
@@ -84,6 +87,7 @@ export class Zones {
 
   /** The polygon of a map that holds the point. */
   cellIn(point: Position, cells: Cells, options: CellInOptions = {}): Shape {
+    refuseUnknownOptions("cellIn", options, ["slack", "previous", "otherwise"]);
     const { slack = 0, previous, otherwise } = options;
     const features = membersOf(cells);
     if (!features) throw invalid("cells must be a FeatureCollection");
@@ -118,6 +122,7 @@ export class Zones {
 
   /** A convex polygon that covers the disk of r metres around the point. */
   conceal(point: Position, options: ConcealOptions): Shape {
+    refuseUnknownOptions("conceal", options, ["r", "n", "model", "iota"]);
     const { r, n = 5, model = "cell", iota } = options ?? {};
     const sides = n === (n | 0) ? n : 0;
     const name = utf8Of(String(model));

@@ -7,6 +7,7 @@
 // the same point, though they lie on either side of the border between two boxes. The same can
 // happen outside a box, at the edge of the larger one that an adapter really asked for.
 import { boxOf, type Box, type Geometry } from "../geometry/geojson.js";
+import { meets } from "./cutting.js";
 import type { Member } from "./reply.js";
 
 /** In degrees: about a metre. Rounding in a projection leaves no mark on the digits. */
@@ -31,10 +32,6 @@ function isOnBorder(shape: Box, asked: Box, rounding: number): boolean {
   return asked.some((side, index) =>
     [shape[index % 2], shape[(index % 2) + 2]].every((at) => Math.abs(at - side) <= rounding),
   );
-}
-
-function meets(shape: Box, asked: Box): boolean {
-  return [0, 1].every((axis) => shape[axis] <= asked[axis + 2] && shape[axis + 2] >= asked[axis]);
 }
 
 /** The features that have one geometry. */

@@ -2,9 +2,18 @@
 // module is never given the position.
 //
 // A box whose reply is cut is halved. Pages are never followed, because servers get paging wrong.
+import { gridOver, halvesOf, halvesThrough, meets } from "./cutting.js";
+import { matchingAsFarAsKnown } from "./match.js";
 import { Collection } from "./merge_replies.js";
 import { invalid, LIMIT_EXCEEDED, NvddError, reasonOf, strictly } from "../error.js";
-import { boxOf, polygonOf, type Box, type Features, type Shape } from "../geometry/geojson.js";
+import {
+  boxOf,
+  polygonOf,
+  type Box,
+  type Features,
+  type Geometry,
+  type Shape,
+} from "../geometry/geojson.js";
 import {
   bodyOf,
   failure,
@@ -21,8 +30,8 @@ import { throwIfAborted, unlessAborted, withDeadline, type Signal } from "./sign
 import type { Bounds } from "../search/options.js";
 import { partsOf } from "../core/wkb.js";
 
-/** A box is not halved below this size, in degrees. It is about 20 cm. */
-const LEAST_SIDE = 2e-6;
+/** No server is taken to cap its replies at fewer features than this. */
+const LEAST_CAP = 5;
 /** A server's count of matches can be wild, so a box is cut into at most this many at once. */
 const MAX_PIECES = 16;
 
@@ -53,7 +62,10 @@ export interface ZoneServer {
 export type Reply<Member> = Features<Member> | HttpReply;
 
 export interface Limits {
-  /** The most features that the server returns at once. A reply of this size counts as cut. */
+  /**
+   * The most features that the server returns at once, or Infinity. Without this, a reply that does
+   * not say whether it is cut is checked with two more requests.
+   */
   limit?: number;
   /** The most calls of `fetch` in one search. Default: 1,000. */
   maxRequests?: number;
@@ -70,8 +82,8 @@ export interface Fetch<Result> {
   (space: Shape, request: Request): Result | PromiseLike<Result>;
   /** Defaults that suit this provider. */
   limits?: Limits;
-  /** Set by nvddServer. The finder then uses this instead of asking for boxes. */
-  server?: ZoneServer;
+  /** Set by an adapter that applies `match`, and that shows whenever a reply is cut. */
+  isThorough?: boolean;
 }
 
 export function limitsOf(given: Limits, own: Limits = {}): Required<Limits> {
@@ -89,32 +101,15 @@ export function limitsOf(given: Limits, own: Limits = {}): Required<Limits> {
   return limits;
 }
 
-/** Cuts a box across its longer side. Returns no boxes if it is too small to cut. */
-function halvesOf([west, south, east, north]: Box): Box[] {
-  const width = (east - west) * Math.cos((((south + north) / 2) * Math.PI) / 180);
-  if (Math.max(width, north - south) < LEAST_SIDE) return [];
-  const [x, y] = [(west + east) / 2, (south + north) / 2];
-  return width > north - south
-    ? [
-        [west, south, x, north],
-        [x, south, east, north],
-      ]
-    : [
-        [west, south, east, y],
-        [west, y, east, north],
-      ];
-}
-
-/** Cuts a box into a grid of boxes, of which none is wider or higher than `degrees`. */
-function gridOver([west, south, east, north]: Box, degrees: number): Box[] {
-  const spans = (low: number, high: number): [number, number][] => {
-    const count = Math.max(1, Math.ceil((high - low) / degrees));
-    const at = (i: number) => (i === count ? high : low + ((high - low) * i) / count);
-    return Array.from({ length: count }, (_, i) => [i === 0 ? low : at(i), at(i + 1)]);
-  };
-  return spans(south, north).flatMap(([y0, y1]) =>
-    spans(west, east).map(([x0, x1]): Box => [x0, y0, x1, y1]),
-  );
+/** Where a finder's places come from, and what it has learnt of that. */
+export interface Source {
+  /** One of these two is set. */
+  fetch?: Fetch<unknown>;
+  server?: ZoneServer;
+  limits: Required<Limits>;
+  clip?: boolean;
+  /** The most features of a reply that is known to be whole. With a `limit`, any number. */
+  largestWhole: number;
 }
 
 /** The requests of one search. */
@@ -122,11 +117,9 @@ export class Provider {
   private requests = 0;
 
   constructor(
-    private readonly fetch: Fetch<unknown>,
-    private readonly limits: Required<Limits>,
+    private readonly source: Source,
     private readonly match: unknown,
     private readonly signal?: Signal,
-    private readonly clip?: boolean,
   ) {}
 
   async placesIn(space: Shape): Promise<Member[]> {
@@ -135,23 +128,25 @@ export class Provider {
     // box, which ends the search.
     const pending = partsOf(space)
       .map((rings) => boxOf({ type: "Polygon", coordinates: rings }, "the space") as Box)
-      .flatMap((box) => gridOver(box, this.limits.maxDegrees))
+      .flatMap((box) => gridOver(box, this.source.limits.maxDegrees))
       .reverse();
     while (pending.length > 0) {
-      const boxes = pending.splice(-this.limits.maxInFlight).reverse();
+      const boxes = pending.splice(-this.source.limits.maxInFlight).reverse();
       for (const [index, reply] of (await this.ask(boxes)).entries()) {
-        pending.push(...this.piecesLeft(boxes[index], reply, found));
+        pending.push(...(await this.piecesLeft(boxes[index], reply, found)));
       }
     }
-    return found.places;
+    const { places } = found;
+    return this.source.fetch?.isThorough ? places : matchingAsFarAsKnown(places, this.match);
   }
 
   /** Adds a complete reply to `found`. For a cut reply, returns the boxes to ask for instead. */
-  private piecesLeft(box: Box, reply: unknown, found: Collection): Box[] {
+  private async piecesLeft(box: Box, reply: unknown, found: Collection): Promise<Box[]> {
     const signs = (reply ?? {}) as Signs;
     const members = signs.remark ? [] : featuresIn(reply);
     const placed = placedAmong(members, box);
-    if (members.length < this.limits.limit && !saysCut(signs, members.length)) {
+    if (members.length < this.source.limits.limit && !saysCut(signs, members.length)) {
+      if (this.mayBeCapped(signs, members.length)) return this.checkedByHalves(box, placed, found);
       found.add(placed, box);
       return [];
     }
@@ -172,13 +167,43 @@ export class Provider {
     );
   }
 
+  /** A cap is one number, so a reply that is no larger than half of a whole one was not cut. */
+  private mayBeCapped(signs: Signs, count: number): boolean {
+    const saysWhole = matchedIn(signs) >= 0 || signs.exceededTransferLimit === false;
+    return !saysWhole && count >= LEAST_CAP && 2 * count > this.source.largestWhole;
+  }
+
+  /** Like piecesLeft, for a reply with no sign. It is whole if its halves bring nothing new. */
+  private async checkedByHalves(box: Box, placed: Member[], found: Collection): Promise<Box[]> {
+    const boxOfPlace = ({ geometry }: Member): Box =>
+      boxOf(geometry as Geometry, "a feature") as Box;
+    const halves = halvesThrough(box, placed.map(boxOfPlace));
+    const replies: unknown[] = [];
+    for (const half of halves) replies.push(...(await this.ask([half])));
+    const known = new Set(placed.map(({ geometry }) => JSON.stringify(geometry)));
+    const isNew = (place: Member): boolean =>
+      !known.has(JSON.stringify(place.geometry)) && meets(boxOfPlace(place), box);
+    if (!replies.some((reply) => placedAmong(featuresIn(reply)).some(isNew))) {
+      if (halves.length > 0)
+        this.source.largestWhole = Math.max(this.source.largestWhole, placed.length);
+      found.add(placed, box);
+      return [];
+    }
+    const left: Box[] = [];
+    for (const [i, reply] of replies.entries())
+      left.push(...(await this.piecesLeft(halves[i], reply, found)));
+    return left;
+  }
+
   /** Makes one request to a ZoneServer. */
   send<Result>(ask: (request: ServerRequest) => Promise<Result>): Promise<Result> {
-    return this.withinLimits(1, (signal) => ask({ match: this.match, signal, clip: this.clip }));
+    return this.withinLimits(1, (signal) =>
+      ask({ match: this.match, signal, clip: this.source.clip }),
+    );
   }
 
   private ask(boxes: Box[]): Promise<unknown[]> {
-    const { fetch, match } = this;
+    const [fetch, match] = [this.source.fetch as Fetch<unknown>, this.match];
     return this.withinLimits(boxes.length, (signal) =>
       Promise.all(
         boxes.map(async (box) => {
@@ -194,7 +219,7 @@ export class Provider {
     count: number,
     work: (signal: Signal) => Promise<Result>,
   ): Promise<Result> {
-    const { maxRequests, timeout } = this.limits;
+    const { maxRequests, timeout } = this.source.limits;
     if ((this.requests += count) > maxRequests) {
       throw new NvddError(
         LIMIT_EXCEEDED,

@@ -2,21 +2,33 @@
 // candidates for everyone in it (gather.ts), and pick the answer (refine.ts). Only the first and
 // the last use the position.
 import type { Core } from "../core/calls.js";
-import { invalid, NULL_NOT_ALLOWED, NvddError } from "../error.js";
+import { invalid, isTooLarge, NULL_NOT_ALLOWED, NvddError } from "../error.js";
 import { movedInto } from "../geometry/boxes.js";
-import { coordinatesOf, copyOf, type Place, type Position, type Shape } from "../geometry/geojson.js";
+import {
+  coordinatesOf,
+  copyOf,
+  type Place,
+  type Position,
+  type Shape,
+} from "../geometry/geojson.js";
 import type { Zones } from "../geometry/zones.js";
-import { limitsOf, Provider, type Limits } from "../providers/provider.js";
+import { Provider, type Source } from "../providers/provider.js";
 import { throwIfAborted } from "../providers/signal.js";
 import { ZoneTiles, type TileOptions, type TileSource } from "../tiles/zone_tiles.js";
-import { warnOfUnknownOptions } from "../unknown_options.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 import { Cache, keyOf } from "./cache.js";
-import { checkedOptions, type FinderOptions, type UrlFinderOptions } from "./finder_options.js";
+import {
+  checkedOptions,
+  sourceOf,
+  type FinderOptions,
+  type SharedFinderOptions,
+  type UrlFinderOptions,
+} from "./finder_options.js";
 import { Gatherer } from "./gather.js";
 import { accuracyOf, boundsOf, type Bounds, type NearOptions } from "./options.js";
 import { provenAnswer } from "./peek.js";
 import { refined, type Fetched, type Found } from "./refine.js";
-import { mayBeInCell, ZoneKeeper, type KeptZone } from "./zone_keeper.js";
+import { ZoneKeeper, type KeptZone } from "./zone_keeper.js";
 
 const NEAR_OPTIONS: (keyof NearOptions)[] = ["r", "k", "match", "where", "accuracy", "signal"];
 
@@ -29,11 +41,11 @@ interface LastSearch {
 }
 
 export class Finder<Of = Place> {
-  private readonly options: FinderOptions<unknown, unknown>;
-  private readonly limits: Required<Limits>;
+  private readonly options: SharedFinderOptions;
+  private readonly source: Source;
   private readonly cache: Cache<Fetched>;
   private readonly keeper: ZoneKeeper;
-  private readonly maps: ZoneTiles<unknown>[] = [];
+  private readonly maps: Pick<ZoneTiles<unknown>, "follow">[] = [];
   private shown: Shape | undefined;
   private searches = 0;
   private last: LastSearch | undefined;
@@ -43,8 +55,8 @@ export class Finder<Of = Place> {
     private readonly zones: Zones,
     options: FinderOptions<Of, unknown> | UrlFinderOptions,
   ) {
+    this.source = sourceOf(options);
     this.options = checkedOptions(options);
-    this.limits = limitsOf(this.options, this.options.fetch.limits);
     this.cache = new Cache(options.maxAge ?? 0);
     this.shown = copyOf(options.previous ?? undefined);
     this.keeper = new ZoneKeeper(core, zones, this.options, this.shown);
@@ -58,21 +70,26 @@ export class Finder<Of = Place> {
   /** Finds the wanted places, nearest first. */
   async near(point: Position, options: NearOptions<Of> = {}): Promise<Found<Of>[]> {
     const [bounds, accuracy] = [boundsOf(options), accuracyOf(options)];
-    warnOfUnknownOptions("near", options, NEAR_OPTIONS);
+    refuseUnknownOptions("near", options, NEAR_OPTIONS);
     throwIfAborted(options.signal);
     const fix = coordinatesOf(point); // a copy, since the app may move its point meanwhile
     if (this.options.model != null) return this.nearInSpace(fix, bounds, options);
-    const zone = this.keeper.update(fix, accuracy);
-    this.shown = zone.zone;
-    for (const map of this.maps) map.follow(zone.box);
+    let zone = this.show(this.keeper.update(fix, accuracy));
     if (bounds.k === 0) return [];
     const [number, matchKey] = [++this.searches, keyOf([options.match ?? {}])];
-    const { server } = this.options.fetch;
-    const { fetched, kept } = await this.gatherer(bounds, options).forZone(zone.area, server);
+    const { server } = this.source;
+    const gatherer = this.gatherer(bounds, options);
+    const gather = () => gatherer.forZone(zone.area, server, zone.widening === 0);
+    const { fetched, kept } = await gather().catch(async (error: unknown) => {
+      if (!server || zone.widening === 0 || !isTooLarge(error)) throw error;
+      zone = this.keeper.zoneOf(fix, 0);
+      const gathered = await gather();
+      if (number === this.searches) this.show(this.keeper.keep(zone));
+      return gathered;
+    });
     // An earlier search may end after a later one.
     if (number > (this.last?.number ?? 0)) this.last = { number, zone, fetched, matchKey };
-    const candidates = { places: kept, reach: fetched.reach };
-    return refined(this.core, zone.area, candidates, movedInto(zone.box, fix), bounds);
+    return refined(this.core, zone.area, { places: kept, reach: fetched.reach }, fix, bounds);
   }
 
   /**
@@ -81,34 +98,38 @@ export class Finder<Of = Place> {
    */
   peek(point: Position, options: NearOptions<Of> = {}): Found<Of>[] | undefined {
     this.requireOneZone("peek");
-    const [bounds, accuracy] = [boundsOf(options), accuracyOf(options)];
-    warnOfUnknownOptions("peek", options, NEAR_OPTIONS);
+    const bounds = boundsOf(options);
+    refuseUnknownOptions("peek", options, NEAR_OPTIONS);
     const fix = coordinatesOf(point);
     this.zones.cell(fix); // This throws for a point that is not on the Earth.
     if (this.last?.matchKey === undefined) return undefined;
     const { zone, fetched, matchKey } = this.last;
-    const here = movedInto(zone.box, fix);
-    const isInside = here[0] === fix[0] && here[1] === fix[1];
-    if (!isInside && !mayBeInCell(zone, fix, accuracy)) return undefined;
+    if (`${movedInto(zone.box, fix)}` !== `${fix}`) return undefined;
     if (matchKey !== keyOf([options.match ?? {}])) return undefined;
-    return provenAnswer(this.core, zone, fetched, here, bounds, options);
+    return provenAnswer(this.core, zone, fetched, fix, bounds, options);
   }
 
   /**
-   * The point, or the nearest one in the zone and its margin. A map that is centred there needs
-   * only the zone's tiles. It is undefined before the first search.
+   * The point, or the nearest one in the zone and its margin. A map that is centred there has
+   * all its tiles. It is undefined before the first search.
    */
   withinZone(point: Position): [number, number] | undefined {
     return this.keeper.current && movedInto(this.keeper.current.box, coordinatesOf(point));
   }
 
-  /** Returns a source of map tiles that loads the same for everyone in the zone. */
+  /** Loads the map tiles of each zone, and returns a function that reads them from memory. */
   tiles<Loaded>(options: TileOptions<Loaded>): TileSource<Loaded> {
     this.requireOneZone("tiles");
     const map = new ZoneTiles(options);
     if (this.keeper.current) map.follow(this.keeper.current.box);
     this.maps.push(map);
     return map.source();
+  }
+
+  private show(zone: KeptZone): KeptZone {
+    this.shown = zone.zone;
+    for (const map of this.maps) map.follow(zone.box);
+    return zone;
   }
 
   private requireOneZone(method: string): void {
@@ -119,19 +140,10 @@ export class Finder<Of = Place> {
     );
   }
 
-  private gatherer(bounds: Bounds, { match, signal, where }: NearOptions<Of>): Gatherer {
-    const provider = new Provider(
-      this.options.fetch,
-      this.limits,
-      match,
-      signal,
-      this.options.clip,
-    );
-    return new Gatherer(this.core, this.zones, this.cache, provider, bounds, {
-      match,
-      signal,
-      where,
-    });
+  private gatherer(bounds: Bounds, { match, signal, where }: NearOptions<never>): Gatherer {
+    const provider = new Provider(this.source, match, signal);
+    const options = { match, signal, where };
+    return new Gatherer(this.core, this.zones, this.cache, provider, bounds, options);
   }
 
   private async nearInSpace(
@@ -143,11 +155,11 @@ export class Finder<Of = Place> {
     if (r == null) {
       throw new NvddError(NULL_NOT_ALLOWED, "a model needs r", "Its polygon must cover a radius.");
     }
-    const { model, n, iota, fetch } = this.options;
+    const { model, n, iota } = this.options;
     const space = this.zones.conceal(here, { r, n, model, iota });
     this.shown = this.zones.anonymityZone(space, r);
     if (bounds.k === 0) return [];
-    const candidates = await this.gatherer(bounds, options).inSpace(space, fetch.server);
+    const candidates = await this.gatherer(bounds, options).inSpace(space, this.source.server);
     return refined(this.core, space, candidates, here, bounds);
   }
 }

@@ -1,17 +1,23 @@
 // The options of a finder, and their checks.
-import type { Address } from "../adapters/http.js";
-import { anonymousNvddServer } from "../adapters/nvdd_server.js";
+import { serverAt } from "../adapters/endpoint.js";
+import type { Address, Transport } from "../adapters/http.js";
 import { partsOf } from "../core/wkb.js";
 import { invalid, strictly } from "../error.js";
 import type { Place, Shape } from "../geometry/geojson.js";
 import type { Cells } from "../geometry/zones.js";
-import type { Fetch, Limits, Reply } from "../providers/provider.js";
-import { warnOfUnknownOptions } from "../unknown_options.js";
+import {
+  limitsOf,
+  type Fetch,
+  type Limits,
+  type Reply,
+  type Source,
+} from "../providers/provider.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
 
 export interface SharedFinderOptions extends Limits {
   /** The size of the public cells in metres. Default: 500. With `cells`, it applies off the map. */
   iota?: number;
-  /** Metres by which the zone is grown, so that GPS noise does not change it. */
+  /** Metres by which the zone is grown, so that GPS noise does not change it. Default: 60. */
   slack?: number;
   /** Metres beyond the zone for which places are fetched too, so that `peek` goes on answering. */
   margin?: number;
@@ -19,6 +25,8 @@ export interface SharedFinderOptions extends Limits {
   cells?: Cells;
   /** A `finder.zone` that the app has stored. It is used for as long as it covers the point. */
   previous?: Shape | null;
+  /** Whether a browser keeps the zone over a reload, in its localStorage. Default: true. */
+  remember?: boolean;
   /** For how many milliseconds the places of a zone may be used again. */
   maxAge?: number;
   /** Sends a new random polygon of this model for each search, instead of a cell. It needs r. */
@@ -26,7 +34,7 @@ export interface SharedFinderOptions extends Limits {
   /** The number of sides of that polygon. Default: 5. */
   n?: number;
   /**
-   * Asks nvddServer for only the part of each line or polygon that the zone needs. Distances stay
+   * Asks the endpoint at `url` for only the part of each line or polygon that the zone needs. Distances stay
    * exact. It is for apps that do not draw the shapes.
    */
   clip?: boolean;
@@ -37,18 +45,25 @@ export interface FinderOptions<Of = Place, Result = Reply<Of>> extends SharedFin
 }
 
 export interface UrlFinderOptions extends SharedFinderOptions {
-  /** An endpoint such as nvdd-server's. It gets no cookie or referrer. `slack` defaults to 60. */
+  /** An endpoint such as nvdd-server's. It gets no cookie or referrer. */
   url: Address;
+  /** Sent with every request, such as an API key. They should be the same for all users. */
+  headers?: Record<string, string>;
+  /** Makes the requests in place of the global fetch. */
+  transport?: Transport;
 }
 
 const OPTIONS: (keyof FinderOptions | keyof UrlFinderOptions)[] = [
   "url",
+  "headers",
+  "transport",
   "fetch",
   "iota",
   "slack",
   "margin",
   "cells",
   "previous",
+  "remember",
   "maxAge",
   "model",
   "n",
@@ -60,28 +75,34 @@ const OPTIONS: (keyof FinderOptions | keyof UrlFinderOptions)[] = [
   "maxDegrees",
 ];
 /** In metres: four times the noise of a good fix. */
-const SLACK_WITH_URL = 60;
+const DEFAULT_SLACK = 60;
 const LARGEST_MARGIN = 200_000;
 
-type Checked = FinderOptions<unknown, unknown>;
+type Given = Partial<FinderOptions<unknown, unknown> & UrlFinderOptions>;
 
-function withFetch(options: Checked | UrlFinderOptions): Checked {
-  const { fetch, url } = (options ?? {}) as Partial<Checked & UrlFinderOptions>;
+export function sourceOf(options: Given = {}): Source {
+  const { fetch, url, headers, transport, clip, limit } = options ?? {};
   if (fetch != null && url != null) throw invalid("give url or fetch, not both");
-  if (typeof fetch === "function") return options as Checked;
+  if (typeof fetch === "function") {
+    if (headers || transport || clip) throw invalid("headers, transport and clip need url");
+    const isSure = fetch.isThorough || limit != null;
+    return { fetch, limits: limitsOf(options, fetch.limits), largestWhole: isSure ? Infinity : 0 };
+  }
   if (fetch != null || typeof ((url as URL)?.href ?? url) !== "string") {
     throw invalid(
       "fetch must be a function",
       "For an endpoint such as nvdd-server's, give url instead.",
     );
   }
-  const slack = options.slack ?? (options.model == null ? SLACK_WITH_URL : undefined);
-  return { ...options, slack, fetch: anonymousNvddServer(url as Address) };
+  if (transport != null && typeof transport !== "function") {
+    throw invalid("transport must be a function");
+  }
+  const server = serverAt(url as Address, headers, transport);
+  return { server, clip, limits: limitsOf(options), largestWhole: Infinity };
 }
 
-export function checkedOptions(given: Checked | UrlFinderOptions): Checked {
-  const options = withFetch(given);
-  warnOfUnknownOptions("finder", given, OPTIONS);
+export function checkedOptions(options: Given): SharedFinderOptions {
+  refuseUnknownOptions("finder", options, OPTIONS);
   const { maxAge, model, n, cells, slack, previous, margin } = options;
   if (!(strictly(maxAge ?? 0) >= 0)) throw invalid("maxAge must not be negative");
   if (!(strictly(margin ?? 0) >= 0 && (margin ?? 0) <= LARGEST_MARGIN)) {
@@ -95,5 +116,5 @@ export function checkedOptions(given: Checked | UrlFinderOptions): Checked {
       "Those options and margin keep one zone, and a model draws a new one for each search.",
     );
   }
-  return options;
+  return model == null ? { ...options, slack: slack ?? DEFAULT_SLACK } : options;
 }

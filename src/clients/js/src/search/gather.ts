@@ -4,7 +4,7 @@
 // the options and the places.
 import { keyOf, type Cache } from "./cache.js";
 import type { Core } from "../core/calls.js";
-import { LIMIT_EXCEEDED, NvddError } from "../error.js";
+import { isTooLarge } from "../error.js";
 import { boxAround } from "../geometry/boxes.js";
 import { boxOf, type Box, type Geometry, type Shape } from "../geometry/geojson.js";
 import type { Provider, ZoneServer } from "../providers/provider.js";
@@ -32,7 +32,7 @@ export class Gatherer {
     private readonly cache: Cache<Fetched>,
     private readonly provider: Provider,
     private readonly bounds: Bounds,
-    private readonly options: NearOptions,
+    private readonly options: NearOptions<never>,
   ) {}
 
   /** For a concealing space, which covers r already. */
@@ -43,8 +43,12 @@ export class Gatherer {
     return { places: tested(places, this.options).kept, reach: 0 };
   }
 
-  async forZone(zone: Shape, server?: ZoneServer): Promise<Gathered> {
-    if (server) return this.fromServer(zone, server);
+  /** Unless `mayRoundFinely`, the first reply that would be too large is an error. */
+  async forZone(zone: Shape, server?: ZoneServer, mayRoundFinely = true): Promise<Gathered> {
+    if (server) {
+      const roundedFinely = mayRoundFinely ? server.roundedFinely : server.rounded;
+      return this.fromServer(zone, { ...server, roundedFinely });
+    }
     const { r, k } = this.bounds;
     const inReach = async (reach: number): Promise<Fetched> => ({
       places: await this.provider.placesIn(this.zones.cover(zone, reach)),
@@ -124,7 +128,7 @@ export class Gatherer {
     const [coarse, fine] = [server.rounded(bounds), server.roundedFinely(bounds)];
     const isFiner = fine.k < coarse.k || (fine.r < coarse.r && fine.r < EVERYWHERE);
     return ask(coarse).catch((error: unknown) => {
-      if (isFiner && error instanceof NvddError && error.code === LIMIT_EXCEEDED) return ask(fine);
+      if (isFiner && isTooLarge(error)) return ask(fine);
       throw error;
     });
   }

@@ -11,6 +11,11 @@ export interface RefineOptions<Of = Place> {
   r?: number;
   k?: number;
   /**
+   * An object of values that properties must equal. An endpoint also takes lists and operators, as
+   * in SQL. Your own `fetch` is given it unchanged.
+   */
+  match?: unknown;
+  /**
    * A test that runs on the device, before the k nearest are chosen. It must not use the position,
    * because it decides whether more requests are needed.
    */
@@ -18,15 +23,10 @@ export interface RefineOptions<Of = Place> {
 }
 
 export interface NearOptions<Of = Place> extends RefineOptions<Of> {
-  /**
-   * Passed to `fetch` unchanged. For an adapter, an object of values that properties must equal.
-   * nvddServer also takes lists and operators, as in SQL.
-   */
-  match?: unknown;
   signal?: Signal;
   /**
-   * The radius in metres that the phone reports with the fix. A poor fix then does not change the
-   * zone. It is never sent.
+   * The radius in metres that the phone reports with the fix. A poor fix widens the zone, by 250
+   * or 1,000 m, so that its noise does not show the server a second cell.
    */
   accuracy?: number | null;
 }

@@ -32,15 +32,6 @@ export function rangeSeenFrom(box: Box, z: number, [width, height]: [number, num
   return { z, x, y, columns, rows: Math.min(Math.floor(bottom + height / 2) + 1, 2 ** z) - y };
 }
 
-/** The block that has the tile, in a fixed grid of blocks that are at least as large as the box. */
-export function blockOf(box: Box, [z, x, y]: Tile): Range {
-  const [left, top, right, bottom] = onGrid(box, z);
-  const [wide, high] = [right - left, bottom - top].map((size) => Math.max(Math.ceil(size), 1));
-  const [first, second] = [x - (x % wide), y - (y % high)];
-  const [columns, rows] = [Math.min(wide, 2 ** z - first), Math.min(high, 2 ** z - second)];
-  return { z, x: first, y: second, columns, rows };
-}
-
 export function wrapped(x: number, z: number): number {
   return ((x % 2 ** z) + 2 ** z) % 2 ** z;
 }

@@ -1,161 +1,158 @@
 // Loads a map's tiles for a whole zone, so that the tile server learns no more than the zone.
 //
-// The zone's *set* at a zoom is every tile that a view could show, with its centre anywhere in the
-// zone. A set is loaded whole, in a fixed order. Any other tile is loaded with its whole *block*.
-import { invalid, LIMIT_EXCEEDED, NvddError, strictly, WRONG_SET_UP } from "../error.js";
+// Only a search starts a load. The map reads from memory, so no pan, pinch or broken tile can cause
+// a request.
+import { invalid, strictly } from "../error.js";
 import type { Box } from "../geometry/geojson.js";
-import { warnOfUnknownOptions } from "../unknown_options.js";
-import { blockOf, rangeSeenFrom, tilesIn, wrapped, type Tile } from "./grid.js";
+import { withDeadline, type Signal } from "../providers/signal.js";
+import { refuseUnknownOptions } from "../unknown_options.js";
+import { rangeSeenFrom, tilesIn, wrapped, type Tile } from "./grid.js";
 
 export type Viewport = readonly [width: number, height: number];
 
 export interface TileOptions<Loaded> {
   /** Loads one tile. It must not use the position, and should send no cookie. */
-  load(z: number, x: number, y: number): Loaded | PromiseLike<Loaded>;
+  load(z: number, x: number, y: number, signal: Signal): Loaded | PromiseLike<Loaded>;
   /** The size of the map, in CSS pixels. */
   viewport: Viewport;
+  /** The zooms whose tiles are loaded. Default: 8, 11 and 14. */
+  zooms?: readonly number[];
   /** The size of a tile on the screen, at its own zoom. Default: 512. */
   tileSize?: number;
-  /** Whether the user can turn the map. Default: false. */
-  turns?: boolean;
-  /**
-   * How many times wider and higher than the viewport a view can be. Default: 1. A map that shows
-   * raster tiles between two zooms needs 1.5, and one that can be tilted needs more.
-   */
-  overscan?: number;
-  /** The most tiles in a set. Default: 64. */
-  maxTiles?: number;
+  /** Is called when new tiles can be read. The map should then draw again. */
+  onLoad?(): void;
+}
+
+export interface LoadedTile<Loaded> {
+  z: number;
+  x: number;
+  y: number;
+  /** What `load` gave. */
+  data: Loaded;
 }
 
 export interface TileSource<Loaded> {
-  /** Gives what `load` gave for the tile. */
-  (z: number, x: number, y: number): Promise<Loaded>;
-  /** Call this when the map changes its size. */
+  /** Gives that tile, or else the finest one in memory that holds it. It makes no request. */
+  (z: number, x: number, y: number): LoadedTile<Loaded> | undefined;
+  /** Call this when the map changes its size. It takes effect at the next search. */
   resize(viewport: Viewport): void;
 }
 
-const OPTIONS = ["load", "viewport", "tileSize", "turns", "overscan", "maxTiles"];
+const OPTIONS = ["load", "viewport", "zooms", "tileSize", "onLoad"];
 /** In pixels. A viewport is rounded up to a multiple of this, so that it does not mark its user. */
 const VIEWPORT_STEP = 256;
-const MOST_BLOCKS = 64;
-
-/** Tiles that are loaded together, by their keys. */
-interface Batch<Loaded> {
-  tiles: Map<string, Promise<Loaded>>;
-  ended: Promise<unknown>;
-}
-
-const keyOf = (tile: Tile): string => tile.join("/");
+/** A zoom at which a zone needs more tiles than this gives way to a coarser one. */
+const MOST_TILES = 256;
+/** A browser opens six connections to a server. Tiles that hang must leave some for the searches. */
+const MOST_IN_FLIGHT = 2;
+/** In milliseconds. */
+const TIMEOUT = 10_000;
 
 export class ZoneTiles<Loaded> {
-  private box: Box | undefined;
   private view: [number, number];
-  /** By zoom. */
-  private readonly sets = new Map<number, Batch<Loaded>>();
-  private readonly blocks = new Map<string, Batch<Loaded>>();
-  private readonly failed = new WeakSet<Promise<Loaded>>();
+  private readonly zooms: number[];
+  private wanted = new Map<string, Tile>();
+  private queue: Tile[] = [];
+  private readonly inFlight = new Set<string>();
+  private readonly failed = new Set<string>();
+  private readonly loaded = new Map<string, Loaded>();
+  private readable = new Map<string, Loaded>();
 
   constructor(private readonly options: TileOptions<Loaded>) {
     if (typeof options?.load !== "function") throw invalid("load must be a function");
-    warnOfUnknownOptions("tiles", options, OPTIONS);
-    for (const name of ["tileSize", "overscan", "maxTiles"] as const) {
-      if (!(strictly(options[name] ?? 1) >= 1)) throw invalid(`${name} must be at least 1`);
+    refuseUnknownOptions("tiles", options, OPTIONS);
+    const { tileSize = 512, zooms = [8, 11, 14] } = options;
+    if (!(strictly(tileSize) >= 1)) throw invalid("tileSize must be at least 1");
+    const isZoom = (z: number): boolean => Number.isInteger(z) && z >= 0 && z <= 30;
+    if (!Array.isArray(zooms) || zooms.length === 0 || !zooms.every(isZoom)) {
+      throw invalid("zooms must be a list of whole numbers from 0 to 30");
     }
+    this.zooms = [...zooms].sort((a, b) => a - b);
     this.view = this.inTiles(options.viewport);
   }
 
   source(): TileSource<Loaded> {
-    const resize = (viewport: Viewport): void => {
-      const [last, next] = [this.view, this.inTiles(viewport)];
-      this.view = next;
-      if (this.box && `${last}` !== `${next}`) this.follow(this.box);
-    };
-    return Object.assign((z: number, x: number, y: number) => this.tile(z, x, y), { resize });
+    const resize = (viewport: Viewport): void => void (this.view = this.inTiles(viewport));
+    return Object.assign((z: number, x: number, y: number) => this.read(z, x, y), { resize });
   }
 
-  /**
-   * The finder calls this at each search. The sets are brought up to date at once, and failed tiles
-   * are tried again. To wait until the map asks for a tile would show where the user is by then.
-   */
+  /** The finder calls this at each search. Tiles that failed before are tried again, at the end. */
   follow(box: Box): void {
-    this.box = box;
-    for (const [key, { tiles }] of this.blocks) {
-      if ([...tiles.values()].some((tile) => this.failed.has(tile))) this.blocks.delete(key);
+    const tiles = this.zooms.flatMap((z) => this.tilesSeenFrom(box, z));
+    this.wanted = new Map(tiles.map((tile) => [`${tile}`, tile]));
+    for (const known of [this.loaded, this.failed]) {
+      for (const key of known.keys()) if (!this.wanted.has(key)) known.delete(key);
     }
-    for (const z of [...this.sets.keys()].sort((a, b) => a - b)) {
-      if (this.isTooLarge(box, z)) this.sets.delete(z);
-      else this.loadSet(box, z);
-    }
+    const keys = [...this.wanted.keys()].filter((key) => !this.failed.has(key));
+    this.queue = [...keys, ...this.failed]
+      .filter((key) => !this.loaded.has(key) && !this.inFlight.has(key))
+      .map((key) => this.wanted.get(key) as Tile);
+    this.loadMore();
+  }
+
+  private tilesSeenFrom(box: Box, z: number): Tile[] {
+    const range = rangeSeenFrom(box, z, this.view);
+    return range.columns * range.rows > MOST_TILES
+      ? this.tilesSeenFrom(box, z - 1)
+      : tilesIn(range);
   }
 
   private inTiles(viewport: Viewport): [number, number] {
-    const { tileSize = 512, turns = false, overscan = 1 } = this.options;
     const sides = [viewport?.[0], viewport?.[1]];
     if (!sides.every((side) => Number.isFinite(side) && side >= 0)) {
       throw invalid("viewport must be [width, height] in pixels");
     }
     const [width, height] = sides.map(
-      (side) => (Math.ceil(side / VIEWPORT_STEP) * VIEWPORT_STEP * overscan) / tileSize,
+      (side) => (Math.ceil(side / VIEWPORT_STEP) * VIEWPORT_STEP) / (this.options.tileSize ?? 512),
     );
-    return turns ? [Math.hypot(width, height), Math.hypot(width, height)] : [width, height];
+    return [width, height];
   }
 
-  private isTooLarge(box: Box, z: number): boolean {
-    const { columns, rows } = rangeSeenFrom(box, z, this.view);
-    return columns * rows > (this.options.maxTiles ?? 64);
-  }
-
-  private async tile(z: number, x: number, y: number): Promise<Loaded> {
-    if (![z, x, y].every(Number.isInteger) || z < 0 || z > 30 || y < 0 || y >= 2 ** z) {
+  private read(zoom: number, column: number, row: number): LoadedTile<Loaded> | undefined {
+    if (![zoom, column, row].every(Number.isInteger) || zoom > 30) {
       throw invalid("there is no such tile", "Pass z, x and y as numbers.");
     }
-    if (!this.box) {
-      throw new NvddError(
-        WRONG_SET_UP,
-        "the finder has no zone yet",
-        "Call near before you show the map.",
-      );
+    for (
+      let [z, x, y] = [zoom, wrapped(column, zoom), row];
+      z >= 0;
+      [z, x, y] = [z - 1, x >> 1, y >> 1]
+    ) {
+      const key = `${[z, x, y]}`;
+      if (this.readable.has(key)) return { z, x, y, data: this.readable.get(key) as Loaded };
     }
-    if (this.isTooLarge(this.box, z)) {
-      throw new NvddError(
-        LIMIT_EXCEEDED,
-        `the zone needs more than ${this.options.maxTiles ?? 64} tiles at zoom ${z}`,
-        "Cap the source's zoom, and let the map enlarge those tiles. The limit is maxTiles.",
-      );
-    }
-    const tile: Tile = [z, wrapped(x, z), y];
-    // The set is loaded whichever tile is asked for, so that a pan does not decide that.
-    const set = this.sets.get(z) ?? this.loadSet(this.box, z);
-    const { tiles, ended } = set.tiles.has(keyOf(tile)) ? set : this.blockWith(this.box, tile, set);
-    await ended;
-    return tiles.get(keyOf(tile)) as Promise<Loaded>;
+    return undefined;
   }
 
-  private loadSet(box: Box, z: number): Batch<Loaded> {
-    const set = this.batchOf(tilesIn(rangeSeenFrom(box, z, this.view)), this.sets.get(z));
-    this.sets.set(z, set);
-    return set;
-  }
-
-  private blockWith(box: Box, tile: Tile, set: Batch<Loaded>): Batch<Loaded> {
-    const range = blockOf(box, tile);
-    const key = JSON.stringify(range);
-    const block = this.blocks.get(key) ?? this.batchOf(tilesIn(range), set);
-    this.blocks.delete(key); // a Map keeps its order, so the first is the least recently used
-    this.blocks.set(key, block);
-    if (this.blocks.size > MOST_BLOCKS) this.blocks.delete([...this.blocks.keys()][0]);
-    return block;
-  }
-
-  /** The tiles that `earlier` has are not loaded again, unless they failed. */
-  private batchOf(list: Tile[], earlier?: Batch<Loaded>): Batch<Loaded> {
-    const tiles = new Map<string, Promise<Loaded>>();
-    for (const tile of list) {
-      const known = earlier?.tiles.get(keyOf(tile));
-      const load = async (): Promise<Loaded> => this.options.load(...tile);
-      tiles.set(keyOf(tile), known && !this.failed.has(known) ? known : load());
+  private loadMore(): void {
+    while (this.queue.length > 0 && this.inFlight.size < MOST_IN_FLIGHT) {
+      void this.loadOne(this.queue.shift() as Tile);
     }
-    const ends = [...tiles.values()].map((tile) => tile.catch(() => this.failed.add(tile)));
-    return { tiles, ended: Promise.all(ends) };
+  }
+
+  private async loadOne(tile: Tile): Promise<void> {
+    const [key, controller] = [`${tile}`, new AbortController()];
+    const giveUp = (): never => {
+      controller.abort();
+      throw new Error("too slow");
+    };
+    this.inFlight.add(key);
+    this.failed.delete(key);
+    try {
+      const loading = (async () => this.options.load(...tile, controller.signal))();
+      this.loaded.set(key, await withDeadline(loading, TIMEOUT, giveUp));
+    } catch {
+      this.failed.add(key);
+    }
+    this.inFlight.delete(key);
+    this.loadMore();
+    // Drawing takes a time that depends on the view, and would delay the next request. So the map
+    // gets the tiles when all have ended, unless the server makes it wait.
+    if (this.inFlight.size === 0 || controller.signal.aborted) this.handOver();
+  }
+
+  private handOver(): void {
+    if ([...this.loaded.keys()].every((key) => this.readable.has(key))) return;
+    this.readable = new Map(this.loaded);
+    this.options.onLoad?.();
   }
 }

@@ -1,23 +1,14 @@
-// The adapter for an endpoint that runs the SQL function nvdd_serve. Such a server finds the
+// Asks an endpoint that runs the SQL function nvdd_serve. Such a server finds the
 // candidates of a whole zone by itself, so a search takes one request.
 //
 // Everyone in a cell must send the very same URL, so that an HTTP cache can answer them. That is
 // why the numbers are rounded, and `match` is written in one way.
 import { invalid, NvddError } from "../error.js";
-import type { Box, Place } from "../geometry/geojson.js";
+import type { Box } from "../geometry/geojson.js";
 import type { ServerRequest, ZoneServer } from "../providers/provider.js";
 import { failure, featuresIn, HttpFailure, placedAmong, type Member } from "../providers/reply.js";
 import { EVERYWHERE, type Bounds } from "../search/options.js";
-import {
-  adapterOf,
-  ask,
-  decimal,
-  listOf,
-  type Adapter,
-  type AdapterOptions,
-  type Address,
-  type Sending,
-} from "./http.js";
+import { ask, decimal, listOf, type Address, type Transport } from "./http.js";
 
 /** Every parameter of the protocol, in the order in which a query must list them. */
 const PARAMETERS = ["zone", "space", "r", "k", "match", "clip"] as const;
@@ -120,26 +111,21 @@ function roundedTo({ r, k }: Bounds, radiusSteps: number[], countSteps: number[]
   };
 }
 
-/**
- * `endpoint` is its address, such as https://example.org/places. A page's cookies go to an endpoint
- * of its own origin. The finder's option `url` sends none.
- */
-export function nvddServer(endpoint: Address, { headers = {} }: AdapterOptions = {}): Adapter {
-  return adapterFor(endpoint, headers, {});
-}
-
-/** The same, with no cookie and no referrer. */
-export function anonymousNvddServer(endpoint: Address): Adapter {
-  return adapterFor(endpoint, {}, { credentials: "omit", referrerPolicy: "no-referrer" });
-}
-
-function adapterFor(endpoint: Address, headers: Record<string, string>, more: Sending): Adapter {
+/** `endpoint` is its address, such as https://example.org/places. */
+export function serverAt(
+  endpoint: Address,
+  headers: Record<string, string> = {},
+  transport?: Transport,
+): ZoneServer {
+  const sending = { referrerPolicy: "no-referrer" } as const;
   const get = async (area: Values, request: ServerRequest): Promise<Member[]> => {
     const query = queryOf(area, request);
     const url = withQuery(endpoint, query);
-    const reply = await ask(url, headers, request.signal, more).catch((error: unknown) => {
-      throw refusalIn(error) ?? error;
-    });
+    const reply = await ask(url, headers, request.signal, sending, transport).catch(
+      (error: unknown) => {
+        throw refusalIn(error) ?? error;
+      },
+    );
     if (sortedParametersOf(reply.query) === sortedParametersOf(query))
       return placedAmong(featuresIn(reply));
     throw failure(
@@ -147,7 +133,7 @@ function adapterFor(endpoint: Address, headers: Record<string, string>, more: Se
       "The endpoint must send the body of nvdd_serve. A cache needs the query string in its key.",
     );
   };
-  const server: ZoneServer = {
+  return {
     rounded: (bounds) => roundedTo(bounds, RADIUS_STEPS, COUNT_STEPS),
     roundedFinely: (bounds) => roundedTo(bounds, FINE_STEPS, FINE_STEPS),
     forZone(box, { r, k }, request) {
@@ -157,9 +143,4 @@ function adapterFor(endpoint: Address, headers: Record<string, string>, more: Se
     },
     inSpace: (ring, request) => get({ space: ring.flat().map(decimal).join() }, request),
   };
-  // An app that wraps the adapter in a function of its own gets the places of one box at a time.
-  const adapter = adapterOf({}, async (request) => ({
-    features: (await server.forZone(request.bbox, { r: 0, k: Infinity }, request)) as Place[],
-  }));
-  return Object.assign(adapter, { server });
 }
