@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import takewhile
 
 import pytest
 from protocol_vectors import cases_of
@@ -33,15 +34,17 @@ def test_cells(database, specified):
 
 
 def test_zones(database, specified):
-    """SQL knows no accuracy, and does not check a stored zone."""
+    """SQL knows no accuracy, and neither takes a zone that an app has stored."""
     cases = [case for case in cases_of("zones") if "previous" not in case["finder"]]
     assert len(cases) > 10
     for case in cases:
         iota, slack = case["finder"].get("iota", 500), case["finder"].get("slack", 60)
-        first, previous = case["fixes"][0], None
-        cell = specified["cell"](*first["position"], iota)
-        assert specified["grown"](cell, slack) == first["zone"], case["name"]
-        for fix in (fix for fix in case["fixes"] if "accuracy" not in fix):
+        kept = previous = None
+        for fix in case["fixes"]:
+            accuracy = fix.get("accuracy", 0)
+            kept = specified["next_zone"](kept, *fix["position"], accuracy, iota, slack)
+            assert specified["grown"](*kept) == fix["zone"], case["name"]
+        for fix in takewhile(lambda fix: "accuracy" not in fix, case["fixes"]):
             arguments = (*fix["position"], iota, slack, previous)
             box, previous = database.execute(BOX_OF_ZONE, arguments).fetchone()
             assert box == fix["zone"], case["name"]
@@ -75,7 +78,7 @@ def test_answers(database, case):
               FROM nvdd_near(NULL::places, ST_Point(%s, %s, 4326), r => %s, k => %s)"""
     for answer in case["answers"]:
         assert {index for index, _ in answer["found"] or []} <= served
-        if answer["found"] is not None and "accuracy" not in answer:
+        if answer["found"] is not None:
             arguments = (*answer["position"], case["search"].get("r"), case["search"].get("k"))
             expected = [(index, pytest.approx(d, abs=0.02)) for index, d in answer["found"]]
             assert database.execute(near, arguments).fetchall() == expected

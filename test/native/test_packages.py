@@ -99,13 +99,14 @@ def test_printing_a_finder_or_a_search_shows_no_position(client):
     assert "Search" in result["printed"] and not re.search(r"9441|1713", result["printed"])
 
 
-def test_the_own_position_of_a_poor_fix_has_an_answer_and_a_long_id_is_kept(client):
-    query = cases_of("queries")[1]["query"]
-    reply = reply_with(query, [{"type": "Point", "coordinates": [24.962, 60.171]}])
-    reply = web_stack.replaced(reply, '"id": 0', '"id": 617700169958293503')
-    poor = {"position": [24.965, 60.171], "accuracy": 100, "k": 10, "reply": reply}
-    ((_, result),) = client.run([{"finder": {}, "searches": [{"position": HERE, "k": 10}, poor]}])
-    assert result["answers"] == [[[617700169958293503, pytest.approx(1.585, abs=0.001)]]]
+def test_a_poor_fix_is_answered_where_it_is_and_a_long_id_is_kept(client):
+    searches = [{"position": HERE, "k": 10}, {"position": [24.965, 60.171], "k": 10}]
+    searches[1]["accuracy"] = 100
+    ((_, asked),) = client.run([{"finder": {}, "searches": searches}])
+    reply = reply_with(asked["query"], [{"type": "Point", "coordinates": [24.962, 60.171]}])
+    searches[1]["reply"] = web_stack.replaced(reply, '"id": 0', '"id": 617700169958293503')
+    ((_, result),) = client.run([{"finder": {}, "searches": searches}])
+    assert result["answers"] == [[[617700169958293503, pytest.approx(166.537, abs=0.02)]]]
 
 
 def test_the_languages_own_linter_and_formatter_pass(client):

@@ -99,7 +99,7 @@ def assert_same_answers(client, npm, database, table, people):
     for person, (result,) in zip(people, client.run(people), strict=True):
         (search,) = person["searches"]
         search["reply"] = one(database, serve, [result["query"]])
-        search["near"] = [[*near(chance, search["position"], 900), 0] for _ in range(2)]
+        search["near"] = [near(chance, search["position"], 900) for _ in range(2)]
     count = 0
     for person, (own,), (other,) in zip(people, client.run(people), npm.run(people), strict=True):
         described = {**person["searches"][0], "reply": "..."}

@@ -62,7 +62,7 @@ def check_answers(client):
     cases = cases_of("answers")
     people = []
     for case in cases:
-        near = [[*each["position"], each.get("accuracy", 0)] for each in case["answers"][1:]]
+        near = [each["position"] for each in case["answers"][1:]]
         search = {**case["search"], "reply": reply_with(case["query"], case["places"])}
         people.append({"finder": case["finder"], "searches": [{**search, "near": near}]})
     for case, (result,) in zip(cases, client.run(people), strict=True):

@@ -37,9 +37,9 @@ private fun search(finder: Finder, given: JSONObject): Map<String, Any?> {
     val result = mapOf("zone" to zone, "query" to search.query, "finer" to search.finer?.query)
     val reply = given.opt("reply") as String? ?: return result
     val places = search.accept(reply)
-    val fixes = listOf(listOf(lon, lat, 0.0)) + items(given.optJSONArray("near")).map(::numbers)
-    val answers = fixes.map { (x, y, accuracy) ->
-        places.near(x, y, accuracy)?.map { listOf(it.properties.opt("id"), it.distance) }
+    val fixes = listOf(listOf(lon, lat)) + items(given.optJSONArray("near")).map(::numbers)
+    val answers = fixes.map { (x, y) ->
+        places.near(x, y)?.map { listOf(it.properties.opt("id"), it.distance) }
     }
     val seconds = (given.opt("rounds") as Int?)?.let { rounds ->
         listOf(

@@ -62,8 +62,8 @@ func search(_ finder: Finder, _ given: Request) throws -> [String: Any?] {
   guard let reply = given.reply.map({ Data($0.utf8) }) else { return result }
   let places = try search.accept(reply)
   result["printed"] = "\(finder) \(search) \(places)"
-  result["answers"] = try ([[lon, lat, 0]] + (given.near ?? [])).map { fix in
-    let answer = try places.near(longitude: fix[0], latitude: fix[1], accuracy: fix[2])
+  result["answers"] = try ([[lon, lat]] + (given.near ?? [])).map { fix in
+    let answer = try places.near(longitude: fix[0], latitude: fix[1])
     return answer?.map { [$0.properties["id"], $0.distance] }
   }
   if let rounds = given.rounds {

@@ -41,14 +41,11 @@ Json search(Finder finder, Json given) {
     final others = (given['near'] as List<Object?>? ?? []).map(numbers);
     result['printed'] = '$finder $search $places';
     result['answers'] = [
-      for (final [x, y, accuracy] in [
-        [lon, lat, 0.0],
+      for (final [x, y] in [
+        [lon, lat],
         ...others,
       ])
-        places
-            .near(x, y, accuracy: accuracy)
-            ?.map((found) => [found.properties['id'], found.distance])
-            .toList(),
+        places.near(x, y)?.map((found) => [found.properties['id'], found.distance]).toList(),
     ];
     if (given['rounds'] case final int rounds) {
       result['seconds'] = [

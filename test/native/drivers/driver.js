@@ -34,9 +34,7 @@ async function search(finder, { position, reply, status = 200, near = [], ...opt
   });
   const result = { zone: boxOf(finder.zone), query: queries[0], finer: queries[1] ?? null };
   if (reply === undefined) return result;
-  const others = near.map(([lon, lat, accuracy]) =>
-    finder.peek([lon, lat], { ...options, accuracy }),
-  );
+  const others = near.map((point) => finder.peek(point, options));
   const listed = (found) => found?.map(({ place, distance }) => [place.properties.id, distance]);
   return { ...result, answers: [own, ...others].map((found) => listed(found) ?? null) };
 }

@@ -25,7 +25,7 @@ final class NvddException implements Exception {
 }
 
 /// A box in degrees. If it crosses ±180°, its west is greater than its east.
-typedef Zone = ({double west, double south, double east, double north});
+typedef NvddZone = ({double west, double south, double east, double north});
 
 /// A place, and its distance in metres. The geometry is GeoJSON.
 typedef Found = ({double distance, Map<String, Object?> properties, Map<String, Object?> geometry});
@@ -33,7 +33,13 @@ typedef Found = ({double distance, Map<String, Object?> properties, Map<String, 
 /// Keeps the zone of one person, and prepares their searches.
 final class Finder {
   /// `previous` is a [zone] that the app has stored.
-  Finder({this.iota = 500, this.slack = 60, this.margin = 0, this.clip = false, Zone? previous}) {
+  Finder({
+    this.iota = 500,
+    this.slack = 60,
+    this.margin = 0,
+    this.clip = false,
+    NvddZone? previous,
+  }) {
     _require(iota >= 0.1 && iota <= 200000, 'iota must be from 0.1 to 200000 metres');
     _require(slack >= 0 && slack <= 200000, 'slack must be from 0 to 200000 metres');
     _require(margin >= 0 && margin <= 200000, 'margin must be from 0 to 200000 metres');
@@ -41,7 +47,10 @@ final class Finder {
     _require(previous.isValid, 'previous must be a zone in degrees');
     // The app may have raised iota since. Then the stored zone is too small to be used.
     final cell = _cellAt(previous.middle, iota);
-    if (previous.holds(cell)) _kept = _KeptZone(previous, cell, margin);
+    if (!previous.holds(cell)) return;
+    final widened = _widenings.map((metres) => _KeptZone(cell.grown(slack), metres, margin));
+    _kept = widened.where((it) => it.zone == previous).firstOrNull;
+    _kept ??= _KeptZone(previous, 0, margin);
   }
 
   /// A cell has at least the area of a circle of this many metres.
@@ -59,12 +68,12 @@ final class Finder {
   _KeptZone? _kept;
 
   /// The zone that the next search keeps, for as long as it covers the position.
-  Zone? get zone => _kept?.zone;
+  NvddZone? get zone => _kept?.zone;
 
   /// Prepares a search for the places within `r` metres, the `k` nearest, or both.
   ///
-  /// The server sees `match`. `accuracy` is the radius that the phone reports with its fix. It keeps
-  /// a poor fix from changing the zone, and is never sent.
+  /// The server sees `match`. `accuracy` is the radius that the phone reports with its fix. A poor fix
+  /// widens the zone, so that its noise does not show the server a second cell.
   Search search(
     double longitude,
     double latitude, {
@@ -73,29 +82,40 @@ final class Finder {
     Map<String, Object?> match = const {},
     double accuracy = 0,
   }) {
-    final fix = _Fix(longitude, latitude, accuracy);
+    final fix = _positionOf(longitude, latitude);
+    _require(accuracy >= 0 && accuracy.isFinite, 'accuracy must be finite and not negative');
     if (r == null && k == null) throw NvddException._('22004', 'give r, k or both');
     _require(r == null || r >= 0, 'r must not be negative or NaN');
     _require(k == null || (k >= 1 && k <= 1000000000), 'k must be from 1 to 1000000000');
     final ending =
         (match.isEmpty ? '' : '&match=${_percentEncoded(_canonicalJson(match))}') +
         (clip ? '&clip=true' : '');
-    var kept = _kept;
-    if (kept == null || !(kept.zone.covers(fix.point) || kept.mayHold(fix))) {
-      final cell = _cellAt(fix.point, iota);
-      _kept = kept = _KeptZone(cell.grown(slack), cell, margin);
+    final needed = _widenings.where((it) => 2.5 * accuracy <= slack + it).firstOrNull ?? 1000;
+    final own = _cellAt(fix, iota).grown(slack);
+    var now = _KeptZone(own, needed, margin);
+    if (_kept case final last?) {
+      // A zone that became narrower again would show who is in the strip between the two.
+      final widened = _KeptZone(last.narrow, max(last.widening, needed), margin);
+      if (widened.zone.covers(fix)) now = widened;
     }
+    _kept = now;
     final radius = r ?? double.infinity;
-    final coarse = _queryOf(kept.area, radius, k, _radiusSteps, _countSteps) + ending;
-    final fine = _queryOf(kept.area, radius, k, _fineSteps, _fineSteps) + ending;
-    final finer = fine == coarse ? null : Search._(fine, null, kept, fix, radius, k);
-    return Search._(coarse, finer, kept, fix, radius, k);
+    String coarseOf(_KeptZone it) => _queryOf(it.area, radius, k, _radiusSteps, _countSteps);
+    Search searchOf(_KeptZone it, void Function()? onAccepted) {
+      final (coarse, fine) = (coarseOf(it), _queryOf(it.area, radius, k, _fineSteps, _fineSteps));
+      final finer = Search._(fine + ending, null, it, radius, k, onAccepted);
+      return Search._(coarse + ending, fine == coarse ? null : finer, it, radius, k, onAccepted);
+    }
+
+    if (now.widening == 0) return searchOf(now, null);
+    final narrow = _KeptZone(own, 0, margin);
+    return Search._(coarseOf(now) + ending, searchOf(narrow, () => _kept = narrow), now, radius, k);
   }
 }
 
 /// One request to an endpoint.
 final class Search {
-  Search._(this.query, this.finer, this._kept, this._fix, this._r, this._k);
+  Search._(this.query, this.finer, this._kept, this._r, this._k, [this._onAccepted]);
 
   /// The finished query string. Put it after the `?` as it is, since a URL builder would change it.
   final String query;
@@ -104,7 +124,7 @@ final class Search {
   final Search? finer;
 
   final _KeptZone _kept;
-  final _Fix _fix;
+  final void Function()? _onAccepted;
   final double _r;
   final int? _k;
 
@@ -123,6 +143,7 @@ final class Search {
     }
     if (reply case {'query': final String echo} when _meaningOf(echo) == _meaningOf(query)) {
       final places = _listOf(reply['features']).map(_Place.new);
+      _onAccepted?.call();
       return Places._(this, places.where((place) => place.paths.isNotEmpty).toList());
     }
     throw NvddException._(
@@ -141,15 +162,10 @@ final class Places {
   final List<_Place> _places;
 
   /// The answer for a position, nearest first. It is null outside the zone and its margin.
-  ///
-  /// A fix that is so poor that its user may be in the cell gets the answer for the nearest point
-  /// inside. So the search's own position always has an answer.
-  List<Found>? near(double longitude, double latitude, {double accuracy = 0}) {
-    final fix = _Fix(longitude, latitude, accuracy);
-    final Search(_kept: kept, _fix: own, _r: r, _k: k) = _search;
-    final isOwn = longitude == own.point.lon && latitude == own.point.lat;
-    if (!isOwn && !kept.area.covers(fix.point) && !kept.mayHold(fix)) return null;
-    final here = kept.area.movedInside(fix.point);
+  List<Found>? near(double longitude, double latitude) {
+    final here = _positionOf(longitude, latitude);
+    final Search(_kept: kept, _r: r, _k: k) = _search;
+    if (!kept.area.covers(here)) return null;
     final distances = [for (final place in _places) place.distanceFrom(here)];
     final order = [
       for (var i = 0; i < distances.length; i++)
@@ -166,16 +182,9 @@ void _require(bool condition, String message) {
   if (!condition) throw NvddException._('22023', message);
 }
 
-final class _Fix {
-  _Fix(double longitude, double latitude, this.accuracy) : point = _Point(longitude, latitude) {
-    if (!(longitude.abs() <= 180 && latitude.abs() <= 90)) {
-      throw NvddException._('22003', 'the position is out of range', 'The longitude comes first.');
-    }
-    _require(accuracy >= 0 && accuracy.isFinite, 'accuracy must be finite and not negative');
-  }
-
-  final _Point point;
-  final double accuracy;
+_Point _positionOf(double longitude, double latitude) {
+  if (longitude.abs() <= 180 && latitude.abs() <= 90) return _Point(longitude, latitude);
+  throw NvddException._('22003', 'the position is out of range', 'The longitude comes first.');
 }
 
 // The cell and the zone. Every client must get the same bits, so no operation here may be reordered.
@@ -184,20 +193,24 @@ final class _Fix {
 const _radiansPerDegree = pi / 180;
 const _leastRadius = 6335439.0;
 
-final class _KeptZone {
-  _KeptZone(this.zone, this.cell, double margin) : area = zone.grown(margin);
+/// The metres by which a poor fix may widen a zone.
+const _widenings = [0.0, 250.0, 1000.0];
 
-  final Zone zone;
-  final Zone cell;
+final class _KeptZone {
+  _KeptZone(this.narrow, this.widening, this._margin);
+
+  /// The cell with its slack.
+  final NvddZone narrow;
+  final double widening;
+  final double _margin;
+
+  late final zone = narrow.grown(widening);
 
   /// The zone with its margin. This is what the server hears.
-  final Zone area;
-
-  bool mayHold(_Fix fix) =>
-      fix.accuracy > 0 && _distance(fix.point, cell.movedInside(fix.point)) <= 3 * fix.accuracy;
+  late final area = zone.grown(_margin);
 }
 
-Zone _cellAt(_Point point, double iota) {
+NvddZone _cellAt(_Point point, double iota) {
   final angle = iota / _leastRadius;
   var cuts = 0;
   for (var share = 0.5; share >= angle * angle / 2; share /= 2) {
@@ -226,7 +239,7 @@ Zone _cellAt(_Point point, double iota) {
   return (west: west, south: south, east: west + width, north: north);
 }
 
-extension on Zone {
+extension on NvddZone {
   bool get isValid => west.abs() <= 180 && east.abs() <= 180 && -90 <= south && north <= 90;
   double get width => east >= west ? east - west : east - west + 360;
   double offsetOf(double lon) => lon >= west ? lon - west : lon - west + 360;
@@ -243,18 +256,12 @@ extension on Zone {
     return isBetweenSides && south <= point.lat && point.lat <= north;
   }
 
-  bool holds(Zone inner) =>
+  bool holds(NvddZone inner) =>
       south <= inner.south &&
       inner.north <= north &&
       (width >= 360 || offsetOf(inner.west) + inner.width <= width + 1e-12);
 
-  _Point movedInside(_Point point) {
-    final offset = offsetOf(point.lon);
-    final side = offset - width < 360 - offset ? east : west;
-    return _Point(offset <= width ? point.lon : side, min(max(point.lat, south), north));
-  }
-
-  Zone grown(double metres) {
+  NvddZone grown(double metres) {
     if (metres == 0) return this;
     final degrees = metres / (_leastRadius * _radiansPerDegree);
     final (low, high) = (max(-90.0, south - degrees), min(90.0, north + degrees));
@@ -315,7 +322,7 @@ const _countSteps = [1.0, 2.0, 5.0];
 final _fineSteps = [1.0, 1.5, for (var step = 2.0; step < 100; step++) step];
 const _parameters = {'zone', 'space', 'r', 'k', 'match', 'clip'};
 
-String _queryOf(Zone area, double r, int? k, List<double> radiusSteps, List<double> countSteps) {
+String _queryOf(NvddZone area, double r, int? k, List<double> radiusSteps, List<double> countSteps) {
   var (west, east) = (_roundedDown(area.west), -_roundedDown(-area.east));
   if (area.west > area.east && west <= east) (west, east) = (-180, 180);
   final sides = [west, _roundedDown(area.south), east, -_roundedDown(-area.north)];

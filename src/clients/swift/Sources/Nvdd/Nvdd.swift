@@ -38,10 +38,10 @@ public struct Found: @unchecked Sendable {
 public final class Finder {
   private let iota, slack, margin: Double
   private let clip: Bool
-  private var kept: KeptZone?
+  private let memory = ZoneMemory()
 
   /// The zone that the next search keeps, for as long as it covers the position.
-  public var zone: Zone? { kept?.zone }
+  public var zone: Zone? { memory.kept?.zone }
 
   /// - Parameters:
   ///   - iota: A cell has at least the area of a circle of this many metres.
@@ -61,56 +61,67 @@ public final class Finder {
     try require(previous.isValid, "previous must be a zone in degrees")
     // The app may have raised iota since. Then the stored zone is too small to be used.
     let cell = cellAt(previous.middle, iota: iota)
-    if previous.holds(cell) { kept = KeptZone(previous, cell: cell, margin: margin) }
+    guard previous.holds(cell) else { return }
+    let widened = widenings.map { KeptZone(cell.grown(by: slack), widening: $0, margin: margin) }
+    memory.kept =
+      widened.first { $0.zone == previous } ?? KeptZone(previous, widening: 0, margin: margin)
   }
 
   /// Prepares a search for the places within `r` metres, the `k` nearest, or both.
   ///
-  /// The server sees `match`. `accuracy` is the radius that the phone reports with its fix. It
-  /// keeps a poor fix from changing the zone, and is never sent.
+  /// The server sees `match`. `accuracy` is the radius that the phone reports with its fix. A poor
+  /// fix widens the zone, so that its noise does not show the server a second cell.
   public func search(
     longitude: Double, latitude: Double, r: Double? = nil, k: Int? = nil,
     match: [String: Any?] = [:], accuracy: Double = 0
   ) throws -> Search {
-    let fix = try Fix(longitude, latitude, accuracy: accuracy)
+    let fix = try position(longitude, latitude)
+    try require(accuracy >= 0 && accuracy.isFinite, "accuracy must be finite and not negative")
     if r == nil && k == nil { throw NvddError(code: "22004", message: "give r, k or both") }
     try require(r ?? 0 >= 0, "r must not be negative or NaN")
     try require((1...1_000_000_000).contains(k ?? 1), "k must be from 1 to 1000000000")
     let conditions = match.isEmpty ? "" : "&match=" + percentEncoded(try canonicalJSON(match))
     let ending = conditions + (clip ? "&clip=true" : "")
-    let now: KeptZone
-    if let kept, kept.zone.covers(fix.point) || kept.mayHold(fix) {
-      now = kept
-    } else {
-      let cell = cellAt(fix.point, iota: iota)
-      now = KeptZone(cell.grown(by: slack), cell: cell, margin: margin)
+    let needed = widenings.first { 2.5 * accuracy <= slack + $0 } ?? 1000
+    let own = cellAt(fix, iota: iota).grown(by: slack)
+    // A zone that became narrower again would show who is in the strip between the two.
+    let widened = memory.kept.map {
+      KeptZone($0.narrow, widening: max($0.widening, needed), margin: margin)
     }
-    kept = now
+    var now = KeptZone(own, widening: needed, margin: margin)
+    if let widened, widened.zone.covers(fix) { now = widened }
+    memory.kept = now
     let radius = r ?? .infinity
-    let coarse = queryOf(now.area, radius, k, steps: (radiusSteps, countSteps)) + ending
-    let fine = queryOf(now.area, radius, k, steps: (fineSteps, fineSteps)) + ending
-    return Search(query: coarse, fineQuery: fine, kept: now, fix: fix, r: radius, k: k)
+    let narrow = now.widening == 0 ? now : KeptZone(own, widening: 0, margin: margin)
+    let first = queryOf(now.area, radius, k, steps: (radiusSteps, countSteps)) + ending
+    let coarse = queryOf(narrow.area, radius, k, steps: (radiusSteps, countSteps)) + ending
+    let fine = queryOf(narrow.area, radius, k, steps: (fineSteps, fineSteps)) + ending
+    let later = (now.widening == 0 ? [] : [coarse]) + (fine == coarse ? [] : [fine])
+    return Search(
+      query: first, kept: now, later: later.map { ($0, narrow) }, memory: memory, r: radius, k: k)
   }
 }
 
 /// One request to an endpoint.
-public struct Search: Sendable, CustomReflectable {
+public struct Search: Sendable {
   /// The finished query string. Put it after the `?` as it is. URLComponents would change it.
   public let query: String
-  fileprivate let fineQuery: String
   fileprivate let kept: KeptZone
-  fileprivate let fix: Fix
+  /// What to try after this one, in order.
+  fileprivate let later: [(query: String, kept: KeptZone)]
+  /// If there is one, it keeps this search's zone once the reply is accepted.
+  fileprivate var keeper: ZoneMemory?
+  fileprivate let memory: ZoneMemory
   fileprivate let r: Double
   fileprivate let k: Int?
 
   /// The search to send instead, if the server answers this one with the status 422.
   public var finer: Search? {
-    if fineQuery == query { return nil }
-    return Search(query: fineQuery, fineQuery: fineQuery, kept: kept, fix: fix, r: r, k: k)
+    guard let next = later.first else { return nil }
+    return Search(
+      query: next.query, kept: next.kept, later: Array(later.dropFirst()),
+      keeper: kept.widening > 0 ? memory : keeper, memory: memory, r: r, k: k)
   }
-
-  /// Without this, printing a search would print its position.
-  public var customMirror: Mirror { Mirror(self, children: ["query": query]) }
 
   /// Reads the body of the reply, whatever its status. It throws unless that answers ``query``.
   public func accept(_ body: Data) throws -> Places {
@@ -129,6 +140,7 @@ public struct Search: Sendable, CustomReflectable {
           + "A cache needs the query string in its key.")
     }
     let places = try items(of: reply["features"]).map { try Place(members(of: $0)) }
+    keeper?.kept = kept
     return Places(search: self, places: places.filter { !$0.paths.isEmpty })
   }
 }
@@ -139,14 +151,9 @@ public struct Places: Sendable {
   fileprivate let places: [Place]
 
   /// The answer for a position, nearest first. It is nil outside the zone and its margin.
-  ///
-  /// A fix that is so poor that its user may be in the cell gets the answer for the nearest point
-  /// inside. So the search's own position always has an answer.
-  public func near(longitude: Double, latitude: Double, accuracy: Double = 0) throws -> [Found]? {
-    let (fix, kept) = (try Fix(longitude, latitude, accuracy: accuracy), search.kept)
-    let isOwn = longitude == search.fix.point.lon && latitude == search.fix.point.lat
-    guard isOwn || kept.area.covers(fix.point) || kept.mayHold(fix) else { return nil }
-    let here = kept.area.movedInside(fix.point)
+  public func near(longitude: Double, latitude: Double) throws -> [Found]? {
+    let here = try position(longitude, latitude)
+    guard search.kept.area.covers(here) else { return nil }
     let measured = places.indices.map { (distance: places[$0].distance(from: here), index: $0) }
     let nearest = measured.filter { $0.distance <= search.r }.sorted { $0 < $1 }
     return nearest.prefix(search.k ?? .max).map { distance, i in
@@ -159,18 +166,10 @@ private func require(_ condition: Bool, _ message: String) throws {
   if !condition { throw NvddError(code: "22023", message: message) }
 }
 
-private struct Fix {
-  let point: Point
-  let accuracy: Double
-
-  init(_ longitude: Double, _ latitude: Double, accuracy: Double) throws {
-    guard abs(longitude) <= 180 && abs(latitude) <= 90 else {
-      throw NvddError(
-        code: "22003", message: "the position is out of range", hint: "The longitude comes first.")
-    }
-    try require(accuracy >= 0 && accuracy.isFinite, "accuracy must be finite and not negative")
-    (point, self.accuracy) = (Point(longitude, latitude), accuracy)
-  }
+private func position(_ longitude: Double, _ latitude: Double) throws -> Point {
+  if abs(longitude) <= 180 && abs(latitude) <= 90 { return Point(longitude, latitude) }
+  throw NvddError(
+    code: "22003", message: "the position is out of range", hint: "The longitude comes first.")
 }
 
 // MARK: - The cell and the zone
@@ -181,17 +180,31 @@ private struct Fix {
 private let radiansPerDegree = Double.pi / 180
 private let leastRadius = 6_335_439.0
 
+/// The metres by which a poor fix may widen a zone.
+private let widenings = [0.0, 250, 1000]
+
 private struct KeptZone {
-  let zone, cell: Zone
+  /// The cell with its slack.
+  let narrow: Zone
+  let widening: Double
+  let zone: Zone
   /// The zone with its margin. This is what the server hears.
   let area: Zone
 
-  init(_ zone: Zone, cell: Zone, margin: Double) {
-    (self.zone, self.cell, area) = (zone, cell, zone.grown(by: margin))
+  init(_ narrow: Zone, widening: Double, margin: Double) {
+    (self.narrow, self.widening, zone) = (narrow, widening, narrow.grown(by: widening))
+    area = zone.grown(by: margin)
   }
+}
 
-  func mayHold(_ fix: Fix) -> Bool {
-    fix.accuracy > 0 && metres(fix.point, cell.movedInside(fix.point)) <= 3 * fix.accuracy
+/// A search may be accepted on another thread than its finder's.
+private final class ZoneMemory: @unchecked Sendable {
+  private let lock = NSLock()
+  private var value: KeptZone?
+
+  var kept: KeptZone? {
+    get { lock.withLock { value } }
+    set { lock.withLock { value = newValue } }
   }
 }
 
@@ -245,12 +258,6 @@ extension Zone {
   fileprivate func holds(_ inner: Zone) -> Bool {
     let fitsAcross = width >= 360 || offset(of: inner.west) + inner.width <= width + 1e-12
     return fitsAcross && south <= inner.south && inner.north <= north
-  }
-
-  fileprivate func movedInside(_ point: Point) -> Point {
-    let offset = offset(of: point.lon)
-    let side = offset - width < 360 - offset ? east : west
-    return Point(offset <= width ? point.lon : side, min(max(point.lat, south), north))
   }
 
   fileprivate func grown(by metres: Double) -> Zone {

@@ -72,15 +72,18 @@ public class Finder @JvmOverloads constructor(
             demand(previous.isValid, "previous must be a zone in degrees")
             // The app may have raised iota since. Then the stored zone is too small to be used.
             val cell = cellAt(previous.middle, iota)
-            if (previous.holds(cell)) kept = KeptZone(previous, cell, margin)
+            val widened = WIDENINGS.map { KeptZone(cell.grown(slack), it, margin) }
+            if (previous.holds(cell)) {
+                kept = widened.find { it.zone == previous } ?: KeptZone(previous, 0.0, margin)
+            }
         }
     }
 
     /**
      * Prepares a search for the places within [r] metres, the [k] nearest, or both.
      *
-     * The server sees [match]. [accuracy] is the radius that the phone reports with its fix. It
-     * keeps a poor fix from changing the zone, and is never sent.
+     * The server sees [match]. [accuracy] is the radius that the phone reports with its fix. A poor
+     * fix widens the zone, so that its noise does not show the server a second cell.
      */
     @JvmOverloads
     @Synchronized
@@ -92,20 +95,31 @@ public class Finder @JvmOverloads constructor(
         match: Map<String, Any?> = emptyMap(),
         accuracy: Double = 0.0
     ): Search {
-        val fix = Fix(longitude, latitude, accuracy)
+        val fix = positionOf(longitude, latitude)
+        demand(accuracy >= 0 && accuracy.isFinite(), "accuracy must be finite and not negative")
         if (r == null && k == null) throw NvddException("22004", "give r, k or both")
         demand(r == null || r >= 0, "r must not be negative or NaN")
         demand(k == null || k in 1..1000000000, "k must be from 1 to 1000000000")
         val conditions = if (match.isEmpty()) "" else "&match=${percentEncoded(jsonOf(match))}"
         val ending = conditions + if (clip) "&clip=true" else ""
-        val now = kept?.takeIf { it.zone.covers(fix.point) || it.mayHold(fix) }
-            ?: cellAt(fix.point, iota).let { KeptZone(it.grown(slack), it, margin) }
+        val needed = WIDENINGS.find { 2.5 * accuracy <= slack + it } ?: WIDENINGS.last()
+        val own = cellAt(fix, iota).grown(slack)
+        // A zone that became narrower again would show who is in the strip between the two.
+        val widened = kept?.let { KeptZone(it.narrow, max(it.widening, needed), margin) }
+        val now = widened?.takeIf { it.zone.covers(fix) } ?: KeptZone(own, needed, margin)
         kept = now
         val radius = r ?: Double.POSITIVE_INFINITY
-        val coarse = queryOf(now.area, radius, k, RADIUS_STEPS, COUNT_STEPS) + ending
-        val fine = queryOf(now.area, radius, k, FINE_STEPS, FINE_STEPS) + ending
-        val finer = if (fine == coarse) null else Search(fine, null, now, fix, radius, k)
-        return Search(coarse, finer, now, fix, radius, k)
+        fun coarseOf(zone: KeptZone) =
+            queryOf(zone.area, radius, k, RADIUS_STEPS, COUNT_STEPS) + ending
+        fun searchOf(zone: KeptZone, onAccepted: () -> Unit): Search {
+            val fine = queryOf(zone.area, radius, k, FINE_STEPS, FINE_STEPS) + ending
+            val finer = Search(fine, null, zone, onAccepted, radius, k)
+            val coarse = coarseOf(zone)
+            return Search(coarse, finer.takeIf { fine != coarse }, zone, onAccepted, radius, k)
+        }
+        if (now.widening == 0.0) return searchOf(now) {}
+        val narrow = KeptZone(own, 0.0, margin)
+        return Search(coarseOf(now), searchOf(narrow) { kept = narrow }, now, {}, radius, k)
     }
 }
 
@@ -116,7 +130,7 @@ public class Search internal constructor(
     /** The search to send instead, if the server answers this one with the status 422. */
     public val finer: Search?,
     internal val kept: KeptZone,
-    internal val fix: Fix,
+    private val onAccepted: () -> Unit,
     internal val r: Double,
     internal val k: Int?
 ) {
@@ -138,6 +152,7 @@ public class Search internal constructor(
             throw NvddException("08000", "the reply is not for this request", hint)
         }
         val places = itemsOf(reply.opt("features")).map { Place(objectOf(it)) }
+        onAccepted()
         return Places(this, places.filter { it.paths.isNotEmpty() })
     }
 }
@@ -147,19 +162,10 @@ public class Places internal constructor(
     private val search: Search,
     private val places: List<Place>
 ) {
-    /**
-     * The answer for a position, nearest first. It is null outside the zone and its margin.
-     *
-     * A fix that is so poor that its user may be in the cell gets the answer for the nearest point
-     * inside. So the search's own position always has an answer.
-     */
-    @JvmOverloads
-    public fun near(longitude: Double, latitude: Double, accuracy: Double = 0.0): List<Found>? {
-        val fix = Fix(longitude, latitude, accuracy)
-        val kept = search.kept
-        val isOwn = longitude == search.fix.point.lon && latitude == search.fix.point.lat
-        if (!isOwn && !kept.area.covers(fix.point) && !kept.mayHold(fix)) return null
-        val here = kept.area.movedInside(fix.point)
+    /** The answer for a position, nearest first. It is null outside the zone and its margin. */
+    public fun near(longitude: Double, latitude: Double): List<Found>? {
+        val here = positionOf(longitude, latitude)
+        if (!search.kept.area.covers(here)) return null
         return places
             .map { Found(it.distanceFrom(here), it.properties, it.geometry) }
             .filter { it.distance <= search.r }
@@ -172,16 +178,9 @@ private fun demand(condition: Boolean, message: String) {
     if (!condition) throw NvddException("22023", message)
 }
 
-internal class Fix(longitude: Double, latitude: Double, val accuracy: Double) {
-    val point = Point(longitude, latitude)
-
-    init {
-        if (!(abs(longitude) <= 180 && abs(latitude) <= 90)) {
-            val hint = "The longitude comes first."
-            throw NvddException("22003", "the position is out of range", hint)
-        }
-        demand(accuracy >= 0 && accuracy.isFinite(), "accuracy must be finite and not negative")
-    }
+private fun positionOf(longitude: Double, latitude: Double): Point {
+    if (abs(longitude) <= 180 && abs(latitude) <= 90) return Point(longitude, latitude)
+    throw NvddException("22003", "the position is out of range", "The longitude comes first.")
 }
 
 // The cell and the zone. Every client must get the same bits, so no operation here may be
@@ -190,12 +189,15 @@ internal class Fix(longitude: Double, latitude: Double, val accuracy: Double) {
 private const val RADIANS_PER_DEGREE = PI / 180
 private const val LEAST_RADIUS = 6335439.0
 
-internal class KeptZone(val zone: Zone, private val cell: Zone, margin: Double) {
+/** The metres by which a poor fix may widen a zone. */
+private val WIDENINGS = listOf(0.0, 250.0, 1000.0)
+
+/** [narrow] is the cell with its slack. */
+internal class KeptZone(val narrow: Zone, val widening: Double, margin: Double) {
+    val zone = narrow.grown(widening)
+
     /** The zone with its margin. This is what the server hears. */
     val area = zone.grown(margin)
-
-    fun mayHold(fix: Fix): Boolean =
-        fix.accuracy > 0 && distance(fix.point, cell.movedInside(fix.point)) <= 3 * fix.accuracy
 }
 
 private fun cellAt(point: Point, iota: Double): Zone {
@@ -246,12 +248,6 @@ private fun Zone.covers(point: Point): Boolean {
 private fun Zone.holds(inner: Zone): Boolean {
     val fitsAcross = width >= 360 || offsetOf(inner.west) + inner.width <= width + 1e-12
     return fitsAcross && south <= inner.south && inner.north <= north
-}
-
-private fun Zone.movedInside(point: Point): Point {
-    val offset = offsetOf(point.lon)
-    val side = if (offset - width < 360 - offset) east else west
-    return Point(if (offset <= width) point.lon else side, min(max(point.lat, south), north))
 }
 
 private fun Zone.grown(metres: Double): Zone {
