@@ -26,7 +26,7 @@ USERS = [
     for x in range(5)
     for y in range(4)
 ]
-CORNERS_AND_MIDDLE = [USERS[index] for index in (0, 3, 9, 10, 16, 19)]
+CORNERS = [USERS[index] for index in (0, 3, 19)]
 
 
 def recipe(language, word):
@@ -44,21 +44,33 @@ def example(*options):
 
 
 @pytest.fixture(scope="module")
-def drive(node):
-    with example() as url:
-        source = str(PROJECT / "src" / "examples" / "finder")
-        yield lambda name, **more: json.loads(
-            node("whole_app.js", {"url": url, "source": source, **more}, name)
-        )
+def url():
+    with example() as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def drive(node, url):
+    source = str(PROJECT / "src" / "examples" / "finder")
+    given = {"url": url, "source": source, "middle": [(WEST + EAST) / 2, (SOUTH + NORTH) / 2]}
+    return lambda name, **more: json.loads(node("whole_app.js", {**given, **more}, name))
+
+
+def private_part(result):
+    return [line for line in result["heard"] if re.search("/places|/tiles", line[0])]
 
 
 def traces(results):
-    return {json.dumps(result["heard"], sort_keys=True) for result in results}
+    """The order of the page's own files is the browser's choice."""
+    return {
+        json.dumps([private_part(result), sorted({url for url, _ in result["heard"]})])
+        for result in results
+    }
 
 
 def assert_anonymous(result):
-    private = [headers for url, headers in result["heard"] if re.search("/places|/tiles", url)]
-    assert len(private) > 10 and not any({"cookie", "referer"} & set(each) for each in private)
+    private = private_part(result)
+    assert len(private) > 10 and not any({"cookie", "referer"} & set(each) for _, each in private)
     assert result["heard"][0][1]["cookie"] == "login=secret"
 
 
@@ -66,36 +78,44 @@ def test_twenty_users_of_the_example_send_the_same_requests(drive):
     results = drive("example", users=USERS)
     assert len(traces(results)) == 1 and len({result["first"] for result in results}) > 15
     assert_anonymous(results[0])
-    control = drive("example", users=CORNERS_AND_MIDDLE, isControl=True)
-    assert len(traces(control)) > 3
-
-    def at_top_zoom(some):
-        return statistics.mean(str(result["heard"]).count("/tiles/14/") for result in some)
-
-    print(f"Tiles at zoom 14: {at_top_zoom(results)}, and {at_top_zoom(control)} for an open map")
-    assert at_top_zoom(results) <= 3 * at_top_zoom(control)
+    control = drive("example", users=CORNERS, isControl=True)
+    assert len(traces(control)) == len(CORNERS)
+    assert results[0]["atFirst"] <= 4 * statistics.mean(result["atFirst"] for result in control)
 
 
 def test_twenty_users_of_the_leaflet_recipe_send_the_same_requests(drive):
     source = recipe("js", "margin: 60") + recipe("js", "GridLayer")
     results = drive("leaflet", users=USERS, recipe=source)
-    assert len(traces(results)) == 1
+    assert len(traces(results)) == 1 and {result["blank"] for result in results} == {0}
     assert_anonymous(results[0])
-    plain = web_stack.replaced(source, "finder.tiles(", "(({ load }) => load)(")
-    assert len(traces(drive("leaflet", users=CORNERS_AND_MIDDLE, recipe=plain))) > 3
+    opened = "(({ load }) => (...tile) => void load(...tile).catch(() => 0))("
+    plain = web_stack.replaced(source, "finder.tiles(", opened)
+    assert len(traces(drive("leaflet", users=CORNERS, recipe=plain))) == len(CORNERS)
 
 
-def test_no_adapter_sends_more_of_the_pages_address_than_its_origin(drive):
+def test_the_leaflet_recipe_fills_a_large_window(drive):
+    source = recipe("js", "margin: 60") + recipe("js", "GridLayer")
+    viewport = {"width": 1920, "height": 950}
+    assert drive("leaflet", users=USERS[:1], recipe=source, viewport=viewport)[0]["blank"] == 0
+
+
+def test_no_adapter_sends_a_cookie_or_more_of_the_pages_address_than_its_origin(drive):
     heard = drive("referrers")
     assert len({url.split("/")[4].split("?")[0] for url, _ in heard}) == 5
     for url, headers in heard:
-        assert (headers["referer"], headers["cookie"]) == (url.split("api/")[0], "login=secret")
+        assert headers.get("referer") == (None if "/api/url" in url else url.split("api/")[0])
+        assert "cookie" not in headers
+
+
+def test_the_example_when_things_go_wrong(node, url):
+    assert len(node("app_states.js", {"url": url, "users": [USERS[9]]}).splitlines()) == 10
 
 
 def test_the_example_in_use(drive):
     """The script waits for each message of the app, and works the kinds and the map by keyboard."""
     seen = drive("use", users=[USERS[9]], screenshots=str(PROJECT / "build" / "screenshots"))
     assert not any(state["isTooWide"] for state in seen.values())
+    assert min(seen[name]["listHeight"] for name in ("phone", "sideways")) > 130
     assert seen["denied"]["rows"] == [] and seen["desktop"]["rows"] == seen["phone"]["rows"]
     assert {len(seen[name]["rows"]) for name in seen if name != "denied"} == {10}
     assert len({row.split("\n")[2] for row in seen["kind"]["rows"]}) == 1

@@ -1,100 +1,78 @@
 // Drives a whole app in Chromium, and prints what it finds as JSON. The argument names one case.
 import { mkdirSync, readFileSync } from "node:fs";
 import { build } from "esbuild";
-import { launch, serve } from "./hosts.js";
+import { serve } from "./hosts.js";
+import { browser, frames, stopClock, visit } from "./visits.js";
 
 const job = JSON.parse(readFileSync(0, "utf8"));
-const PHONE = { width: 390, height: 720 };
-const browser = await launch("chromium", [
-  "--use-angle=swiftshader",
-  "--enable-unsafe-swiftshader",
-]);
 
-/** Opens a page for a user who is logged in. `heard` lists its requests, with all their headers. */
-async function visit(
-  url,
-  [longitude, latitude] = [],
-  { accuracy = 10, viewport = PHONE, before, hasTimers = false } = {},
-) {
-  const located = longitude && {
-    geolocation: { longitude, latitude, accuracy },
-    permissions: ["geolocation"],
-  };
-  const context = await browser.newContext({ viewport, reducedMotion: "reduce", ...located });
-  context.setDefaultTimeout(120_000);
-  await context.addCookies([{ name: "login", value: "secret", url: new URL(url).origin }]);
-  const page = await context.newPage();
-  const requests = [];
-  page.on("request", (request) => request.url().startsWith("http") && requests.push(request));
-  page.on("pageerror", (error) => (console.error(error), process.exit(1)));
-  // On a busy machine, a slow test would otherwise see the app's timer and its timeout.
-  const withoutLongTimers = () => {
-    const after = globalThis.setTimeout;
-    globalThis.setTimeout = (work, delay, ...more) =>
-      after(work, delay >= 15_000 ? 1e9 : delay, ...more);
-  };
-  if (!hasTimers) await page.addInitScript(withoutLongTimers);
-  await before?.(page);
-  await page.goto(url);
-  const tilesAt = async (z) => {
-    while (!requests.some((request) => request.url().includes(`/tiles/${z}/`)))
-      await page.waitForTimeout(10);
-    await frames(page);
-    await Promise.all(requests.map((request) => request.response()));
-  };
-  const heard = async () => {
-    const lines = await Promise.all(
-      requests.map(async (each) => [each.url(), await each.allHeaders()]),
-    );
-    await context.close();
-    return lines;
-  };
-  return { page, tilesAt, heard };
-}
-
-const frames = (page) =>
-  page.evaluate(
-    () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
-  );
-
-/** The example, except that the map's tiles go straight to `load`. */
-async function exampleWithPlainTiles() {
-  const contents = (path) => readFileSync(path, "utf8").replace("await tile(", "await load(");
+/** The example, except that its map loads each tile that it shows. */
+async function exampleWithOpenMap() {
+  const contents = (path) =>
+    readFileSync(path, "utf8")
+      .replace("finders.map(", "[].map(")
+      .replace(
+        /const tile = .*/,
+        "const tile = z === 14 ? { data: await load(z, x, y) } : undefined;",
+      );
   const setup = (plugin) =>
     plugin.onLoad({ filter: /map\.ts$/ }, ({ path }) => ({
       contents: contents(path),
       loader: "ts",
     }));
-  const options = {
-    bundle: true,
-    format: "esm",
-    write: false,
-    plugins: [{ name: "plain", setup }],
-  };
-  return (await build({ entryPoints: [`${job.source}/page/main.ts`], ...options })).outputFiles[0]
-    .text;
+  const options = { bundle: true, format: "esm", write: false, plugins: [{ name: "open", setup }] };
+  const entryPoints = [`${job.source}/page/main.ts`];
+  return (await build({ entryPoints, ...options })).outputFiles[0].text;
+}
+
+/** Zooms in and out about points that are off the centre, and drags the map. */
+async function explore(page) {
+  const { x, y, width, height } = await page.locator("#map").boundingBox();
+  const at = (across, down) => [x + across * width, y + down * height];
+  await page.mouse.dblclick(...at(0.15, 0.3));
+  await frames(page);
+  await page.mouse.move(...at(0.7, 0.75));
+  await page.mouse.wheel(0, 2000);
+  await frames(page);
+  await page.mouse.down();
+  await page.mouse.move(...at(0.05, 0.2), { steps: 2 });
+  await page.mouse.up();
+  await frames(page);
+}
+
+/** Every other tile cannot be decoded. */
+function isBroken(url) {
+  const [x, y] = /\/tiles\/\d+\/(\d+)\/(\d+)/.exec(url)?.slice(1) ?? [0, 0];
+  return (Number(x) + Number(y)) % 2 === 1;
 }
 
 const cases = {
+  /** Each user explores the map, steps up to 40 m away from the cell's middle, and reloads. */
   async example() {
-    const plain = job.isControl && (await exampleWithPlainTiles());
+    const open = job.isControl && (await exampleWithOpenMap());
     const settings = { ...(await (await fetch(`${job.url}settings.json`)).json()), zoom: 14 };
     const before = async (page) => {
       await page.route("**/settings.json", (route) => route.fulfill({ json: settings }));
-      if (plain)
-        await page.route("**/main.js", (route) =>
-          route.fulfill({ body: plain, contentType: "text/javascript" }),
-        );
+      await page.route(isBroken, (route) => route.fulfill({ body: "not a tile" }));
+      const script = { body: open, contentType: "text/javascript" };
+      if (open) await page.route("**/main.js", (route) => route.fulfill(script));
     };
     const results = [];
     for (const user of job.users) {
-      const { page, tilesAt, heard } = await visit(job.url, user, { before });
-      await tilesAt(14);
-      for (const [way, z] of [["in"], ["out"], ["out", 13], ["out", 12]]) {
-        await page.dispatchEvent(`.maplibregl-ctrl-zoom-${way}`, "click");
-        await (z ? tilesAt(z) : frames(page));
-      }
-      results.push({ first: await page.innerText("#list li"), heard: await heard() });
+      const { page, count, tiles, noteHeaders, heard } = await visit(job.url, user, { before });
+      await tiles();
+      const first = await page.innerText("#list li");
+      const atFirst = count("/tiles/14/");
+      await explore(page);
+      await tiles();
+      await noteHeaders();
+      const [longitude, latitude] = user.map((at, axis) => at + (at - job.middle[axis]) / 17);
+      await page.context().setGeolocation({ longitude, latitude, accuracy: 10 });
+      const known = count("/tiles/");
+      await page.reload();
+      await tiles(known);
+      await page.waitForSelector("#list li");
+      results.push({ first, atFirst, heard: await heard() });
     }
     return results;
   },
@@ -102,8 +80,7 @@ const cases = {
   /** Lists when each search starts and ends, by the page's clock, if the server never replies. */
   async heldReplies() {
     const before = async (page) => {
-      await page.clock.install({ time: 0 });
-      await page.clock.pauseAt(3_600_000);
+      await stopClock(page);
       await page.route("**/places*", () => undefined);
       await page.addInitScript(() => {
         const realFetch = globalThis.fetch;
@@ -152,26 +129,28 @@ const cases = {
       response.end(
         url.startsWith("/places")
           ? await (await fetch(new URL(url, job.url))).text()
-          : (files[url] ?? picture),
+          : (files[url] ?? (isBroken(url) && url.includes("/15/") ? "not a tile" : picture)),
       );
     });
     const results = [];
     for (const user of job.users) {
-      const { page, tilesAt, heard } = await visit(`${origin}/`, user);
-      for (const z of [15, 18, 14, 12]) {
-        await page.waitForFunction(
-          (zoom) => globalThis.map?.setZoom?.(zoom, { animate: false }) && true,
-          z,
-        );
-        await tilesAt(Math.min(z, 15));
-      }
+      const { page, tiles, heard } = await visit(`${origin}/`, user, { viewport: job.viewport });
+      await tiles();
       await page.waitForSelector(".leaflet-tile-loaded");
-      results.push({ heard: await heard() });
+      const blank = await page.$$eval(
+        "canvas.leaflet-tile",
+        (all) =>
+          all.filter((tile) => tile.getContext("2d").getImageData(128, 128, 1, 1).data[3] === 0)
+            .length,
+      );
+      await explore(page);
+      await tiles();
+      results.push({ blank, heard: await heard() });
     }
     return results;
   },
 
-  /** What nvddServer and the other adapters tell a server of the page's own origin. */
+  /** What `url` and the adapters tell a server of the page's own origin. */
   async referrers() {
     const library = readFileSync("node_modules/nvdd/dist/index.js");
     const origin = await serve(({ url }, response) => {
@@ -181,8 +160,10 @@ const cases = {
     const { page, heard } = await visit(`${origin}/page/?lat=60.171`);
     await page.evaluate(async () => {
       const library = await import("/index.js");
-      for (const name of ["nvddServer", "ogcFeatures", "arcgis", "overpass", "postgrest"]) {
-        const finder = (await library.load()).finder({ fetch: library[name](`/api/${name}`) });
+      for (const name of ["url", "ogcFeatures", "arcgis", "overpass", "postgrest"]) {
+        const url = `/api/${name}`;
+        const source = name === "url" ? { url } : { fetch: library[name](url) };
+        const finder = (await library.load()).finder(source);
         await finder.near([24.944, 60.171], { r: 5 }).catch(() => undefined);
       }
     });
@@ -196,19 +177,25 @@ const cases = {
       await page.waitForSelector(`#status:has-text("${words}")`);
       await page.waitForTimeout(700);
       await page.screenshot({ path: `${job.screenshots}/finder-${name}.png` });
-      const isTooWide = await page.evaluate(
-        () => document.documentElement.scrollWidth > innerWidth,
-      );
-      seen[name] = { rows: await page.locator("#list li").allInnerTexts(), isTooWide };
+      const layout = await page.evaluate(() => ({
+        isTooWide: document.documentElement.scrollWidth > innerWidth,
+        listHeight: document.querySelector("#list").clientHeight,
+      }));
+      seen[name] = { rows: await page.locator("#list li").allInnerTexts(), ...layout };
     };
     const [user] = job.users;
-    const desktop = await visit(job.url, user, { viewport: { width: 1200, height: 760 } });
-    await desktop.tilesAt(14);
-    await note("desktop", desktop.page, "dashed box");
-    await desktop.heard();
+    for (const [name, width, height] of [
+      ["desktop", 1200, 760],
+      ["sideways", 720, 330],
+    ]) {
+      const { page, tiles, heard } = await visit(job.url, user, { viewport: { width, height } });
+      await tiles();
+      await note(name, page, "dashed box");
+      await heard();
+    }
 
-    const { page, tilesAt, heard } = await visit(job.url, user);
-    await tilesAt(14);
+    const { page, tiles, heard } = await visit(job.url, user);
+    await tiles();
     await note("phone", page, "dashed box");
     const keys = async (...names) => {
       for (const name of names) await page.keyboard.press(name);
@@ -219,6 +206,12 @@ const cases = {
     await keys("Tab", "Enter");
     await page.waitForSelector(".pin.chosen");
     await note("kind", page, "dashed box");
+    await page.focus("canvas");
+    await keys(...Array(12).fill("ArrowRight"));
+    await page.click("#list li:first-child button");
+    await page.click(".maplibregl-marker.chosen");
+    await page.dispatchEvent('#map .pin:text-is("3")', "click");
+    await page.waitForSelector('#list li:nth-child(3) [aria-current="true"]');
     await page.focus("canvas");
     await keys(...Array(12).fill("ArrowRight"));
     await page.focus("#area");

@@ -3,7 +3,7 @@ export interface Settings {
   kinds: string[];
   /** Where the made-up walk begins. */
   start: [number, number];
-  /** The zoom must not depend on the user or on their answer, since it decides which tiles load. */
+  /** The zoom at which the map opens. */
   zoom: number;
   /** An address with {z}, {x} and {y}. */
   tiles: string;

@@ -1,10 +1,6 @@
 // The panel beside the map: the kinds of place, the status, and the list of the nearest.
 import type { Found } from "nvdd";
-
-export interface Shop {
-  geometry: { type: "Point"; coordinates: [number, number] };
-  properties: { name: string; category: string };
-}
+import { keyOf, type Shop } from "./state.js";
 
 export const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
 
@@ -37,24 +33,38 @@ function inWords(metres: number): string {
   return metres < 995 ? `${10 * Math.round(metres / 10)} m` : `${(metres / 1000).toFixed(1)} km`;
 }
 
-/** The rows are changed in place, so that the keyboard's focus stays where it is. */
+function write(node: Element, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+const rows = new Map<string, HTMLElement>();
+
+function rowFor({ properties: { name, category } }: Shop, onChoice: () => void): HTMLElement {
+  const label = element("span", "", name || "Unnamed", element("small", "", category ?? ""));
+  const button = element("button", "", element("span", "pin"), label, element("span", "metres"));
+  button.onclick = onChoice;
+  return element("li", "", button);
+}
+
+/** Each shop keeps its row, so that a tap or the keyboard's focus is not lost. */
 export function showList(
   found: Found<Shop>[],
-  chosen: Shop | undefined,
+  chosen: string | undefined,
   onChoice: (shop: Shop) => void,
 ): void {
+  const keys = found.map(({ place }) => keyOf(place));
+  for (const [key, row] of rows) if (!keys.includes(key) && rows.delete(key)) row.remove();
   const list = byId("list");
-  while (list.children.length > found.length) list.lastChild?.remove();
-  while (list.children.length < found.length) list.append(element("li", "", element("button", "")));
   found.forEach(({ place, distance }, index) => {
-    const { name, category } = place.properties;
-    const button = list.children[index].firstChild as HTMLElement;
-    button.replaceChildren(
-      element("span", "pin", `${index + 1}`),
-      element("span", "", name || "Unnamed", element("small", "", category ?? "")),
-      inWords(distance),
-    );
-    button.ariaCurrent = `${place === chosen}`;
-    button.onclick = () => onChoice(place);
+    const row = rows.get(keys[index]) ?? rowFor(place, () => onChoice(place));
+    rows.set(keys[index], row);
+    if (list.children[index] !== row) list.insertBefore(row, list.children[index] ?? null);
+    const button = row.children[0];
+    write(button.children[0], `${index + 1}`);
+    write(button.children[2], inWords(distance));
+    const isChosen = `${keys[index] === chosen}`;
+    if (isChosen === "true" && button.ariaCurrent !== isChosen)
+      row.scrollIntoView({ block: "nearest" });
+    button.ariaCurrent = isChosen;
   });
 }

@@ -1,147 +1,119 @@
-// The map. It draws from the tiles of the whole zone, so where it is centred stays on the device.
-import maplibre, {
-  type GeoJSONSource,
-  type LayerSpecification,
-  type StyleSpecification,
-} from "maplibre-gl";
-import type { Finder, Found, Shape } from "nvdd";
+// The map. It draws only from the tiles that the finders have loaded, so it makes no request.
+import * as maplibre from "maplibre-gl";
+import type { Finder, Found, Shape, Viewport } from "nvdd";
 import type { Settings } from "../settings.js";
-import { byId, element, type Shop } from "./list.js";
+import { byId, element } from "./list.js";
+import { keyOf, type Shop, type State } from "./state.js";
+import { COVER, styleOf } from "./map_style.js";
 
-/** Vector tiles of this zoom draw sharply at any closer one. A higher zoom needs more tiles. */
-const TOP_ZOOM = 14;
+/** Vector tiles of zoom 14 draw sharply at any closer zoom. */
+const ZOOMS = [2, 5, 8, 11, 14];
 
-/** The layers of our own tiles, and the commonest ones of OpenMapTiles and Shortbread. */
-function vectorLayers(): LayerSpecification[] {
-  const of = (name: string) => ({ id: name, source: "base", "source-layer": name });
-  const fills = {
-    water: "#b9d7ee",
-    water_polygons: "#b9d7ee",
-    ocean: "#b9d7ee",
-    building: "#dedad2",
-    buildings: "#dedad2",
-  };
-  const lines = { grid: "#e3dfd5", transportation: "#ffffff", streets: "#ffffff" };
-  return [
-    ...Object.entries(fills).map(([name, color]): LayerSpecification => ({
-      ...of(name),
-      type: "fill",
-      paint: { "fill-color": color },
-    })),
-    ...Object.entries(lines).map(([name, color]): LayerSpecification => ({
-      ...of(name),
-      type: "line",
-      paint: { "line-color": color, "line-width": 2 },
-    })),
-    { ...of("places"), type: "circle", paint: { "circle-color": "#a9b1bd", "circle-radius": 2.5 } },
-  ];
-}
-
-/** It has no fonts or sprites. Those are loaded for the labels in view, which gives it away. */
-function styleOf(isRaster: boolean, credit: string): StyleSpecification {
-  const source = {
-    tiles: ["zone://{z}/{x}/{y}"],
-    attribution: element("span", "", credit).innerHTML,
-  };
-  return {
-    version: 8,
-    sources: {
-      base: isRaster
-        ? { ...source, type: "raster", tileSize: 256, maxzoom: TOP_ZOOM + 1 }
-        : { ...source, type: "vector", maxzoom: TOP_ZOOM },
-      zone: { type: "geojson", data: { type: "FeatureCollection", features: [] } },
-    },
-    layers: [
-      { id: "land", type: "background", paint: { "background-color": "#f4f1ea" } },
-      ...(isRaster ? [{ id: "base", type: "raster", source: "base" } as const] : vectorLayers()),
-      {
-        id: "zone",
-        type: "line",
-        source: "zone",
-        paint: { "line-color": "#0b5cad", "line-width": 2, "line-dasharray": [3, 2] },
-      },
-    ],
-  };
-}
-
-function loadTilesOfZone(finder: Finder<Shop>, address: string, isRaster: boolean): void {
-  const load = async (z: number, x: number, y: number): Promise<ArrayBuffer> => {
-    const url = address.replace("{z}", `${z}`).replace("{x}", `${x}`).replace("{y}", `${y}`);
-    const response = await fetch(url, { credentials: "omit", referrerPolicy: "no-referrer" });
-    // The map would ask for a failed tile's parent, and only if that tile is in view.
-    return response.ok ? response.arrayBuffer() : new ArrayBuffer(0);
-  };
-  const viewport = (): [number, number] => [byId("map").clientWidth, byId("map").clientHeight];
-  const sizes = isRaster ? { tileSize: 256, overscan: 1.5 } : {};
-  const tile = finder.tiles({ load, viewport: viewport(), maxTiles: 400, ...sizes });
-  addEventListener("resize", () => tile.resize(viewport()));
-  maplibre.addProtocol("zone", async ({ url }) => {
-    const [z, x, y] = url.split("/").slice(-3).map(Number);
-    const bytes = await tile(z, x, y).catch(() => new ArrayBuffer(0));
-    return { data: bytes.slice(0) }; // The map hands the buffer to a worker, which empties it.
-  });
+export interface MapEvents {
+  onPan(): void;
+  onChoice(shop: Shop): void;
 }
 
 export class ShopMap {
   private readonly map: maplibre.Map;
   private readonly me = new maplibre.Marker({ element: element("div", "me") });
-  private pins: maplibre.Marker[] = [];
-  /** Whether the map moves with the user. A pan ends that. */
-  follows = true;
+  private readonly pins = new Map<string, maplibre.Marker>();
+  private zone = "";
 
-  /** The finder must have searched already. */
+  /** Throws if the browser has no WebGL. */
   constructor(
-    private readonly finder: Finder<Shop>,
+    finders: Finder<Shop>[],
     { tiles, zoom, credit }: Settings,
-    position: [number, number],
-    onPan: () => void,
+    center: [number, number],
+    private readonly events: MapEvents,
   ) {
     const isRaster = /\.(png|jpe?g|webp)(\?|$)/.test(tiles);
-    loadTilesOfZone(finder, tiles, isRaster);
-    // A map that is turned or tilted shows more tiles than its viewport has.
-    const upright = { dragRotate: false, touchPitch: false, maxPitch: 0 };
-    const view = { center: finder.withinZone(position), zoom, maxZoom: 18 };
-    this.map = new maplibre.Map({
-      container: "map",
-      style: styleOf(isRaster, credit),
-      ...view,
-      ...upright,
-    });
-    this.map.touchZoomRotate.disableRotation();
-    this.map.keyboard.disableRotation();
-    this.map.addControl(new maplibre.NavigationControl({ showCompass: false }));
-    this.map.on("load", () => this.showZone());
-    this.map.on("dragend", onPan);
-    byId("map").addEventListener("keydown", ({ key }) => key.startsWith("Arrow") && onPan());
+    const needed = ZOOMS.filter((z) => z + 3 > Math.min(zoom, 8));
+    const zooms = needed.map((z) => (isRaster ? z + 1 : z));
+    maplibre.setWorkerUrl("worker.js");
+    const style = styleOf(zooms, isRaster, credit);
+    const view = { center, zoom, minZoom: needed[0], maxZoom: 18 };
+    this.map = new maplibre.Map({ container: "map", style, ...view });
+    this.map.addControl(new maplibre.NavigationControl());
+    this.map.on("dragend", events.onPan);
+    byId("map").addEventListener("keydown", ({ key }) => key.startsWith("Arrow") && events.onPan());
+    this.readTilesFrom(finders, tiles, zooms, isRaster);
   }
 
   get centre(): [number, number] {
     return this.map.getCenter().wrap().toArray();
   }
 
-  showZone(): void {
-    this.map.getSource<GeoJSONSource>("zone")?.setData(this.finder.zone as Shape);
+  draw({ fix, follows, chosen }: State, zone: Shape | undefined, found: Found<Shop>[]): void {
+    if (fix) this.me.setLngLat(fix.position).addTo(this.map);
+    else this.me.remove();
+    if (fix && follows && !this.map.isMoving()) this.map.setCenter(fix.position);
+    if (zone && this.zone !== JSON.stringify(zone)) {
+      this.zone = JSON.stringify(zone);
+      this.withSource<maplibre.GeoJSONSource>("zone", (source) => source.setData(zone));
+    }
+    const keys = found.map(({ place }) => keyOf(place));
+    for (const [key, pin] of this.pins)
+      if (!keys.includes(key) && this.pins.delete(key)) pin.remove();
+    found.forEach(({ place }, index) => {
+      const pin = (this.pins.get(keys[index]) ?? this.addPin(place)).getElement();
+      pin.textContent = `${index + 1}`;
+      pin.classList.toggle("chosen", keys[index] === chosen);
+      // The nearest lies on top.
+      pin.style.zIndex = `${keys[index] === chosen ? 99 : 98 - index}`;
+    });
   }
 
-  showUser(position: [number, number]): void {
-    this.me.setLngLat(position).addTo(this.map);
-    // Beyond the zone the map would need other tiles, and would show when the user left.
-    const centre = this.finder.withinZone(position);
-    if (this.follows && centre && !this.map.isMoving()) this.map.setCenter(centre);
+  /** Returns whether the map had to move. */
+  bringIntoView({ geometry: { coordinates } }: Shop): boolean {
+    if (this.map.getBounds().contains(coordinates)) return false;
+    this.map.easeTo({ center: coordinates });
+    return true;
   }
 
-  /** The map is not moved or zoomed to fit the places, since its tiles would show the answer. */
-  showPlaces(found: Found<Shop>[], chosen?: Shop): void {
-    for (const pin of this.pins) pin.remove();
-    // The nearest is added last, so that it lies on top.
-    this.pins = [...found.entries()].reverse().map(([index, { place }]) => {
-      const pin = element("div", place === chosen ? "pin chosen" : "pin", `${index + 1}`);
-      const marker = new maplibre.Marker({ element: pin })
-        .setLngLat(place.geometry.coordinates)
-        .addTo(this.map);
-      // The list says the same, to the keyboard and to screen readers.
-      Object.assign(pin, { tabIndex: -1, ariaHidden: "true" });
-      return marker;
+  private addPin(shop: Shop): maplibre.Marker {
+    const pin = element("div", "pin");
+    pin.onclick = () => this.events.onChoice(shop);
+    const marker = new maplibre.Marker({ element: pin }).setLngLat(shop.geometry.coordinates);
+    this.pins.set(keyOf(shop), marker.addTo(this.map));
+    // The list says the same, to the keyboard and to screen readers.
+    Object.assign(pin, { tabIndex: -1, ariaHidden: "true" });
+    return marker;
+  }
+
+  private withSource<Kind extends maplibre.Source>(id: string, work: (it: Kind) => unknown): void {
+    const source = this.map.getSource<Kind>(id);
+    if (source) work(source);
+    else this.map.once("style.load", () => this.withSource(id, work));
+  }
+
+  private readTilesFrom(
+    finders: Finder<Shop>[],
+    address: string,
+    zooms: number[],
+    isRaster: boolean,
+  ): void {
+    const load = async (z: number, x: number, y: number, signal: AbortSignal): Promise<Blob> => {
+      const url = address.replace("{z}", `${z}`).replace("{x}", `${x}`).replace("{y}", `${y}`);
+      const response = await fetch(url, {
+        signal,
+        credentials: "omit",
+        referrerPolicy: "no-referrer",
+      });
+      if (!response.ok) throw new Error("the tile is tried again at the next search");
+      return new Blob(isRaster ? [await response.blob()] : [await response.blob(), COVER]);
+    };
+    const onLoad = (): void => {
+      for (const z of zooms) this.withSource(`z${z}`, () => this.map.refreshTiles(`z${z}`));
+    };
+    const viewport = (): Viewport => [byId("map").clientWidth, byId("map").clientHeight];
+    const options = { load, onLoad, zooms, viewport: viewport(), tileSize: isRaster ? 256 : 512 };
+    const sources = finders.map((finder) => finder.tiles(options));
+    addEventListener("resize", () => sources.forEach((source) => source.resize(viewport())));
+    maplibre.addProtocol("zone", async ({ url }) => {
+      const [z, x, y] = url.split("/").slice(-3).map(Number);
+      const tile = sources.map((source) => source(z, x, y)).find((each) => each?.z === z);
+      return { data: (await tile?.data.arrayBuffer()) ?? new ArrayBuffer(0) };
     });
   }
 }

@@ -41,6 +41,7 @@ const read = (name: string): Buffer => readFileSync(new URL(`public/${name}`, im
 const files = new Map<string, [type: string, content: Buffer | string]>([
   ["/", ["text/html; charset=utf-8", read("index.html")]],
   ["/main.js", ["text/javascript", read("main.js")]],
+  ["/worker.js", ["text/javascript", read("worker.js")]],
   ["/style.css", ["text/css", read("style.css")]],
   ["/settings.json", ["application/json", JSON.stringify(settings)]],
 ]);
