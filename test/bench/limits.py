@@ -58,6 +58,24 @@ def far_table(database, rows):
         )
 
 
+def far_buildings_table(database):
+    database.execute(
+        """CREATE TABLE centres AS SELECT id, ST_Point(24.9 + random() / 25, 60.15 + random() / 45,
+               4326)::geometry(Point, 4326) AS g FROM generate_series(1, 2000) AS id;
+           CREATE TABLE buildings AS
+               SELECT id, ST_Expand(g, 2e-4, 1e-4)::geometry(Polygon, 4326) AS g FROM centres;
+           CREATE INDEX ON centres USING gist (g); CREATE INDEX ON buildings USING gist (g);
+           ANALYZE centres, buildings"""
+    )
+    print_header("The 10 nearest of 2,000 buildings, from", "Over their centres", "Target")
+    for name, (lon, lat) in CONTINENTS.items():
+        zone = (lon, lat, lon + 0.11, lat + 0.1)
+        calls = [serve_call(table, zone, "k=10") for table in ("buildings", "centres")]
+        buildings, centres = median_times(database, lambda _: calls, 5)
+        print_row(f"{name}, with a margin of 5 km", f"{buildings / centres:.1f}", "5")
+    database.execute("DROP TABLE buildings, centres")
+
+
 def costliest_table(server, database):
     """On the table of far_table."""
     print_header("The costliest request found", "Seconds", "MB", "The request")
@@ -199,5 +217,6 @@ def limit_tables(sandbox, server, database, rows):
     if "routes" in spots:
         bytes_table(sandbox, database, spots)
     size_table(server, database)
+    far_buildings_table(database)
     far_table(database, rows)
     costliest_table(server, database)

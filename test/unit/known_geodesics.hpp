@@ -11,7 +11,7 @@ namespace nvdd::test {
 // A sphere has geodesics that a test can compute. The integration tests cover the spheroid.
 inline const Surface kBall{Surface::kSphere, 6371000, 6371000};
 
-class KnownGeodesics final : public Geodesics {
+class KnownGeodesics : public Geodesics {
  public:
   explicit KnownGeodesics(const Surface& surface) : surface_(surface) {}
 

@@ -84,6 +84,34 @@ TEST(ShapeWalk, PicksAllThatAreNeededAndFewOthers) {
   }
 }
 
+TEST(ShapeWalk, MeasuresFarBuildingsHardlyMoreOftenThanTheirCentres) {
+  class Counting : public KnownGeodesics {
+   public:
+    using KnownGeodesics::KnownGeodesics;
+    double distance(Point from, Point to) override {
+      ++calls;
+      return KnownGeodesics::distance(from, to);
+    }
+    int calls = 0;
+  };
+  std::vector<Shape> buildings;
+  std::vector<Footprint> centres;
+  Random random(1);
+  for (int i = 0; i < 1000; ++i) {
+    const Point centre{random.between(24.9, 24.94), random.between(60.15, 60.17)};
+    const Point half{2e-4, 1e-4};
+    buildings.push_back({{}, {{corners_of({centre - half, centre + half})}}});
+    centres.push_back({{centre, 0}});
+  }
+  const Surface earth = Surface::wgs84(Surface::kSphere);
+  const Box zone{{27.98, -26.25}, {28.09, -26.15}};
+  Counting for_buildings(kBall);
+  Counting for_centres(kBall);
+  among_nearest(earth, zone, footprints_of(earth, zone, buildings), 10, for_buildings);
+  among_nearest(earth, zone, centres, 10, for_centres);
+  EXPECT_LT(for_buildings.calls, 5 * for_centres.calls);
+}
+
 TEST(ShapeWalk, NeedsNoNeighbourOfTheAreasThatCoverTheZone) {
   std::vector<Shape> plots;
   for (const double x : {-100.0, 0.0, 100.0, 200.0}) {

@@ -45,6 +45,12 @@ inline bool is_beyond_chords(const Surface& surface, double scale, double distan
   return surface.on_earth() && Chords(surface).uncertainty(distance) > scale / 8 + 1;
 }
 
+// By how many radians the way to a place on the spheroid can differ from that on the sphere. It is
+// small until the antipode comes near.
+inline double skew_at(double degrees_away) {
+  return degrees_away < 120 ? 0.01 : std::min(1.0, 0.6 / (180.5 - degrees_away));
+}
+
 // This reorders the values.
 inline double kth_least(std::vector<double>& values, std::size_t k) {
   const auto kth = values.begin() + static_cast<std::ptrdiff_t>(k - 1);

@@ -200,8 +200,7 @@ class ShapeWalk {
           separation(surface_, view.up, arc.from) - separation(surface_, view.up, arc.to);
       if (std::abs(lead) > 2 * (view.reach + error)) way = 0;
     }
-    // The two directions differ by under 0.01 radians, until the antipode comes near.
-    return way * (degrees < 120 ? 0.01 : std::min(1.0, 0.6 / (180.5 - degrees)));
+    return way * skew_at(degrees);
   }
 
   const Surface& surface_;
