@@ -296,13 +296,14 @@ ZONE = f"nvdd_cell({HERE})"
         (f"'places', 'nearby', {ZONE}, tile => 0", "22023", "tile"),
         (f"'places', 'nearby', {ZONE}", "55000", "did not mark as its own"),
         (f"'places', 'nearby', {ZONE}, max_age => NULL", "22004", "max_age"),
-        ("'places', 'nearby', nvdd_cell('POINT(1 1)')", "22023", "mixed SRIDs"),
+        ("'places', 'fresh', nvdd_cell('POINT(1 1)')", "22023", "mixed SRIDs"),
     ],
     ids=lambda text: text[:24],
 )
 def test_bad_arguments_change_nothing_and_are_not_heard(provider, app, arguments, state, words):
     app.execute(
         f"""INSERT INTO nearby VALUES (1, {HERE}); CREATE TABLE flat (id bigint, geog geometry);
+            CREATE TABLE fresh (LIKE nearby);
             CREATE VIEW both_of AS SELECT id, geog FROM places UNION ALL TABLE nearby"""
     )
     offset = provider.log.stat().st_size
