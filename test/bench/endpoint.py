@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 import statistics
 import tempfile
 import time
@@ -142,8 +141,7 @@ def peak_megabytes(environment, cache_size, urls):
     path = "/places?zone=24.9,60.2,24.901,60.201&r=0.%07d"
     with web_stack.nvdd_server(environment, "places:name", f"--cache-size={cache_size}") as port:
         searches_a_second(port, [path], urls)
-        pid = run(["pgrep", "-f", f"main.js .*--port={port}$"]).strip()
-        return int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+        return web_stack.peak_megabytes(port)
 
 
 def delay_of_a_copy(sandbox):

@@ -67,6 +67,8 @@ class Site:
         self.change(f"ALTER ROLE {ROLE} IN DATABASE {self.name} SET {setting}")
 
     def serve(self, *arguments):
+        """Unless a test says otherwise, no reply's period ends while it runs."""
+        arguments = ["--max-age=999999999", *(arguments or ["places:name,category"])]
         log = self.running.enter_context(open(self.log, "a"))
         server = web_stack.nvdd_server(self.environment, *arguments, stdout=log, stderr=log)
         port = self.running.enter_context(server)
@@ -77,7 +79,7 @@ class Site:
         return self.cluster.serving.log_since(self.offset)
 
     def searches(self):
-        """How many the database has run since the server was started."""
+        """How many the database has run since the server was started, /healthz's included."""
         return len(re.findall(r"execute .*: SELECT status", self.database_log()))
 
     @contextmanager

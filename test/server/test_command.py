@@ -8,6 +8,7 @@ import ssl
 import subprocess
 from types import SimpleNamespace
 
+import psycopg
 import pytest
 import web_stack
 from callers import get, reply_to, send, wait_until
@@ -124,7 +125,7 @@ def test_each_mistake_gets_its_cure(installed, app):
         ("places:name public.places:category", "the path /places is taken"),
         ("plaecs:name", "has no table plaecs"),
         ("hidden.stops:", f"GRANT USAGE ON SCHEMA hidden TO {ROLE};"),
-        ("trips:", "Name one with --geom-column"),
+        ("trips:", "Name one as in table:name@geom"),
         ("plain:name", "add a column for their points"),
         ("moved:name", "pass --allow-scan"),
     ]:
@@ -262,3 +263,40 @@ def test_a_managed_database_is_served_through_a_copy(installed, sandbox):
         wait_until(lambda: get(port, query).names() == ["changed", "third"])
     for server in (beside, managed):
         server.stop()
+
+
+UNSUITED = {
+    "no key": "DROP CONSTRAINT places_pkey",
+    "another key": "DROP CONSTRAINT places_pkey, ADD PRIMARY KEY (owner_phone)",
+    "identity full": "REPLICA IDENTITY FULL",
+    "row policy": "ENABLE ROW LEVEL SECURITY",
+}
+
+
+@pytest.mark.parametrize("fault", UNSUITED)
+def test_a_managed_table_that_replication_would_harm_is_copied_instead(app, fault, tmp_path):
+    theirs = app.server.create_database("managed", "postgis")
+    theirs.execute(
+        f"""CREATE TABLE places AS
+                SELECT id, 'cafe' AS name, 'cafe' AS category, id::text AS owner_phone,
+                       ST_Point(25, 60)::geography AS geog FROM generate_series(1, 100) AS id;
+            ALTER TABLE places ADD PRIMARY KEY (id); ALTER TABLE places {UNSUITED[fault]};
+            GRANT SELECT ON places TO {ROLE}"""
+    )
+    publish, subscribe = blocks(web_stack.OTHER_WAYS, "pgsql")[:2]
+    with pytest.raises(psycopg.errors.RaiseException, match="on a timer"):
+        theirs.execute(publish)
+    assert theirs.execute("UPDATE places SET name = 'bar'").rowcount == 100
+
+    ours = app.server.create_database("copy")
+    ours.execute(subscribe.split("CREATE SUBSCRIPTION")[0])
+    ours.execute("INSERT INTO places (id) VALUES (1)")
+    source = {"MANAGED": f"dbname=managed user={ROLE}", "PGDATABASE": "copy"}
+    copying = subprocess.run(
+        ["bash", "-c", blocks(web_stack.OTHER_WAYS, "sh")[0]],
+        env=app.server.environment() | source,
+        cwd=tmp_path,
+        capture_output=True,
+    )
+    outcome = (copying.returncode == 0, one(ours, "SELECT count(*) FROM places"))
+    assert outcome == ((False, 1) if fault == "row policy" else (True, 100))

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 from harness.manual import DOCS, blocks
 from demo.serve import COMMAND, PAGE, ROLE
@@ -44,6 +45,12 @@ def nvdd_server(environment, *arguments, **options):
     port = free_port()
     command = [*COMMAND, *(arguments or ["places:name,category"]), f"--port={port}"]
     return listening(command, port, env=environment, **options)
+
+
+def peak_megabytes(port):
+    """The most memory that the nvdd-server on this port has had."""
+    pid = run(["pgrep", "-f", f"main.js .*--port={port}$"]).strip()
+    return int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
 
 
 def node_endpoint(folder, environment, source):
@@ -93,6 +100,13 @@ def with_cache(site, more=""):
     return "proxy_cache_path FOLDER/cache keys_zone=shared:1m;" + site
 
 
+def make_certificate(folder, name):
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
+    names = ["-subj", f"/CN={name}.example.org", "-addext", "subjectAltName=IP:127.0.0.1"]
+    files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
+    run(["openssl", "req", "-x509", *key, *names, *files], cwd=folder)
+
+
 def nginx(folder, endpoint_port, change=without_tls_or_limits):
     """As Debian's does, it has an access.log and an error.log that every site inherits."""
     port = free_port()
@@ -101,10 +115,7 @@ def nginx(folder, endpoint_port, change=without_tls_or_limits):
     site = replaced(site, ":8080", f":{endpoint_port}").replace("FOLDER", str(folder))
     if "/etc/ssl" in site:
         site = site.replace("/etc/ssl", str(folder))
-        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
-        names = ["-subj", "/CN=places.example.org", "-addext", "subjectAltName=IP:127.0.0.1"]
-        files = ["-keyout", "places.key", "-out", "places.crt"]
-        run(["openssl", "req", "-x509", *key, *names, *files], cwd=folder)
+        make_certificate(folder, "places")
     kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
     (folder / "nginx.conf").write_text(
         f"""{"user root;" if os.geteuid() == 0 else ""}

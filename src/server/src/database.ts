@@ -6,6 +6,8 @@ import { codeOf, SetUpError, Unavailable } from "./errors.js";
 /** In milliseconds. A cancel that arrives before its statement does is lost, and is sent again. */
 const BETWEEN_CANCELS = 50;
 const LONGEST_CANCEL = 2000;
+/** A connection that was idle for this long is tried first, and must answer within the other time. */
+const [LONG_IDLE, PATIENCE_WHEN_IDLE] = [1000, 1000];
 
 /** What pg knows of a connection, and leaves out of its types. */
 interface ClientDetails {
@@ -77,6 +79,18 @@ async function connected(pool: pg.Pool, patience: number): Promise<pg.PoolClient
   });
 }
 
+const lastUsed = new WeakMap<pg.PoolClient, number>();
+
+/** A NAT drops an idle connection without a word. The pool's others are then as likely to be dead. */
+async function requireAlive(client: pg.PoolClient, pool: pg.Pool): Promise<void> {
+  try {
+    await within(PATIENCE_WHEN_IDLE, client.query(""));
+  } catch {
+    while (pool.idleCount > 0) (await pool.connect()).release(true);
+    throw new Error("an idle connection was lost");
+  }
+}
+
 async function once<Result>(pool: pg.Pool, work: Work<Result>, limits: Limits): Promise<Result> {
   const { patience, signal } = limits;
   const client = await connected(pool, patience);
@@ -95,6 +109,8 @@ async function once<Result>(pool: pg.Pool, work: Work<Result>, limits: Limits): 
   };
   client.on("error", ignore);
   const running = (async () => {
+    if (performance.now() - (lastUsed.get(client) ?? Infinity) > LONG_IDLE)
+      await requireAlive(client, pool);
     signal?.throwIfAborted();
     return within(patience, work(client));
   })().finally(() => (isRunning = false));
@@ -108,6 +124,7 @@ async function once<Result>(pool: pg.Pool, work: Work<Result>, limits: Limits): 
     signal?.removeEventListener("abort", cancel);
     // A cancel that is still on its way would hit the connection's next statement.
     await cancelling;
+    lastUsed.set(client, performance.now());
     client.removeListener("error", ignore).release(!isSound);
   }
 }
@@ -128,6 +145,7 @@ export async function withClient<Result>(
     } catch (error) {
       if (error instanceof Unavailable || limits.signal?.aborted) throw error;
       if (codeOf(error) === "57014") throw new Unavailable("57014", "the search took too long");
+      if (codeOf(error) === "55P03") throw new Unavailable("55P03", "the table is locked");
       if (!isPassing(error)) throw error;
       if (triesLeft <= 0) throw new Unavailable("08006", "the database is not available");
     }

@@ -29,3 +29,7 @@ export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === "string" ? code : undefined;
 }
+
+export function reasonOf(error: unknown): string {
+  return (error as Error).message || String(codeOf(error));
+}

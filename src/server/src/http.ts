@@ -2,14 +2,13 @@
 // the two headers about compression and caching. So it cannot know, or tell, who has asked.
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { promisify } from "node:util";
-import { gunzip } from "node:zlib";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
 import { Unavailable } from "./errors.js";
+import type { Outbox } from "./outbox.js";
 import { canonical } from "./query_string.js";
 import type { Queue } from "./queue.js";
 import { isKept, Replies, type Answer, type Reply } from "./replies.js";
-
-const decompress = promisify(gunzip);
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
@@ -18,8 +17,10 @@ export interface Endpoint {
   name: string;
   replies: Replies;
   queue: Queue;
+  outbox: Outbox;
   ask(query: string, signal: AbortSignal): Promise<Answer>;
   onError(error: unknown): void;
+  onTooLarge(): void;
 }
 
 const METHODS = "GET, HEAD, OPTIONS";
@@ -85,12 +86,12 @@ function send(
   response: ServerResponse,
   reply: Reply,
   maxAge: number,
-): Promise<void> | void {
+): void {
   const headers: OutgoingHttpHeaders = { ...USUAL_HEADERS, Vary: "Accept-Encoding" };
   if (isKept(reply.status)) {
     headers["Cache-Control"] = `public, max-age=${maxAge}`;
     // A later cache counts on from this, so the lifetimes of several caches do not add up.
-    headers.Age = Math.ceil(Replies.ageOf(reply));
+    headers.Age = Math.min(Math.ceil(Replies.ageOf(reply)), maxAge);
     headers.ETag = reply.etag;
   } else {
     headers["Cache-Control"] = "no-store";
@@ -102,10 +103,13 @@ function send(
     return void response.writeHead(reply.status, headers).end(reply.gzipped);
   }
   headers["Content-Length"] = reply.length;
-  return decompress(reply.gzipped).then((body) => {
-    response.writeHead(reply.status, headers).end(body);
-  });
+  // The body is made only as fast as the caller reads it.
+  const body = createGunzip().end(reply.gzipped);
+  pipeline(body, response.writeHead(reply.status, headers), () => undefined);
 }
+
+/** The most requests of one connection that may be unanswered. */
+const MOST_AHEAD = 256;
 
 /** For each connection, what to call when it closes. A caller may send many requests ahead. */
 const hangUps = new WeakMap<Socket, Set<() => void>>();
@@ -117,29 +121,41 @@ function watchForHangUp(socket: Socket, onHangUp: () => void): () => void {
     hangUps.set(socket, watchers);
     socket.once("close", () => watchers.forEach((watcher) => watcher()));
   }
-  watchers.add(onHangUp);
+  if (watchers.add(onHangUp).size > MOST_AHEAD) socket.destroy();
   return () => watchers.delete(onHangUp);
 }
 
-export function handlerOf({ name, replies, queue, ask, onError }: Endpoint): Handler {
-  const search = async (query: string, signal: AbortSignal): Promise<Answer> => {
+export function handlerOf(endpoint: Endpoint): Handler {
+  const { name, replies, queue, outbox, ask, onError, onTooLarge } = endpoint;
+
+  // The packing is part of a search's turn, so that only so many bodies are in memory unpacked.
+  const search = async (key: string, query: string, signal: AbortSignal): Promise<Reply> => {
     try {
-      return await queue.run(() => ask(query, signal), signal);
+      const make = () => replies.make(key, () => ask(query, signal), signal);
+      const reply = await queue.run(name, make, signal);
+      if (reply.status === 422) onTooLarge();
+      return reply;
     } catch (error) {
       if (!signal.aborted) onError(error);
       throw error;
     }
   };
+
   const waitFor = (key: string, query: string, socket: Socket): Promise<Reply> => {
-    const { reply, leave } = replies.join(key, (signal) => search(query, signal));
+    const { reply, leave } = replies.join(key, (signal) => search(key, query, signal));
     return reply.finally(watchForHangUp(socket, leave));
   };
+
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const { url = "", socket } = request;
     const query = url.includes("?") ? canonical(url.slice(url.indexOf("?") + 1)) : "";
     const key = `${name}?${query}`;
     const reply = replies.fresh(key) ?? (await waitFor(key, query, socket));
-    return send(request, response, reply, replies.maxAge);
+    if (socket.destroyed) return;
+    // A response that waits behind another hears nothing of a hang-up.
+    const release = outbox.add(socket, reply.gzipped);
+    response.once("finish", release).once("finish", watchForHangUp(socket, release));
+    send(request, response, reply, replies.maxAge);
   };
   return (request, response) => {
     if (request.socket.destroyed || answerOtherMethod(request, response)) return;

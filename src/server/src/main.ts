@@ -4,8 +4,9 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import pg from "pg";
-import { codeOf, SetUpError } from "./errors.js";
+import type pg from "pg";
+import { connectedPool } from "./connection.js";
+import { reasonOf, SetUpError } from "./errors.js";
 import { HELP, optionsOf, type Options } from "./options.js";
 import { DEFAULTS } from "./service.js";
 import { createSite } from "./site.js";
@@ -13,31 +14,6 @@ import { PATIENCE_FOR_CHECKS } from "./table.js";
 
 /** In milliseconds: how long the running requests get after a signal. */
 const TIME_TO_FINISH = 10_000;
-
-function reasonOf(error: unknown): string {
-  return (error as Error).message || String(codeOf(error));
-}
-
-async function connectedPool({ connections = DEFAULTS.connections }: Options): Promise<pg.Pool> {
-  try {
-    const pool = new pg.Pool({
-      connectionString: process.env.DATABASE_URL,
-      fallback_application_name: "nvdd-server",
-      // One more is for /healthz, which must answer while every search is slow.
-      max: connections + 1,
-      connectionTimeoutMillis: PATIENCE_FOR_CHECKS,
-      // A new backend takes longer to load PostGIS than a search takes.
-      idleTimeoutMillis: 0,
-    });
-    (await pool.connect()).release();
-    return pool;
-  } catch (error) {
-    throw new SetUpError(
-      `cannot connect to the database: ${reasonOf(error)}`,
-      "Set DATABASE_URL, or PGHOST, PGPORT, PGDATABASE, PGUSER and PGPASSWORD.",
-    );
-  }
-}
 
 async function listen(server: Server, { host, port }: Options): Promise<string> {
   await once(server.listen(port, host), "listening").catch((error: unknown) => {
@@ -51,7 +27,8 @@ async function listen(server: Server, { host, port }: Options): Promise<string> 
 async function finish(server: Server, pool: pg.Pool): Promise<void> {
   // A connection that is kept alive becomes idle once its last reply is sent.
   const closing = setInterval(() => server.closeIdleConnections(), 20);
-  setTimeout(() => server.closeAllConnections(), TIME_TO_FINISH).unref();
+  // A caller that reads nothing, or a frozen backend, would keep its connection open for ever.
+  setTimeout(() => process.exit(0), TIME_TO_FINISH).unref();
   await once(server.close(), "close");
   clearInterval(closing);
   await pool.end();
@@ -64,7 +41,9 @@ async function main(): Promise<void> {
     const manifest = readFileSync(new URL("../package.json", import.meta.url), "utf8");
     return console.log(JSON.parse(manifest).version);
   }
-  const pool = await connectedPool(options);
+  // Each table can run one search, whatever the others do. One more connection is for /healthz.
+  const size = (options.connections ?? DEFAULTS.connections) + options.tables.size;
+  const pool = await connectedPool(size, PATIENCE_FOR_CHECKS);
   const server = await createSite(pool, options);
   const origin = await listen(server, options);
   const signal = Promise.race(["SIGTERM", "SIGINT"].map((name) => once(process, name)));

@@ -10,6 +10,7 @@ Serves each table to apps that search it without saying where their users are.
 The listed columns, and the positions of all the rows, become public.
 
   nvdd-server places:name,category stops:name     serves /places and /stops
+  nvdd-server old=archive.places:name@geom        serves /old, from the column geom
 
 The database is named by DATABASE_URL, or else by PGHOST, PGPORT, PGDATABASE,
 PGUSER and PGPASSWORD.
@@ -19,12 +20,14 @@ PGUSER and PGPASSWORD.
   --max-age SECONDS     how old a reply may be on a device (${DEFAULTS.maxAge})
   --cache-size MB       how much memory to keep replies in (${DEFAULTS.cacheSize})
   --connections NUMBER  how many searches may run at once (${DEFAULTS.connections})
-  --max-rows NUMBER     the most places in one reply (10000)
-  --geom-column NAME    the spatial column, if the tables have several
+  --max-rows NUMBER     the most places in one reply (100000)
+  --geom-column NAME    the spatial column of each table that names none
   --allow-scan          serve a table even if it has no spatial index
   --show-requests       print each request, which tells where users are
   --help, --version
 `;
+const ARGUMENT =
+  /^(?:([\w-]+)=)?((?:(?:[^.:"]+|"[^"]+")\.)?(?:([^.:"]+)|"([^"]+)")):([^@]*)(?:@(.+))?$/;
 const SEE_HELP = "nvdd-server --help lists the options.";
 
 export interface Options extends ServiceOptions {
@@ -58,18 +61,17 @@ function parsed(args: string[]) {
   }
 }
 
-/** A table is served under its own name, without its schema or its quotes. */
+/** Unless it is given a path, a table is served under its own name, without schema or quotes. */
 function tableOf(argument: string): [path: string, TableOptions] {
-  const [, table, plain, quoted, columns] =
-    /^((?:(?:[^.:"]+|"[^"]+")\.)?(?:([^.:"]+)|"([^"]+)")):(.*)$/.exec(argument) ?? [];
+  const [, given, table, plain, quoted, columns, geomColumn] = ARGUMENT.exec(argument) ?? [];
   if (!table) {
     throw new SetUpError(
       `${argument} is not a table with its columns`,
       "List the columns to publish, as in places:name,category. For none, write places:",
     );
   }
-  const path = `/${encodeURIComponent(plain ?? quoted)}`;
-  return [path, { table, columns: columns.split(",").filter((name) => name !== "") }];
+  const path = `/${encodeURIComponent(given ?? plain ?? quoted)}`;
+  return [path, { table, columns: columns.split(",").filter((name) => name !== ""), geomColumn }];
 }
 
 export function optionsOf(args: string[]): Options | "help" | "version" {
@@ -89,9 +91,12 @@ export function optionsOf(args: string[]): Options | "help" | "version" {
   const tables = new Map<string, TableOptions>();
   for (const [path, table] of positionals.map(tableOf)) {
     if (tables.has(path) || path === "/healthz") {
-      throw new SetUpError(`the path ${path} is taken`, "Serve a view that has another name.");
+      throw new SetUpError(
+        `the path ${path} is taken`,
+        "Give the table another, as in path=table:column.",
+      );
     }
-    tables.set(path, { ...table, ...shared });
+    tables.set(path, { ...table, ...shared, geomColumn: table.geomColumn ?? shared.geomColumn });
   }
   if (tables.size === 0) {
     throw new SetUpError("no table is given", `Try: nvdd-server places:name,category\n${SEE_HELP}`);

@@ -1,4 +1,7 @@
 // Lets a few searches run at once, and a few more wait. Any others are refused at once.
+//
+// Each table has a lane, in which one search can always run. So a table that is locked or slow
+// cannot stop the others.
 import { Unavailable } from "./errors.js";
 
 /** A usual search takes milliseconds, so these all get their turn in well under a second. */
@@ -8,36 +11,55 @@ const LONGEST_WAIT = 2000;
 
 const busy = (): Error => new Unavailable("53300", "the server is busy");
 
-export class Queue {
-  private running = 0;
+interface Lane {
+  running: number;
   /** A Set keeps its order, so the first has waited the longest. */
-  private readonly waiting = new Set<() => void>();
+  waiting: Set<() => void>;
+}
+
+export class Queue {
+  private readonly lanes = new Map<string, Lane>();
 
   constructor(private readonly width: number) {}
 
-  async run<Result>(work: () => Promise<Result>, signal: AbortSignal): Promise<Result> {
-    if (this.running < this.width) this.running += 1;
-    else await this.turn(signal);
+  async run<Result>(
+    name: string,
+    work: () => Promise<Result>,
+    signal: AbortSignal,
+  ): Promise<Result> {
+    const lane = this.lanes.get(name) ?? { running: 0, waiting: new Set() };
+    this.lanes.set(name, lane);
+    if (this.hasRoomFor(lane)) lane.running += 1;
+    else await this.turn(lane, signal);
     try {
       return await work();
     } finally {
-      const [next] = this.waiting;
-      if (next) next();
-      else this.running -= 1;
+      lane.running -= 1;
+      for (const each of [...this.lanes.values()].sort((a, b) => a.running - b.running)) {
+        const [next] = each.waiting;
+        if (next && this.hasRoomFor(each)) next();
+      }
     }
   }
 
+  private hasRoomFor(lane: Lane): boolean {
+    let beyondFirst = 0;
+    for (const { running } of this.lanes.values()) beyondFirst += Math.max(running - 1, 0);
+    return lane.running === 0 || beyondFirst < this.width - 1;
+  }
+
   /** Resolves when a search that has ended hands its place on. */
-  private turn(signal: AbortSignal): Promise<void> {
-    if (this.waiting.size >= WAITING_FOR_EACH * this.width) return Promise.reject(busy());
+  private turn(lane: Lane, signal: AbortSignal): Promise<void> {
+    if (lane.waiting.size >= WAITING_FOR_EACH * this.width) return Promise.reject(busy());
     return new Promise((resolve, reject) => {
       const leave = (): void => {
-        this.waiting.delete(start);
+        lane.waiting.delete(start);
         clearTimeout(timer);
         signal.removeEventListener("abort", giveUp);
       };
       const start = (): void => {
         leave();
+        lane.running += 1;
         resolve();
       };
       const giveUp = (): void => {
@@ -46,7 +68,7 @@ export class Queue {
       };
       const timer = setTimeout(giveUp, LONGEST_WAIT);
       signal.addEventListener("abort", giveUp);
-      this.waiting.add(start);
+      lane.waiting.add(start);
     });
   }
 }

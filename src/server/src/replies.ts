@@ -20,7 +20,7 @@ export interface Reply {
   /** The length of the body before it was compressed. */
   length: number;
   etag: string;
-  /** By performance.now(). The rows are no older, because this is when their search began. */
+  /** By Date.now(): the start of the period in which its search began. */
   since: number;
 }
 
@@ -70,19 +70,37 @@ export class Replies {
 
   /** In seconds. */
   static ageOf({ since }: Reply): number {
-    return (performance.now() - since) / 1000;
+    return (Date.now() - since) / 1000;
+  }
+
+  /** Runs a search, and packs its answer. */
+  async make(key: string, ask: () => Promise<Answer>, signal: AbortSignal): Promise<Reply> {
+    const since = this.startOfPeriod(key);
+    const answer = await ask();
+    signal.throwIfAborted();
+    return packed(answer, since);
+  }
+
+  /**
+   * A reply lasts to the end of a fixed period. So its age does not tell when someone last asked
+   * from its cell. Each key has periods of its own, so that not all replies end at once.
+   */
+  private startOfPeriod(key: string): number {
+    const [now, period] = [Date.now(), 1000 * this.maxAge];
+    const offset = createHash("sha256").update(key).digest().readUIntBE(0, 5);
+    return period === 0 ? now : now - ((now + offset) % period);
   }
 
   fresh(key: string): Reply | undefined {
     const reply = this.kept.get(key);
-    if (!reply || Replies.ageOf(reply) < this.maxAge) return reply;
+    if (!reply || (Replies.ageOf(reply) >= 0 && Replies.ageOf(reply) < this.maxAge)) return reply;
     this.kept.delete(key);
     return undefined;
   }
 
-  /** Joins the search for this key. `ask` is called only if none is running. */
-  join(key: string, ask: (signal: AbortSignal) => Promise<Answer>): Ticket {
-    const search = this.running.get(key) ?? this.start(key, ask);
+  /** Joins the search for this key. `make` is called only if none is running. */
+  join(key: string, make: (signal: AbortSignal) => Promise<Reply>): Ticket {
+    const search = this.running.get(key) ?? this.start(key, make);
     search.callers += 1;
     const leave = (): void => {
       if ((search.callers -= 1) > 0) return;
@@ -92,11 +110,10 @@ export class Replies {
     return { reply: search.reply, leave };
   }
 
-  private start(key: string, ask: (signal: AbortSignal) => Promise<Answer>): Search {
+  private start(key: string, make: (signal: AbortSignal) => Promise<Reply>): Search {
     const controller = new AbortController();
-    const since = performance.now();
     const run = async (): Promise<Reply> => {
-      const reply = await packed(await ask(controller.signal), since);
+      const reply = await make(controller.signal);
       if (isKept(reply.status) && this.maxAge > 0) this.kept.set(key, reply);
       return reply;
     };

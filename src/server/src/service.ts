@@ -2,6 +2,7 @@
 import type pg from "pg";
 import { codeOf, SetUpError, Unavailable } from "./errors.js";
 import { handlerOf, type Handler } from "./http.js";
+import { Outbox } from "./outbox.js";
 import { Queue } from "./queue.js";
 import { Replies } from "./replies.js";
 import type { Ask } from "./table.js";
@@ -19,6 +20,7 @@ export interface ServiceOptions {
 
 export const DEFAULTS = { maxAge: 300, cacheSize: 256, connections: 4 };
 const BETWEEN_EQUAL_LINES = 60_000;
+const TOO_LARGE = "a reply was refused as too large. See --max-rows and nvdd.max_reply_size";
 
 /** PostgreSQL's own text may quote a row or a match, so only its code is told. */
 function lineAbout(error: unknown): string {
@@ -35,6 +37,7 @@ function checked(name: string, value: number, least: number): number {
 export class Service {
   private readonly replies: Replies;
   private readonly queue: Queue;
+  private readonly outbox = new Outbox();
   private readonly log: (line: string) => void;
   private readonly lastLogged = new Map<string, number>();
 
@@ -51,13 +54,23 @@ export class Service {
   }
 
   handlerFor(name: string, ask: Ask): Handler {
-    const onError = (error: unknown): void => {
-      const line = `nvdd-server: ${name}: ${lineAbout(error)}`;
+    const tell = (text: string): void => {
+      const line = `nvdd-server: ${name}: ${text}`;
       const now = performance.now();
       if (now - (this.lastLogged.get(line) ?? -Infinity) < BETWEEN_EQUAL_LINES) return;
       this.lastLogged.set(line, now);
       this.log(line);
     };
-    return handlerOf({ name, replies: this.replies, queue: this.queue, ask, onError });
+    const { replies, queue, outbox } = this;
+    const onError = (error: unknown): void => tell(lineAbout(error));
+    return handlerOf({
+      name,
+      replies,
+      queue,
+      outbox,
+      ask,
+      onError,
+      onTooLarge: () => tell(TOO_LARGE),
+    });
   }
 }

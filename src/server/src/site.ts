@@ -1,26 +1,32 @@
 // The whole HTTP server of the command: the tables' endpoints, and /healthz.
 import { createServer, type Server } from "node:http";
 import type pg from "pg";
-import { withClient } from "./database.js";
+import { codeOf } from "./errors.js";
 import { answerOtherMethod, sendFailure, sendJson, type Handler } from "./http.js";
 import type { Options } from "./options.js";
 import { Service } from "./service.js";
-import { openTable } from "./table.js";
+import { NO_ROWS, openTable, type Ask } from "./table.js";
 
 /** In milliseconds. Anyone can ask for /healthz, so the database is asked at most this often. */
 const BETWEEN_HEALTH_CHECKS = 1000;
-/** In milliseconds. A proxy must be the one to close an idle connection, and waits up to 60 s. */
-const KEEP_ALIVE = 65_000;
+/** In milliseconds. A load balancer must be the one to close an idle connection, after up to 900 s. */
+const KEEP_ALIVE = 920_000;
 
-function healthHandler(pool: pg.Pool): Handler {
+function healthHandler(tables: Ask[]): Handler {
   let check: Promise<unknown> | undefined;
   const forgetSoon = (): unknown =>
     setTimeout(() => (check = undefined), BETWEEN_HEALTH_CHECKS).unref();
+  // A table that is locked for a while is no reason to take the server out of service.
+  const tryEach = async (): Promise<void> => {
+    for (const ask of tables) {
+      await ask(NO_ROWS).catch((error: unknown) => {
+        if (!["55P03", "57014"].includes(codeOf(error) ?? "")) throw error;
+      });
+    }
+  };
   return (request, response) => {
     if (answerOtherMethod(request, response)) return;
-    check ??= withClient(pool, (client) => client.query("SELECT 1"), { patience: 2000 }).finally(
-      forgetSoon,
-    );
+    check ??= tryEach().finally(forgetSoon);
     check.then(
       () => sendJson(response, 200, { status: "ok" }),
       (error: unknown) => sendFailure(response, error),
@@ -31,9 +37,12 @@ function healthHandler(pool: pg.Pool): Handler {
 /** Tries each table, and returns a server that does not listen yet. */
 export async function createSite(pool: pg.Pool, options: Options): Promise<Server> {
   const service = new Service(pool, options);
-  const handlers = new Map([["/healthz", healthHandler(pool)]]);
+  const tables: Ask[] = [];
+  const handlers = new Map([["/healthz", healthHandler(tables)]]);
   for (const [path, table] of options.tables) {
-    handlers.set(path, service.handlerFor(table.table, await openTable(pool, table)));
+    const ask = await openTable(pool, table);
+    tables.push(ask);
+    handlers.set(path, service.handlerFor(path.slice(1), ask));
   }
   const hint = `The paths are: ${[...options.tables.keys()].join(", ")}.`;
   const server = createServer((request, response) => {

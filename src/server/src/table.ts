@@ -11,6 +11,8 @@ const MAX_REPLY_SIZE = "16MB";
 /** How many milliseconds longer than its statement_timeout the database may take. */
 const GRACE = 2000;
 export const PATIENCE_FOR_CHECKS = 10_000;
+/** With this query, nvdd_serve checks the columns and the grants, and reads no row. */
+export const NO_ROWS = "zone=0,0,0,0&k=0";
 
 export interface TableOptions {
   /** A table or a view, written as in SQL. It may have a schema. */
@@ -19,7 +21,7 @@ export interface TableOptions {
   columns: readonly string[];
   /** The spatial column, if the table has several. */
   geomColumn?: string;
-  /** The most places in one reply. Default: 10,000. */
+  /** The most places in one reply. Default: 100,000. */
   maxRows?: number;
   /** Whether to serve a table that has no spatial index. */
   allowScan?: boolean;
@@ -50,8 +52,9 @@ const SPATIAL_COLUMNS = `
   WHERE attrelid = $1::regclass AND NOT attisdropped AND base.typname IN ('geometry', 'geography')
   ORDER BY attnum`;
 const LIMITS = `
-  SELECT (SELECT setting::int FROM pg_settings WHERE name = 'statement_timeout') AS timeout,
-         (SELECT source FROM pg_settings WHERE name = 'nvdd.max_reply_size') AS "sourceOfSize"`;
+  SELECT setting::int AS timeout, source IN ('user', 'database user', 'client') AS "isOfRole",
+         (SELECT source FROM pg_settings WHERE name = 'nvdd.max_reply_size') AS "sourceOfSize"
+  FROM pg_settings WHERE name = 'statement_timeout'`;
 
 async function namesOf(client: pg.PoolClient, table: string): Promise<Names> {
   const [names] = (await client.query<Names & { database: string }>(DATABASE)).rows;
@@ -80,7 +83,7 @@ async function spatialColumnOf(
   if (given !== undefined || rows.length <= 1) return given ?? rows[0]?.name;
   throw new SetUpError(
     `${table} has several spatial columns: ${rows.map(({ name }) => name).join(", ")}`,
-    "Name one with --geom-column, or with geomColumn in createHandler.",
+    "Name one as in table:name@geom, or with geomColumn in createHandler.",
   );
 }
 
@@ -108,16 +111,35 @@ async function limitsOfRole(
 ): Promise<{ settings: Record<string, string>; patience: number }> {
   // The first statement loads the library, whose setting is unknown until then.
   const results = await client.query(`SELECT ${nvddSchema}.nvdd_version(); ${LIMITS}`);
-  const [{ timeout, sourceOfSize }] = (results as unknown as pg.QueryResult[])[1].rows;
+  const [{ timeout, isOfRole, sourceOfSize }] = (results as unknown as pg.QueryResult[])[1].rows;
   const settings: Record<string, string> = {};
-  if (timeout === 0) settings.statement_timeout = `${STATEMENT_TIMEOUT}`;
+  // A longer timeout of the whole database is meant for other work.
+  const isKept = timeout > 0 && (isOfRole || timeout <= STATEMENT_TIMEOUT);
+  if (!isKept) settings.statement_timeout = `${STATEMENT_TIMEOUT}`;
   if (sourceOfSize === "default") settings["nvdd.max_reply_size"] = MAX_REPLY_SIZE;
-  return { settings, patience: (timeout || STATEMENT_TIMEOUT) + GRACE };
+  return { settings, patience: (isKept ? timeout : STATEMENT_TIMEOUT) + GRACE };
+}
+
+/** Through a view, no search could tell metres that are labelled as degrees from an empty area. */
+async function requireOnTheGlobe(
+  client: pg.PoolClient,
+  { table, postgisSchema: gis }: Names,
+  column: string,
+): Promise<void> {
+  const { rows } = await client.query(
+    `SELECT bool_and(${gis}.ST_SRID(place) = 4326 AND abs(${gis}.ST_YMin(place::${gis}.box3d)) > 90) AS off
+     FROM (SELECT ${client.escapeIdentifier(column)}::${gis}.geometry FROM ${table} LIMIT 16) AS first (place)`,
+  );
+  if (!rows[0].off) return;
+  throw new SetUpError(
+    `the coordinates of ${table} are not longitudes and latitudes`,
+    "They look like those of a projection. Label the column with that projection's SRID.",
+  );
 }
 
 /** Tries the table, and throws a SetUpError if it cannot be served. */
 export function openTable(pool: pg.Pool, options: TableOptions): Promise<Ask> {
-  const { columns, maxRows = 10_000 } = options;
+  const { columns, maxRows = 100_000 } = options;
   const open = async (client: pg.PoolClient): Promise<Ask> => {
     const names = await namesOf(client, options.table);
     const spatial = await spatialColumnOf(client, names, options.geomColumn);
@@ -128,10 +150,15 @@ export function openTable(pool: pg.Pool, options: TableOptions): Promise<Ask> {
       (await on.query<Answer>(call, [query, columns, maxRows, spatial])).rows[0];
     try {
       const { settings, patience } = await limitsOfRole(client, names);
-      // With k = 0, nvdd_serve checks the columns and the grants, and reads no row.
-      await serve(client, "zone=0,0,0,0&k=0");
+      await serve(client, NO_ROWS);
       if (!options.allowScan) await requireSpatialIndex(client, names, spatial as string);
-      await withSettings(client, settings, () => serve(client, "zone=0,0,0,0&r=0"));
+      await withSettings(client, settings, () =>
+        requireOnTheGlobe(client, names, spatial as string),
+      );
+      await withSettings(client, settings, () => serve(client, "zone=0,0,0,0&r=0")).catch(
+        // A mirror need not have this zone.
+        (error: Error) => /lacks tiles/.test(error.message) || Promise.reject(error),
+      );
       return (query, signal) =>
         withClient(pool, (on) => withSettings(on, settings, () => serve(on, query)), {
           patience,
