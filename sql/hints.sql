@@ -36,7 +36,10 @@ SELECT mistake('nvdd_conceal_ncd(geom, 5, 300)', 'parcel');
 SELECT mistake('nvdd_construct_ncd(geom, 5, 300)', 'parcel');
 SELECT mistake('nvdd_conceal_keyed(geom, 4, 300, 500, key)', 'parcel');
 SELECT mistake('nvdd_keyed_cell(geom, 500, key)', 'parcel');
-SELECT mistake('nvdd_near(NULL::places, geom, 300)', 'line');
+SELECT mistake('nvdd_near(NULL::places, geom, 300)', 'parcel');
+SELECT mistake('nvdd_near(NULL::places, geom, 300)', 'ST_ForceCollection(line)');
+SELECT mistake('nvdd_near(NULL::places, geom, 300)', 'ST_ForceCurve(line)');
+SELECT mistake('nvdd_near(NULL::places, geom, k => 5)', 'line');
 SELECT mistake('nvdd_search(NULL::places, geom, 300)', 'line');
 
 -- A point where a polygon belongs.

@@ -8,8 +8,8 @@ NODE_BIN = node_modules/.bin
 
 WASM_SOURCES := $(wildcard $(JS)/bindings/*.cpp src/core/geometry/*.cpp src/core/earth/*.cpp \
     src/core/models/*.cpp src/core/publish/*.cpp) \
-    $(patsubst %,src/core/cells/%.cpp,any_model choice cover public shared_space tiling) \
-    $(patsubst %,src/core/search/%.cpp,distance_bounds widening)
+    $(patsubst %,src/core/cells/%.cpp,any_model choice cover public route_zones shared_space tiling) \
+    $(patsubst %,src/core/search/%.cpp,distance_bounds near_outline route widening)
 WASM_OBJECTS := $(patsubst %.cpp,build/wasm/%.o,$(WASM_SOURCES))
 JAVASCRIPT_OBJECTS := $(patsubst %.cpp,build/javascript/%.o,$(WASM_SOURCES))
 # Debian's em++ needs Debian's Node modules, also under another Node.

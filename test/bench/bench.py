@@ -13,6 +13,7 @@ from first_guess import guess_table
 from limits import limit_tables
 from mirror import mirror_table
 from native import native_table
+from routes import route_table
 from scalars import scalar_table
 from searches import search_table
 from service import service_table
@@ -22,8 +23,8 @@ from zones import zone_tables
 
 from harness.server import Sandbox, one, run
 
-PARTS = """scalars searches wrapper zones limits endpoint native tiles mirror service attack crowds
-tracks guess""".split()
+PARTS = """scalars searches wrapper routes zones limits endpoint native tiles mirror service attack
+crowds tracks guess""".split()
 
 
 def main() -> None:
@@ -58,6 +59,8 @@ def main() -> None:
             search_table(server, database, rows)
         if arguments.only in (None, "wrapper"):
             wrapper_table(sandbox, server, database, rows)
+        if arguments.only in (None, "routes"):
+            route_table(database, rows)
         if arguments.only in (None, "zones"):
             zone_tables(server, database, rows)
         if arguments.only in (None, "limits"):

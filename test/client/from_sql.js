@@ -1,4 +1,4 @@
-// Makes each search of its input through an endpoint, and prints the ids and distances that it finds.
+// Makes each search of its input through an endpoint, and prints the ids and distances.
 // In place of HTTP, `fetch` calls nvdd_serve on the table `searched`.
 import { readFileSync } from "node:fs";
 import * as library from "nvdd";

@@ -105,7 +105,8 @@ def test_after_a_422_it_asks_once_more_with_a_finer_step(town):
 
 def test_mistakes_are_named(town):
     errors = town.play("mistakes")
-    assert [error["code"] for error in errors] == ["22003", "22023", "22023", "22003"] + ["22023"] * 3
+    codes = ["22003", "22023", "22023", "22003", "22023", "22023", "22023"]
+    assert [error["code"] for error in errors] == codes
     assert errors[0]["hint"].startswith("Give the finder an iota")
     assert [error["message"] for error in errors[4:6]] == [
         'finder has no option "otherwise"',

@@ -36,7 +36,7 @@ function withLoadsCounted() {
   }
 }
 
-/** The user is logged in. `heard` closes the page, and lists its requests with all their headers. */
+/** The user is logged in. `heard` closes the page, and lists its requests with their headers. */
 export async function visit(
   url,
   [longitude, latitude] = [],

@@ -78,8 +78,8 @@ def test_a_refresh_reads_only_the_entries_near_its_tiles(changing):
     assert_fetches_and_is_exact(app)
     app.execute(
         f"""INSERT INTO {LEDGER}
-            SELECT target, i, 0, i + 1, 1, i, 0, i + 1, 1, srid, fingerprint, fetched, is_complete, 0,
-                   box(point(i, 0), point(i + 1, 1)), i * 50
+            SELECT target, i, 0, i + 1, 1, i, 0, i + 1, 1, srid, fingerprint, fetched, is_complete,
+                   0, box(point(i, 0), point(i + 1, 1)), i * 50
             FROM (SELECT * FROM {LEDGER} WHERE srid > 0 LIMIT 1) AS one,
                  generate_series(-50, 50, 0.02) AS i"""
     )

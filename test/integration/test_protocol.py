@@ -1,11 +1,13 @@
 """SQL, and the code on the protocol's page, give what the protocol's vectors say."""
 
 import json
+import math
 import re
 from itertools import takewhile
 
 import pytest
 from protocol_vectors import cases_of
+from specified_route import zones_of
 
 from harness.manual import DOCS, README, blocks
 from harness.server import one
@@ -93,3 +95,13 @@ def test_the_worked_example_has_the_numbers_of_the_vectors_and_the_servers_reply
     database.execute(blocks(README, "sql")[0].replace("CREATE EXTENSION nvdd CASCADE;", ""))
     serve = "SELECT body::json FROM nvdd_serve(NULL::places, %s, '{name,category}')"
     assert one(database, serve, [query]) == json.loads(blocks(PAGE, "json")[0])
+
+
+@pytest.mark.parametrize("case", cases_of("routes"), ids=lambda case: case["name"])
+def test_routes(specified, case):
+    zones = zones_of(case["lines"], case["iota"], specified)
+    rounding = [math.floor, math.floor, math.ceil, math.ceil]
+    assert [[to(side * 1e6) / 1e6 for to, side in zip(rounding, zone)] for zone in zones] == [
+        [float(side) for side in re.match("zone=([^&]*)", query)[1].split(",")]
+        for query in case["queries"]
+    ]

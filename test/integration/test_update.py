@@ -110,7 +110,8 @@ def test_what_calls_a_search_survives_with_its_options_and_grants(
 )
 def test_a_view_of_something_removed_is_named_and_nothing_changes(old, kind, call):
     unfilled = "WITH NO DATA" * (kind != "view")
-    old.execute(f"CREATE VIEW sound AS {NEAR}; CREATE {kind} stuck AS SELECT FROM {call} {unfilled}")
+    old.execute(f"CREATE VIEW sound AS {NEAR}")
+    old.execute(f"CREATE {kind} stuck AS SELECT FROM {call} {unfilled}")
     before = definitions(old)
     with pytest.raises(psycopg.errors.DependentObjectsStillExist) as raised:
         old.execute(UPDATE)

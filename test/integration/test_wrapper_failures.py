@@ -163,7 +163,9 @@ def test_searches_and_failures_leak_no_memory(trusted):
         )
         return kilobytes(trusted, "RssAnon")
 
-    trusted.execute("CREATE FOREIGN TABLE odd (name int) SERVER provider OPTIONS (query 'TABLE places')")
+    trusted.execute(
+        "CREATE FOREIGN TABLE odd (name int) SERVER provider OPTIONS (query 'TABLE places')"
+    )
     assert work(300) + 1000 > work(300)
 
 

@@ -41,7 +41,8 @@ STATEMENTS = [
     """SELECT COALESCE((SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, 40)),
                        (SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, k => 1)))""",
     """SELECT count(*) FROM ((SELECT FROM places WHERE ST_DWithin(geog, {me}, 40)) UNION ALL
-                             (SELECT FROM places WHERE ST_DWithin(geog, {me}, 900)) LIMIT 1) AS s""",
+                             (SELECT FROM places WHERE ST_DWithin(geog, {me}, 900))
+                             LIMIT 1) AS s""",
 ]
 
 
@@ -112,7 +113,8 @@ def test_partitions_under_a_policy(trusted, relay):
     for user in [HERE] + [f"'{user}'" for user in users_of_the_cell(trusted)]:
         trusted.execute("SET ROLE pg_monitor")
         near = f"SELECT (place).id FROM nvdd_near(NULL::parted, {user}::geography, 300)"
-        rows, sent = relay.watch(trusted, f"SELECT id FROM parted WHERE ST_DWithin(geog, {user}, 300)")
+        plain = f"SELECT id FROM parted WHERE ST_DWithin(geog, {user}, 300)"
+        rows, sent = relay.watch(trusted, plain)
         assert sorted(trusted.execute(near)) == sorted(rows)
         trusted.execute("RESET ROLE")
         assert sorted(rows, key=str) == locally(trusted, expected.format(user)) != []
@@ -133,7 +135,8 @@ def test_partitions_under_a_policy(trusted, relay):
 def test_many_users_tell_neither_their_number_nor_their_order(trusted, provider, relay, search):
     trusted.execute(
         f"""{SET_UP}; CREATE INDEX ON local.places USING gist (geog); SELECT setseed(0.5);
-            INSERT INTO users SELECT id, ST_Point({LON} + random() / 20, {LAT} + random() / 50, 4326)
+            INSERT INTO users
+            SELECT id, ST_Point({LON} + random() / 20, {LAT} + random() / 50, 4326)
             FROM generate_series(1, 300) AS id"""
     )
     query = f"SELECT users.id, p.id FROM users {search}"
@@ -194,7 +197,8 @@ def test_the_users_may_be_on_a_server_of_ones_own(server, trusted, fresh_name):
             IMPORT FOREIGN SCHEMA public LIMIT TO (users) FROM SERVER own INTO public"""
     )
     expected = one(trusted, f"SELECT count(*) FROM places WHERE ST_DWithin(geog, {HERE}, 300)")
-    for search in ("JOIN places ON ST_DWithin(geog, me, 300)", ", nvdd_near(NULL::places, me, 300)"):
+    searches = ["JOIN places ON ST_DWithin(geog, me, 300)", ", nvdd_near(NULL::places, me, 300)"]
+    for search in searches:
         assert one(trusted, f"SELECT count(*) FROM users {search}") == expected > 0
 
 

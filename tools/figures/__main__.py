@@ -6,7 +6,7 @@ from typing import Callable
 from harness.places import load_places, read_geonames
 from harness.server import PROJECT, Sandbox
 
-from . import crowds, paper, peers, pins, privacy, shapes, tracks, tutorial
+from . import crowds, paper, peers, pins, privacy, routes, shapes, tracks, tutorial
 from .report import Report
 
 
@@ -43,6 +43,7 @@ def main() -> None:
             "how far a pin moves": pins.distances,
             "people near me": pins.people_near,
             "homes behind tracks": tracks.attack,
+            "what the cells of routes tell": routes.attack,
             "people in a zone": lambda report: crowds.compare(report, places),
         }
         steps = {name: step for name, step in steps.items() if options.only in name}

@@ -120,6 +120,27 @@ Box cell_at_level(const Surface& surface, Point position, int level) {
   return surface.on_earth() ? cell_on_earth(position, -level) : plane_cell(position, level);
 }
 
+// Cells lie in rows, each of one height all the way round.
+std::optional<std::vector<Box>> cells_over(const Surface& surface, const Box& box, int level,
+                                           std::size_t most) {
+  std::vector<Box> cells;
+  for (double y = box.low.y;;) {
+    Box cell{};
+    const std::size_t first = cells.size();
+    for (const Box& part : split_at_antimeridian(surface, box)) {
+      for (double x = part.low.x; x == part.low.x || x < part.high.x; x = cell.high.x) {
+        cell = cell_at_level(surface, {x, y}, level);
+        // A row may come round to where it began.
+        if (cells.size() > first && cells[first].low == cell.low) break;
+        if (cells.size() == most) return std::nullopt;
+        cells.push_back(cell);
+      }
+    }
+    if (cell.high.y >= box.high.y) return cells;
+    y = std::nextafter(cell.high.y, box.high.y);
+  }
+}
+
 Polygons box_zone(const Surface& surface, const Box& box, double slack) {
   surface.check_size("slack", slack);
   const Box zone = slack > 0 ? grown(surface, box, slack) : box;

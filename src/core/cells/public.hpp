@@ -4,6 +4,10 @@
 // every cell lies inside the cell of any larger iota.
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <vector>
+
 #include "core/earth/space.hpp"
 #include "core/models/model.hpp"
 
@@ -16,6 +20,10 @@ Box public_cell(const Surface& surface, Point position, double iota);
 // The same by level, without checks or limits. Each level up doubles the area.
 int level_of(const Surface& surface, double iota);
 Box cell_at_level(const Surface& surface, Point position, int level);
+
+// The cells of a level that meet a box, row by row. Nothing if there are more than `most`.
+std::optional<std::vector<Box>> cells_over(const Surface& surface, const Box& box, int level,
+                                           std::size_t most);
 
 // The box grown by `slack`, as polygons of the surface. Great circles cannot follow a parallel, so
 // on the sphere they run just outside the box.

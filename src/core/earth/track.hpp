@@ -24,4 +24,15 @@ struct Track {
   bool has_m = false;
 };
 
+// The runs that have a fix, without Z and M.
+inline std::vector<std::vector<Point>> paths_of(const Track& track) {
+  std::vector<std::vector<Point>> paths;
+  std::size_t next = 0;
+  for (const std::size_t size : track.run_sizes) {
+    if (size == 0) continue;
+    for (Point& vertex : paths.emplace_back(size)) vertex = track.fixes[next++].point;
+  }
+  return paths;
+}
+
 }  // namespace nvdd

@@ -10,35 +10,16 @@
 #include "core/earth/box.hpp"
 
 namespace nvdd {
-namespace {
-
-// Cells lie in rows, each of one height all the way round. Nothing if there are too many.
-std::optional<std::vector<Tile>> tiles_of_level(const Surface& surface, const Box& box, int level) {
-  std::vector<Tile> tiles;
-  for (double y = box.low.y;;) {
-    Box cell{};
-    const std::size_t first = tiles.size();
-    for (const Box& part : split_at_antimeridian(surface, box)) {
-      for (double x = part.low.x; x == part.low.x || x < part.high.x; x = cell.high.x) {
-        cell = cell_at_level(surface, {x, y}, level);
-        // A row may come round to where it began.
-        if (tiles.size() > first && tiles[first].box.low == cell.low) break;
-        if (tiles.size() == kMaxTiles) return std::nullopt;
-        tiles.push_back({cell, level});
-      }
-    }
-    if (cell.high.y >= box.high.y) return tiles;
-    y = std::nextafter(cell.high.y, box.high.y);
-  }
-}
-
-}  // namespace
 
 std::vector<Tile> tiles_over(const Surface& surface, const Box& box, double size) {
   surface.check_size("tile", size);
   if (size < (surface.on_earth() ? 1 : 1e-9)) throw Error(kInvalidParameter, "tile is too small");
   for (int level = level_of(surface, size);; ++level) {
-    if (auto tiles = tiles_of_level(surface, box, level)) return *tiles;
+    const std::optional<std::vector<Box>> cells = cells_over(surface, box, level, kMaxTiles);
+    if (!cells) continue;
+    std::vector<Tile> tiles;
+    for (const Box& cell : *cells) tiles.push_back({cell, level});
+    return tiles;
   }
 }
 

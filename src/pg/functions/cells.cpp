@@ -49,8 +49,8 @@ Datum sql_cell(FunctionCallInfo fcinfo) {
     Argument geom, iota, slack, previous;
   };
   const auto in = read_arguments<Arguments>(fcinfo);
-  const std::optional<PointValue> user =
-      position_argument(in.geom, largest_of(in.iota, in.slack), {"nvdd_cell(%)"});
+  const std::optional<PointValue> user = position_argument(
+      in.geom, largest_of(in.iota, in.slack), {"nvdd_cell(%)", Usage::kPassAPointOnIt});
   if (!user) PG_RETURN_NULL();
   const Surface& surface = user->system.surface;
   const auto cell_at = [&](Point point) {
@@ -110,7 +110,8 @@ Datum sql_cell_in(FunctionCallInfo fcinfo) {
   };
   const auto in = read_arguments<Arguments>(fcinfo);
   const std::optional<PointValue> user =
-      position_argument(in.geom, largest_of(in.slack, in.otherwise), {"nvdd_cell_in(%, 'crowd')"});
+      position_argument(in.geom, largest_of(in.slack, in.otherwise),
+                        {"nvdd_cell_in(%, 'crowd')", Usage::kPassAPointOnIt});
   if (!user || !in.cells.is_given()) PG_RETURN_NULL();
   const Surface& surface = user->system.surface;
   surface.check_position(user->point);

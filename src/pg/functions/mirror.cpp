@@ -11,6 +11,7 @@
 #include "core/cells/choice.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
+#include "core/cells/route_zones.hpp"
 #include "core/earth/box.hpp"
 #include "pg/base/results.hpp"
 #include "pg/functions/spatial_arguments.hpp"
@@ -48,6 +49,23 @@ std::optional<Tile> as_one_tile(const PolygonValue& zone, int least_level, const
   return std::any_of(entries.begin(), entries.end(), is_it) ? tile : std::nullopt;
 }
 
+// A route stands for the zones in which nvdd_near would search along it.
+PolygonValue zone_or_route(Argument zone, double length) {
+  const std::optional<RouteValue> route = route_argument(zone, length);
+  if (!route) {
+    return zone_argument(
+        zone, length,
+        takes_zone("nvdd_mirror(source => 'places', target => 'nearby', zone => %, r => 300)"));
+  }
+  const auto& [system, paths] = *route;
+  // The zones are boxes, whose sides are straight in degrees.
+  PolygonValue zones{System::of(SpatialType::kGeometry, system.srid), {}, 0};
+  for (const Box& box : route_zones(system.surface, paths, default_iota(system, paths))) {
+    append(zones.polygons, box_zone(zones.system.surface, box));
+  }
+  return zones;
+}
+
 double seconds_argument(Argument max_age) {
   const Interval& age = *DatumGetIntervalP(max_age.datum());
   const double days = age.day + static_cast<double>(DAYS_PER_MONTH) * age.month;
@@ -65,9 +83,7 @@ Datum sql_mirror(FunctionCallInfo fcinfo) {
     throw Error(kNullNotAllowed, "source, target, r and max_age must not be null");
   }
   if (!in.zone.is_given()) PG_RETURN_NULL();
-  const PolygonValue zone = zone_argument(
-      in.zone, largest_of(in.r, in.tile),
-      takes_zone("nvdd_mirror(source => 'places', target => 'nearby', zone => %, r => 300)"));
+  const PolygonValue zone = zone_or_route(in.zone, largest_of(in.r, in.tile));
   const Surface& surface = zone.system.surface;
   const double r = in.r.float8();
   surface.check_length("r", r);

@@ -1,6 +1,6 @@
-// nvdd_near and nvdd_candidates_near. The first chooses the user's public cell, or checks the zone
-// that the caller gave, and hands that zone to the search engine. The second is given only the
-// zone.
+// nvdd_near and nvdd_candidates_near. The first chooses the public cells of a point or a route, or
+// checks the zone that the caller gave, and hands those to the search engine. The second is given
+// only the zone.
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -9,6 +9,7 @@
 #include "core/base/error.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
+#include "core/cells/route_zones.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/region.hpp"
 #include "pg/functions/spatial_arguments.hpp"
@@ -84,6 +85,17 @@ Box public_zone(const PointValue& user, std::optional<double> iota) {
   return search_box(surface, box_zone(surface, public_cell(surface, user.point, size)));
 }
 
+void require_fit_for_route(const Cutoff& cutoff, Argument zone) {
+  if (!cutoff.r) {
+    throw Error(kNullNotAllowed, "a search along a route needs r",
+                "k then keeps the nearest: nvdd_near(NULL::places, geom, r => 300, k => 5)");
+  }
+  if (zone.is_given()) {
+    throw Error(kInvalidParameter, "a route has zones of its own",
+                "Leave zone out: nvdd_near(NULL::places, geom, r => 300)");
+  }
+}
+
 void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   struct Arguments {
     Argument poi, geom, r, k, iota, zone, match, columns, geom_column;
@@ -96,14 +108,26 @@ void sql_near(FunctionCallInfo fcinfo, Oid table, ResultSet& result) {
   }
   const std::optional<double> iota =
       in.iota.is_given() ? in.iota.float8() : iota_of_providers(table);
+  const auto selected = [&] {
+    return select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
+                         columns_argument(in.columns));
+  };
+  if (const std::optional<RouteValue> route = route_argument(in.geom, largest_of(in.r, in.iota))) {
+    require_fit_for_route(cutoff, in.zone);
+    if (route->paths.empty()) return;
+    const std::vector<Box> zones =
+        route_zones(route->system.surface, route->paths,
+                    iota ? *iota : default_iota(route->system, route->paths));
+    const PlaceQuery place_query = selected();
+    search_along(place_query, zones, *route, cutoff, rows_with_distance(place_query, result));
+    return;
+  }
   const std::optional<PointValue> user = position_argument(
       in.geom, largest_of(in.r, in.iota), {"nvdd_near(NULL::places, %, r => 300)"});
   if (!user) return;
   const System system = user->system.as_geography();
   const Box zone = in.zone.is_given() ? box_of_zone(in.zone, *user) : public_zone(*user, iota);
-  const PlaceQuery place_query =
-      select_places(table, in.geom_column.optional_name(), in.match.optional_datum(),
-                    columns_argument(in.columns));
+  const PlaceQuery place_query = selected();
   search(place_query, {system, zone, cutoff}, user->point, rows_with_distance(place_query, result));
 }
 

@@ -55,19 +55,48 @@ void require_truly_empty(const SpatialDatum& value) {
   if (!DatumGetBool(is_empty({geometry}))) throw Error(kOutOfRange, "coordinates must be finite");
 }
 
+// No search may be advised to use one point of a shape, because it would lose places.
+std::string hint_for_point(const SpatialDatum& value, const Usage& usage) {
+  if (usage.for_other_shapes == Usage::kPassThePointFirst) {
+    return "The point comes first: " + usage.call_with("geom");
+  }
+  const DecodedShape given = decoded_in_lines(value.type, value.datum);
+  const std::vector<Path>& paths = given.shape.paths;
+  const auto is_line = [](const Path& path) { return path.size() > 1; };
+  if (!paths.empty() && given.shape.polygons.shells.empty() &&
+      std::all_of(paths.begin(), paths.end(), is_line)) {
+    const char* lines = given.has_curve       ? "ST_CollectionExtract(ST_CurveToLine(geom), 2)"
+                        : given.is_collection ? "ST_CollectionExtract(geom::geometry, 2)"
+                                              : "geom";
+    return "To search along a route, call: " +
+           Usage{"nvdd_near(NULL::places, %, r => 300)"}.call_with(lines);
+  }
+  if (usage.for_other_shapes == Usage::kSearchWithPostgis) {
+    return "To search around any other shape, use ST_DWithin. On a table of the wrapper nvdd, that "
+           "is private.";
+  }
+  const char* point = value.type == SpatialType::kGeometry
+                          ? "ST_PointOnSurface(geom)"
+                          : "ST_PointOnSurface(geom::geometry)::geography";
+  return "To publish any other shape, pass a point on it: " + usage.call_with(point);
+}
+
 DecodedPoint decoded_point(const SpatialDatum& value, const Usage& usage) {
   try {
     return decode_point(to_ewkb(value.type, value.datum));
   } catch (const WrongShape& error) {
-    if (usage.for_other_shapes == Usage::kPassThePointFirst) {
-      throw Error(error.state(), error.what(), "The point comes first: " + usage.call_with("geom"));
-    }
-    const char* point = value.type == SpatialType::kGeometry
-                            ? "ST_PointOnSurface(geom)"
-                            : "ST_PointOnSurface(geom::geometry)::geography";
-    throw Error(error.state(), error.what(),
-                "For any other shape, pass a point on it: " + usage.call_with(point));
+    throw Error(error.state(), error.what(), hint_for_point(value, usage));
   }
+}
+
+// Throws WrongShape unless the value is a line, or several.
+TrackValue decoded_track(const SpatialDatum& value) {
+  const Datum whole = detoasted(value.datum);
+  std::optional<DecodedTrack> decoded = stored_line(whole);
+  if (!decoded) decoded = decode_track(to_ewkb(value.type, whole));
+  // A track can be many megabytes long, and the result can use this memory again.
+  if (whole != value.datum) pg_call([&] { pfree(DatumGetPointer(whole)); });
+  return {System::of(value.type, decoded->srid), std::move(decoded->track)};
 }
 
 DecodedPolygons decoded_polygons(const SpatialDatum& value, const PolygonUsage& usage) {
@@ -150,18 +179,24 @@ PolygonValue area_argument(Argument area) {
 
 TrackValue track_argument(Argument track, const Usage& usage) {
   const SpatialDatum value = spatial_argument(track);
-  const Datum whole = detoasted(value.datum);
-  if (std::optional<DecodedTrack> stored = stored_line(whole)) {
-    // A track can be many megabytes long, and the result can use this memory again.
-    if (whole != value.datum) pg_call([&] { pfree(DatumGetPointer(whole)); });
-    return {System::of(value.type, stored->srid), std::move(stored->track)};
-  }
-  const std::string_view ewkb = to_ewkb(value.type, whole);
   try {
-    DecodedTrack decoded = decode_track(ewkb);
-    return {System::of(value.type, decoded.srid), std::move(decoded.track)};
+    return decoded_track(value);
   } catch (const WrongShape& error) {
-    throw Error(error.state(), error.what(), hint_for_track(decode_shape(ewkb), usage));
+    const DecodedShape given = decode_shape(to_ewkb(value.type, value.datum));
+    throw Error(error.state(), error.what(), hint_for_track(given, usage));
+  }
+}
+
+std::optional<RouteValue> route_argument(Argument geom, double length) {
+  if (!geom.is_given()) return std::nullopt;
+  const SpatialDatum value = spatial_argument(geom);
+  if (summary_of(value.type, value.datum).point) return std::nullopt;
+  try {
+    const auto [system, track] = decoded_track(value);
+    if (!track.fixes.empty()) require_not_degrees(system, track.fixes[0].point, length);
+    return RouteValue{system.as_geography(), paths_of(track)};
+  } catch (const WrongShape&) {
+    return std::nullopt;
   }
 }
 

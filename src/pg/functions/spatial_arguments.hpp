@@ -18,6 +18,10 @@ std::optional<PointValue> point_argument(Argument geom, const Usage& usage);
 // there. Throws if the point has no SRID, and that length is plainly not meant in its units.
 std::optional<PointValue> position_argument(Argument geom, double length, const Usage& usage);
 
+// Returns nothing unless the value is a LINESTRING or MULTILINESTRING. On the Earth the result is
+// geography, so that its edges are great circles. `length` is as above.
+std::optional<RouteValue> route_argument(Argument geom, double length);
+
 // A POLYGON or MULTIPOLYGON, whose coordinates are checked. The argument must be given.
 PolygonValue polygon_argument(Argument polygon, const PolygonUsage& usage);
 

@@ -14,7 +14,8 @@ struct Usage {
   // A right call of the function, with % in the place of the parameter.
   std::string_view call;
   // What to advise when a point parameter is given another shape.
-  enum Advice { kPassAPointOnIt, kPassThePointFirst } for_other_shapes = kPassAPointOnIt;
+  enum Advice { kSearchWithPostgis, kPassAPointOnIt, kPassThePointFirst };
+  Advice for_other_shapes = kSearchWithPostgis;
 
   std::string call_with(std::string_view argument) const {
     const std::size_t place = call.find('%');

@@ -2,6 +2,7 @@
 // the spheroid that ST_Distance uses.
 #pragma once
 
+#include <initializer_list>
 #include <optional>
 
 #include "core/earth/geodesics.hpp"
@@ -17,7 +18,10 @@ class SystemGeodesics final : public Geodesics {
   Point destination(Point from, double bearing, double distance) override;
 
  private:
+  PostgisFunction looked_up(const char* name, std::initializer_list<Oid> argument_types) const;
+
   System system_;
+  MemoryContext context_ = CurrentMemoryContext;
   // Most searches need neither function, so each is looked up at its first use.
   std::optional<PostgisFunction> distance_;
   std::optional<PostgisFunction> project_;

@@ -126,6 +126,24 @@ double default_iota(const System& system, Point position) {
   return kDefaultIota * std::sqrt(std::ldexp(1, level - level_of(kPlane, kDefaultIota)));
 }
 
+double default_iota(const System& system, const std::vector<Path>& paths) {
+  if (system.surface.on_earth()) return kDefaultIota;
+  double largest = 0;
+  Box cell{};
+  for (const Path& path : paths) {
+    for (const Point vertex : path) {
+      if (cell.low.x < vertex.x && vertex.x < cell.high.x && cell.low.y < vertex.y &&
+          vertex.y < cell.high.y) {
+        continue;
+      }
+      const double iota = default_iota(system, vertex);
+      cell = public_cell(system.surface, vertex, iota);
+      largest = std::max(largest, iota);
+    }
+  }
+  return largest;
+}
+
 double units_covering(const System& system, const Box& cell, double metres) {
   if (!is_projected(system)) return metres;
   double least = INFINITY;

@@ -35,6 +35,11 @@ struct TrackValue {
   Track track;
 };
 
+struct RouteValue {
+  System system;
+  std::vector<Path> paths;
+};
+
 // Decodes a value of any shape, and replaces its curves with short lines.
 DecodedShape decoded_in_lines(SpatialType type, Datum value);
 // The vertices of a value of any shape, apart from those of its holes.

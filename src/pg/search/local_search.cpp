@@ -189,6 +189,9 @@ Candidates gather_locally(const PlaceQuery& place_query, const System& stored,
                           const SearchRequest& request) {
   const PlaceReader table(place_query, stored, request.system);
   if (request.cutoff.k) return NearestGatherer(table, request).run();
+  if (!request.route.empty()) {
+    return table.within(table.conditions().in_areas(request.route, request.cutoff.r.value()), {});
+  }
   AreaReader reader(table, request);
   const double reach = request.space != nullptr ? 0 : request.cutoff.r.value();
   std::optional<Candidates> read =

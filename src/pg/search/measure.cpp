@@ -107,6 +107,38 @@ bool DistanceCalculator::is_within(double distance, double r) {
       {last_.value(), from_datum_, Float8GetDatum(r), kOnSpheroid}));
 }
 
+RouteDistances::RouteDistances(const RouteValue& route, const Candidates& candidates)
+    : system_(route.system),
+      candidates_(candidates),
+      route_(system_.surface, route.paths),
+      starts_(route.paths, candidates.stored.surface,
+              [&](const Points& points) {
+                return converted_faithfully(system_, candidates.stored, points);
+              }),
+      geodesics_(system_) {}
+
+std::optional<Approach> RouteDistances::approach_of_shape(Datum place, double r) const {
+  const System& stored = candidates_.stored;
+  const Shape shape = candidates_.decoded(place).shape;
+  return starts_.first_inside(
+      shape.polygons, [&](Point start) { return holds(stored, shape.polygons, start); },
+      is_native(stored, system_)
+          ? route_.approach(shape, r)
+          : route_.approach(Shape{outline_for(system_, candidates_, shape), {}}, r));
+}
+
+std::optional<double> RouteDistances::within(double r, std::size_t index, TupleTableSlot* row) {
+  std::optional<Approach> approach;
+  if (const Point location = candidates_.locations[index]; !std::isnan(location.x)) {
+    approach = route_.approach(location, r);
+  } else if (const std::optional<Datum> place = field_of(row, candidates_.place_index)) {
+    approach = approach_of_shape(*place, r);
+  }
+  if (!approach) return std::nullopt;
+  const double distance = geodesics_.distance(approach->on_route, approach->on_place);
+  return distance <= r ? std::optional(distance) : std::nullopt;
+}
+
 double kth_distance(Candidates& candidates, const PointValue& from, std::size_t k) {
   DistanceCalculator calculator(from, candidates);
   const std::vector<bool> may_be_answer =

@@ -1,4 +1,4 @@
-// Measures fetched rows against the user's point, or against a polygon.
+// Measures fetched rows against the user's point or route, or against a polygon.
 //
 // A place in the same system is measured by calling PostGIS directly. So the point appears in no
 // statement, plan or log. A place in another system is taken apart and converted piece by piece;
@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "core/search/rough_space.hpp"
+#include "core/search/route.hpp"
+#include "pg/postgis/geodesics.hpp"
 #include "pg/postgis/values.hpp"
 #include "pg/sources/candidates.hpp"
 
@@ -35,6 +37,24 @@ class DistanceCalculator {
   std::optional<Point> from_as_stored_;
   PostgisFunction distance_;
   std::optional<Datum> last_;
+};
+
+class RouteDistances {
+ public:
+  // The route's system is the search's.
+  RouteDistances(const RouteValue& route, const Candidates& candidates);
+
+  // Returns nothing unless the row's place is within r.
+  std::optional<double> within(double r, std::size_t index, TupleTableSlot* row);
+
+ private:
+  std::optional<Approach> approach_of_shape(Datum place, double r) const;
+
+  System system_;
+  const Candidates& candidates_;
+  Route route_;
+  PathStarts starts_;
+  SystemGeodesics geodesics_;
 };
 
 // Returns infinity if fewer than k candidates can be measured.

@@ -26,13 +26,17 @@ std::set<Oid> mirrors_in(const SpatialTable& places) {
   return mirrors;
 }
 
-Area needed_area(const SearchRequest& request) {
+std::vector<Area> needed_areas(const SearchRequest& request) {
   const double r = request.cutoff.r.value_or(INFINITY);
-  if (request.space == nullptr) return {request.zone, r};
+  if (request.space == nullptr) {
+    std::vector<Area> areas;
+    for (const Box& zone : request.zones()) areas.push_back({zone, r});
+    return areas;
+  }
   // nvdd_search needs only what is within r of the cell, though its space holds more.
   const std::optional<Box> cell =
       r > 0 ? cell_of_shared_space(request.system.surface, request.space->polygons) : std::nullopt;
-  return cell ? Area{*cell, r} : Area{request.zone, 0};
+  return {cell ? Area{*cell, r} : Area{request.zone, 0}};
 }
 
 // The tiles must be as old as the rows that the search has read.
@@ -68,11 +72,11 @@ bool has_tiles(Oid mirror, const Area& area, const System& system, const System&
          is_covered(stored.surface, column_boxes, fetched);
 }
 
-Error lacks_tiles(Oid mirror, double reach) {
+Error lacks_tiles(Oid mirror, const SearchRequest& request, double reach) {
   const std::string name = qualified_name(mirror);
   const std::string fetch = "SELECT nvdd_mirror(" + source_of(mirror) + ", " +
                             pg_call([&] { return quote_literal_cstr(name.c_str()); }) +
-                            ", nvdd_cell(geom), r => ";
+                            (request.route.empty() ? ", nvdd_cell(geom), r => " : ", geom, r => ");
   return {kWrongSetUp, "the mirror " + name + " lacks tiles that this search needs",
           reach < 1e15
               ? "Fetch them in an earlier statement: " + fetch +
@@ -80,31 +84,36 @@ Error lacks_tiles(Oid mirror, double reach) {
               : "Give the search an r, and fetch that in an earlier statement: " + fetch + "300);"};
 }
 
+void require_tiles(Oid mirror, Area area, const SearchRequest& request, Candidates& candidates) {
+  if (std::isfinite(area.reach) && has_tiles(mirror, area, request.system, candidates.stored)) {
+    return;
+  }
+  if (request.cutoff.k) {
+    const NearestSearch search = nearest_search_of(request, /*has_costly_rounds=*/false);
+    const PointValue centre{request.system, middle_of(search.surface, search.zone)};
+    area.reach = Widening(search, {kth_distance(candidates, centre, search.k)}).proven_reach();
+  }
+  if (has_tiles(mirror, area, request.system, candidates.stored)) return;
+  throw lacks_tiles(mirror, request, request.cutoff.r.value_or(area.reach));
+}
+
 }  // namespace
 
 void require_mirror_tiles(const SpatialTable& places, const SearchRequest& request,
                           Candidates& candidates) {
-  const Area area = needed_area(request);
   for (const Oid mirror : mirrors_in(places)) {
-    Area needed = area;
-    if (std::isfinite(area.reach) && has_tiles(mirror, area, request.system, candidates.stored)) {
-      continue;
-    }
-    if (request.cutoff.k) {
-      const NearestSearch search = nearest_search_of(request, /*has_costly_rounds=*/false);
-      const PointValue centre{request.system, middle_of(search.surface, search.zone)};
-      needed.reach = Widening(search, {kth_distance(candidates, centre, search.k)}).proven_reach();
-    }
-    if (has_tiles(mirror, needed, request.system, candidates.stored)) continue;
-    throw lacks_tiles(mirror, request.cutoff.r.value_or(needed.reach));
+    for (const Area& area : needed_areas(request)) require_tiles(mirror, area, request, candidates);
   }
 }
 
 void require_mirror_tiles(const SpatialTable& places, const SearchRequest& request) {
-  const Area area = needed_area(request);
   for (const Oid mirror : mirrors_in(places)) {
-    if (have_tiles_over(Ledger(mirror, snapshot_of_search).all(), area, request.system)) continue;
-    throw lacks_tiles(mirror, area.reach);
+    const std::vector<LedgerEntry> entries = Ledger(mirror, snapshot_of_search).all();
+    for (const Area& area : needed_areas(request)) {
+      if (!have_tiles_over(entries, area, request.system)) {
+        throw lacks_tiles(mirror, request, area.reach);
+      }
+    }
   }
 }
 

@@ -80,6 +80,13 @@ std::string in_boxes(const ProviderColumn& column, const std::vector<Box>& boxes
   return geodetic + " AND (ST_NPoints(" + as_geometry(column) + ") > 1 OR " + flat + ")";
 }
 
+// One geodetic box around all of a route would make the provider's index read far too much.
+std::string in_any_box(const ProviderColumn& column, const std::vector<Box>& boxes) {
+  std::string sql;
+  for (const Box& box : boxes) extend(sql, " OR ", in_boxes(column, {box}, false));
+  return "(" + sql + ")";
+}
+
 }  // namespace
 
 ProviderRounds::ProviderRounds(ProviderColumn column, ProviderRequest request)
@@ -112,10 +119,14 @@ NearestSearch ProviderRounds::nearest_search() const {
 
 void ProviderRounds::ask_within(double reach) {
   // The query may measure on the sphere, as <-> does.
-  const Area area{request_.zone, reach * request_.system.surface.ratio_of_radii()};
-  column_boxes_ = column_boxes_of(area, request_.system, column_.system);
+  const double wide = reach * request_.system.surface.ratio_of_radii();
+  column_boxes_ = column_boxes_of(request_.zones(), wide, request_.system, column_.system);
   reach_ = column_boxes_.empty() ? INFINITY : reach;
-  round_ = {in_boxes(column_, column_boxes_, request_.compares_boxes), "", request_.most_rows,
+  const bool is_one_area =
+      request_.route.empty() || request_.compares_boxes || column_boxes_.empty();
+  round_ = {is_one_area ? in_boxes(column_, column_boxes_, request_.compares_boxes)
+                        : in_any_box(column_, column_boxes_),
+            "", request_.most_rows,
             /*is_sample=*/false, /*needs_places=*/reach_ < request_.r};
   if (!request_.exact_condition.empty()) round_.condition += " AND " + request_.exact_condition;
 }

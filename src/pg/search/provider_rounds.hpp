@@ -36,6 +36,9 @@ struct ProviderRequest {
   // Whether the rows will be tested with &&, which on geography compares boxes in three dimensions.
   bool compares_boxes = false;
   std::string exact_condition = {};
+  std::vector<Box> route = {};  // as in SearchRequest
+
+  std::vector<Box> zones() const { return route.empty() ? std::vector{zone} : route; }
 };
 
 class ProviderRounds {

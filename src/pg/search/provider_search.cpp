@@ -18,7 +18,7 @@ void run(const PlaceQuery& place_query, ProviderCall& call, double local_reach, 
   if (places.lineage.has_local_rows) {
     // The wrapper tells these boxes from the conditions of a view by their parameters.
     select.parameters.becomes_constant = false;
-    const Lookup local = conditions.in_area({call.request.zone, local_reach});
+    const Lookup local = conditions.in_areas(call.request.zones(), local_reach);
     if (!local.column_boxes.empty()) select.condition += " AND " + local.whole(select.parameters);
   }
   SpiScope& scope = SpiScope::current();
@@ -42,7 +42,7 @@ Candidates read(const PlaceQuery& place_query, ProviderCall call) {
     run(place_query, call, reach, rows);
   }
   Candidates candidates{std::move(rows), places.column_index, call.stored,
-                        column_boxes_of({request.zone, reach}, request.system, call.stored)};
+                        column_boxes_of(request.zones(), reach, request.system, call.stored)};
   candidates.locate(request.system);
   candidates.is_partial = call.is_partial;
   return candidates;
@@ -61,6 +61,7 @@ Candidates gather_from_providers(const PlaceQuery& place_query, const System& st
                         static_cast<std::size_t>(cutoff.k.value_or(0)),
                         request.limit.rows,
                         request.is_for_whole_zone};
+  asked.route = request.route;
   for (;;) {
     const bool is_limited = asked.most_rows < PG_INT64_MAX / (2 * kSurplus);
     asked.most_rows = is_limited ? kSurplus * (asked.most_rows + 1) : kAllRows;

@@ -130,4 +130,17 @@ void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, c
   sort.finish(k, emit);
 }
 
+void refine(Candidates& candidates, TupleDesc columns, const RouteValue& route,
+            const Cutoff& cutoff, const Emit& emit) {
+  SpiScope::current().forbid_statements();
+  RouteDistances distances(route, candidates);
+  DistanceSort sort(columns);
+  candidates.rows.for_each([&](std::size_t index, TupleTableSlot* row) {
+    if (const auto distance = distances.within(cutoff.r.value(), index, row)) {
+      sort.add(*row, *distance);
+    }
+  });
+  sort.finish(cutoff.k.value_or(PG_INT64_MAX), emit);
+}
+
 }  // namespace nvdd::pg

@@ -19,5 +19,8 @@ bool breaks_ties(const FormData_pg_attribute& column);
 // the same search always gives the same answer.
 void refine(Candidates& candidates, TupleDesc columns, const PointValue& user, const Cutoff& cutoff,
             const Emit& emit);
+// The same along a route, for a cutoff that has an r.
+void refine(Candidates& candidates, TupleDesc columns, const RouteValue& route,
+            const Cutoff& cutoff, const Emit& emit);
 
 }  // namespace nvdd::pg

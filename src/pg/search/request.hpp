@@ -42,6 +42,10 @@ struct SearchRequest {
   // If given, only the places that meet this concealing space are needed. It already covers r, and
   // `zone` is its box.
   const PolygonValue* space = nullptr;
+  // If there are any, these zones of a route stand in for `zone`. There is then an r and no k.
+  std::vector<Box> route = {};
+
+  std::vector<Box> zones() const { return route.empty() ? std::vector{zone} : route; }
 };
 
 // The arguments of core/search/widening.hpp. The request must have a k.

@@ -86,14 +86,26 @@ NeededRows needed_rows(std::optional<Candidates> candidates, const SearchRequest
   return {std::move(candidates), std::move(is_needed)};
 }
 
-void answer(const PlaceQuery& place_query, const SearchRequest& request, Point user,
-            const Emit& emit) {
-  std::optional<Candidates> candidates = candidates_for(place_query, request);
-  if (!candidates) return;
-  if (!SpiScope::current().caller.only_collects) {
-    refine(*candidates, place_query.places.columns, {request.system, user}, request.cutoff, emit);
+// Gathers the candidates, and hands them to `pick`, which alone knows where the user is.
+void answer(const PlaceQuery& place_query, const SearchRequest& request,
+            const std::function<void(Candidates&)>& pick) {
+  const auto answer_from = [&](const PlaceQuery& query) {
+    std::optional<Candidates> candidates = candidates_for(query, request);
+    if (!candidates) return;
+    if (!SpiScope::current().caller.only_collects) pick(*candidates);
+    candidates->rows.release();
+  };
+  const SpatialTable& places = place_query.places;
+  PlaceQuery widened = place_query;
+  // A provider is asked only for the columns that the caller named.
+  if (!places.is_behind_wrapper()) {
+    widened.is_fetched = with_tie_breakers(places, place_query.is_fetched);
   }
-  candidates->rows.release();
+  const auto work = [&] { answer_from(widened); };
+  // A table behind a view has grants of its own, which may deny the extra columns. The search is
+  // then run again without them.
+  if (widened.is_fetched == place_query.is_fetched || places.is_plain()) return work();
+  if (!attempt(is_denial, work)) answer_from(place_query);
 }
 
 }  // namespace
@@ -131,18 +143,21 @@ PlaceQuery select_places(Oid table, const char* geom_column, std::optional<Datum
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
             const Emit& emit) {
   NVDD_INVARIANT(holds_user(request, user), "the zone that is searched holds the user");
-  const SpatialTable& places = place_query.places;
   if (request.cutoff.k == 0) return;
-  PlaceQuery widened = place_query;
-  // A provider is asked only for the columns that the caller named.
-  if (!places.is_behind_wrapper()) {
-    widened.is_fetched = with_tie_breakers(places, place_query.is_fetched);
-  }
-  const auto work = [&] { answer(widened, request, user, emit); };
-  // A table behind a view has grants of its own, which may deny the extra columns. The search is
-  // then run again without them.
-  if (widened.is_fetched == place_query.is_fetched || places.is_plain()) return work();
-  if (!attempt(is_denial, work)) answer(place_query, request, user, emit);
+  answer(place_query, request, [&](Candidates& candidates) {
+    refine(candidates, place_query.places.columns, PointValue{request.system, user}, request.cutoff,
+           emit);
+  });
+}
+
+void search_along(const PlaceQuery& place_query, const std::vector<Box>& zones,
+                  const RouteValue& route, const Cutoff& cutoff, const Emit& emit) {
+  if (cutoff.k == 0) return;
+  SearchRequest request{route.system, zones[0], {cutoff.r, std::nullopt}};
+  request.route = zones;
+  answer(place_query, request, [&](Candidates& candidates) {
+    refine(candidates, place_query.places.columns, route, cutoff, emit);
+  });
 }
 
 NeededRows search_zone(const PlaceQuery& place_query, SearchRequest request) {

@@ -28,6 +28,9 @@ std::optional<double> iota_of_providers(Oid table);
 
 void search(const PlaceQuery& place_query, const SearchRequest& request, Point user,
             const Emit& emit);
+// The zones are those of core/cells/route_zones.hpp, and the cutoff must have an r.
+void search_along(const PlaceQuery& place_query, const std::vector<Box>& zones,
+                  const RouteValue& route, const Cutoff& cutoff, const Emit& emit);
 
 // The rows that the provider's half of a search hands over, in no order.
 struct NeededRows {

@@ -59,6 +59,17 @@ std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
   return covering_boxes(search_system, stored, box);
 }
 
+std::vector<Box> column_boxes_of(const std::vector<Box>& zones, double reach,
+                                 const System& search_system, const System& stored) {
+  std::vector<Box> all;
+  for (const Box& zone : zones) {
+    const std::vector<Box> boxes = column_boxes_of({zone, reach}, search_system, stored);
+    if (boxes.empty()) return {};
+    all.insert(all.end(), boxes.begin(), boxes.end());
+  }
+  return all;
+}
+
 Conditions::Conditions(const SpatialTable& places, const System& stored,
                        const System& search_system)
     : places_(places),
@@ -148,6 +159,20 @@ Lookup Conditions::in_area(const Area& area) const {
     return in_boxes(boxes, parameters) + " AND " + geodetic;
   };
   return lookup_of(boxes, whole, boxes);
+}
+
+Lookup Conditions::in_areas(const std::vector<Box>& zones, double reach) const {
+  if (zones.size() == 1) return in_area({zones[0], reach});
+  std::vector<Box> column_boxes = column_boxes_of(zones, reach, search_system_, stored_);
+  if (column_boxes.empty()) return in_area(kEverywhere);
+  const auto whole = [this, zones, reach](Parameters& parameters) {
+    std::string sql;
+    for (const Box& zone : zones) {
+      sql += (sql.empty() ? "(" : " OR ") + in_area({zone, reach}).whole(parameters);
+    }
+    return sql + ")";
+  };
+  return lookup_of(std::move(column_boxes), whole, {});
 }
 
 Lookup Conditions::in_space(const PolygonValue& space) const {

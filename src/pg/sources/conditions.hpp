@@ -33,6 +33,10 @@ inline constexpr Area kEverywhere{{}, INFINITY};
 std::vector<Box> column_boxes_of(const Area& area, const System& search_system,
                                  const System& stored);
 
+// The same for all that is within `reach` of any of the zones.
+std::vector<Box> column_boxes_of(const std::vector<Box>& zones, double reach,
+                                 const System& search_system, const System& stored);
+
 enum class Distance {
   kExact,       // to the place itself
   kLowerBound,  // to the place's box where an index has that, and so never more than the exact one
@@ -61,9 +65,10 @@ class Conditions {
  public:
   Conditions(const SpatialTable& places, const System& stored, const System& search_system);
 
-  // These three find the places that meet their argument, and maybe others. The last takes boxes of
+  // These find the places that meet their argument, and maybe others. The last takes boxes of
   // the column's own system.
   Lookup in_area(const Area& area) const;
+  Lookup in_areas(const std::vector<Box>& zones, double reach) const;
   Lookup in_space(const PolygonValue& space) const;
   Lookup in_stored_boxes(const std::vector<Box>& boxes) const;
 

@@ -31,7 +31,8 @@ std::string key_of(const ProviderTable& table, const FilteredRequest& filtered) 
   };
   add(table.relation, table.user, request.system.srid, request.system.surface.kind, request.zone,
       request.r, request.k, request.most_rows, request.is_for_whole_zone, request.compares_boxes,
-      table.fetched.size());
+      table.fetched.size(), request.route.size());
+  for (const Box& zone : request.route) add(zone);
   for (const AttrNumber column : table.fetched) add(column);
   return key + table.column.sql + '\0' + request.exact_condition + '\0' + filtered.filter;
 }

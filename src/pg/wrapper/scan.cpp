@@ -244,6 +244,16 @@ class Scan {
         facts_.has_radius ? rounded_up(radius ? DatumGetFloat8(*radius) : 0) : INFINITY;
     ProviderRequest request{table_->column.system, largest->box, r, k.value_or(0)};
     request.compares_boxes = facts_.compares_boxes;
+    if (largest->route.empty()) return request;
+    if (!facts_.has_radius) {
+      throw Error(kWrongSetUp, "a search along a route needs a radius",
+                  "Add a condition such as ST_DWithin(geog, route, 500).");
+    }
+    request.k = 0;
+    // The flat box of a line holds more than its zones do.
+    if (!facts_.compares_boxes || facts_.type == SpatialType::kGeography) {
+      request.route = largest->route;
+    }
     return request;
   }
 

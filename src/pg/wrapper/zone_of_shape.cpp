@@ -4,14 +4,17 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "core/base/defaults.hpp"
 #include "core/cells/cover.hpp"
 #include "core/cells/public.hpp"
+#include "core/cells/route_zones.hpp"
 #include "core/earth/antimeridian.hpp"
 #include "core/earth/box.hpp"
 #include "core/earth/circle.hpp"
 #include "core/earth/frame.hpp"
+#include "core/geometry/box_tree.hpp"
 #include "pg/postgis/ground_size.hpp"
 
 namespace nvdd::pg {
@@ -53,6 +56,19 @@ ShapeZone on_a_flat_map(const System& system, const Points& vertices, std::optio
   return {{cell.low - growth, cell.high + growth}, radius};
 }
 
+// The middle and the size of a line would tell where its ends are.
+ShapeZone along_route(const System& system, const Shape& shape, std::optional<double> iota) {
+  if (!shape.polygons.shells.empty()) {
+    throw Error(kWrongSetUp, "a provider cannot be searched with lines and polygons at once",
+                "Search for each by itself, and join the results with UNION.");
+  }
+  std::vector<Box> zones =
+      route_zones(system.surface, shape.paths, iota ? *iota : default_iota(system, shape.paths));
+  Box all = zones[0];
+  for (const Box& zone : zones) all = joined(all, zone);
+  return {all, INFINITY, std::move(zones)};
+}
+
 }  // namespace
 
 System measuring_system(SpatialType type, std::int32_t srid) {
@@ -62,14 +78,12 @@ System measuring_system(SpatialType type, std::int32_t srid) {
 
 std::optional<ShapeZone> zone_of_shape(const System& system, const Shape& shape,
                                        std::optional<double> iota) {
-  Points vertices;
-  for (const Path& path : shape.paths) {
-    if (path.size() > 1) {
-      throw Error(kWrongSetUp, "a provider cannot be searched along a line",
-                  "Search a polygon that many users share and that holds the line.");
-    }
-    vertices.push_back(path[0]);
+  const auto is_line = [](const Path& path) { return path.size() > 1; };
+  if (std::any_of(shape.paths.begin(), shape.paths.end(), is_line)) {
+    return along_route(system, shape, iota);
   }
+  Points vertices;
+  for (const Path& path : shape.paths) vertices.push_back(path[0]);
   for (const Ring& shell : shape.polygons.shells) {
     vertices.insert(vertices.end(), shell.begin(), shell.end());
   }

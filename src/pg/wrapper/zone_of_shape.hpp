@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "pg/postgis/values.hpp"
 
@@ -13,12 +14,13 @@ namespace nvdd::pg {
 System measuring_system(SpatialType type, std::int32_t srid);
 
 struct ShapeZone {
-  Box box;        // the cell of the shape's middle, grown so that it holds the shape
-  double growth;  // by how much
+  Box box;                      // the cell of the shape's middle, grown so that it holds the shape
+  double growth;                // by how much; infinity for a route
+  std::vector<Box> route = {};  // the zones of a route, which stand in for the box
 };
 
 // `system` is the column's own, and the box is in its measuring system. Returns nothing for an
-// empty shape. Throws for a line, whose middle and size would tell where its ends are.
+// empty shape. Throws for a collection of lines and polygons.
 std::optional<ShapeZone> zone_of_shape(const System& system, const Shape& shape,
                                        std::optional<double> iota);
 

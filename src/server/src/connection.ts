@@ -25,8 +25,16 @@ const VARIABLES = {
 type Parameters = Partial<Record<keyof typeof VARIABLES, string>>;
 type Pairs = (string | undefined)[][];
 
-const URI =
-  /^postgres(?:ql)?:\/\/(?:([^:@/?]*)(?::([^@/]*))?@)?(?:\[([^\]]+)\]|([^:/?[,]*))(?::(\d*))?(?:\/([^?]*))?(?:\?(.*))?$/;
+const URI = new RegExp(
+  [
+    /^postgres(?:ql)?:\/\//,
+    /(?:([^:@/?]*)(?::([^@/]*))?@)?/, // the user and the password
+    /(?:\[([^\]]+)\]|([^:/?[,]*))(?::(\d*))?/, // the host and the port
+    /(?:\/([^?]*))?(?:\?(.*))?$/, // the database and the parameters
+  ]
+    .map(({ source }) => source)
+    .join(""),
+);
 const PAIR = /\s*(\w+)\s*=\s*(?:'((?:\\.|[^'\\])*)'|((?:\\.|[^\s\\])*))\s*/gy;
 
 function pairsIn(address: string): Pairs {

@@ -6,7 +6,7 @@ import { codeOf, SetUpError, Unavailable } from "./errors.js";
 /** In milliseconds. A cancel that arrives before its statement does is lost, and is sent again. */
 const BETWEEN_CANCELS = 50;
 const LONGEST_CANCEL = 2000;
-/** A connection that was idle for this long is tried first, and must answer within the other time. */
+/** A connection that was idle for the first time must answer a test within the second. */
 const [LONG_IDLE, PATIENCE_WHEN_IDLE] = [1000, 1000];
 
 /** What pg knows of a connection, and leaves out of its types. */
@@ -81,7 +81,7 @@ async function connected(pool: pg.Pool, patience: number): Promise<pg.PoolClient
 
 const lastUsed = new WeakMap<pg.PoolClient, number>();
 
-/** A NAT drops an idle connection without a word. The pool's others are then as likely to be dead. */
+/** A NAT drops an idle connection without a word. The pool's others are then likely dead too. */
 async function requireAlive(client: pg.PoolClient, pool: pg.Pool): Promise<void> {
   try {
     await within(PATIENCE_WHEN_IDLE, client.query(""));

@@ -9,7 +9,7 @@ import { NO_ROWS, openTable, type Ask } from "./table.js";
 
 /** In milliseconds. Anyone can ask for /healthz, so the database is asked at most this often. */
 const BETWEEN_HEALTH_CHECKS = 1000;
-/** In milliseconds. A load balancer must be the one to close an idle connection, after up to 900 s. */
+/** In milliseconds. A load balancer keeps an idle connection for up to 900 s, and closes it. */
 const KEEP_ALIVE = 920_000;
 
 function healthHandler(tables: Ask[]): Handler {

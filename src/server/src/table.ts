@@ -127,8 +127,10 @@ async function requireOnTheGlobe(
   column: string,
 ): Promise<void> {
   const { rows } = await client.query(
-    `SELECT bool_and(${gis}.ST_SRID(place) = 4326 AND abs(${gis}.ST_YMin(place::${gis}.box3d)) > 90) AS off
-     FROM (SELECT ${client.escapeIdentifier(column)}::${gis}.geometry FROM ${table} LIMIT 16) AS first (place)`,
+    `SELECT bool_and(${gis}.ST_SRID(place) = 4326
+                     AND abs(${gis}.ST_YMin(place::${gis}.box3d)) > 90) AS off
+     FROM (SELECT ${client.escapeIdentifier(column)}::${gis}.geometry AS place
+           FROM ${table} LIMIT 16) AS first`,
   );
   if (!rows[0].off) return;
   throw new SetUpError(

@@ -48,6 +48,10 @@ class Inputs {
 double answer_bytes(std::string_view bytes);
 double answer_polygons(const Polygons& polygons);
 double answer_points(std::initializer_list<Point> points);
+template <typename Item>
+double answer_list(const std::vector<Item>& items) {
+  return answer_bytes({reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)});
+}
 
 // Runs work(inputs), and turns its error into the result.
 template <typename Work>

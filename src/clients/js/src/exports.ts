@@ -21,7 +21,8 @@ export type {
 } from "./geometry/geojson.js";
 export type { Fetch, Limits, Request } from "./providers/provider.js";
 export type { Found } from "./search/refine.js";
-export type { NearOptions, RefineOptions } from "./search/options.js";
+export type { FoundAlong } from "./routes/pick.js";
+export type { AlongOptions, NearOptions, RefineOptions } from "./search/options.js";
 export type { CellInOptions, CellOptions, Cells, ConcealOptions } from "./geometry/zones.js";
 export type { Land } from "./geometry/publishing.js";
 export type { LoadOptions, Nvdd } from "./nvdd.js";

@@ -50,7 +50,7 @@ export function urlOf(address: Address, ending: string, query: Query = []): stri
   return (path.endsWith(ending) ? path : path + ending) + (search && `?${search}`);
 }
 
-/** Makes an adapter from a function of the request. By default it applies match and notices cuts. */
+/** Makes an adapter from a function of the request. Fetch says what `isThorough` means. */
 export function adapterOf(
   limits: Limits,
   answer: (request: Request) => Promise<{ features: Place[] }>,
@@ -90,8 +90,8 @@ export async function ask(
   more: Sending = {},
   transport: Transport = fetch,
 ): Promise<Body> {
-  // A browser would send a server of the page's own origin its cookies, and the page's whole address.
-  // That often holds the position.
+  // A browser would send its cookies, and the page's whole address, to a server of the page's own
+  // origin. That address often holds the position.
   const anonymous = { credentials: "omit", referrerPolicy: "strict-origin" };
   return bodyOf(await transport(url, { headers, signal, ...anonymous, ...more }));
 }

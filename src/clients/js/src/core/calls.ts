@@ -27,7 +27,9 @@ type Call =
   | "nearest"
   | "firstReach"
   | "nextReach"
-  | "rivals";
+  | "rivals"
+  | "routeZones"
+  | "approaches";
 
 type Input = Shape | Uint8Array;
 
@@ -35,6 +37,11 @@ type Input = Shape | Uint8Array;
 export type Entropy = (bytes: Uint8Array) => unknown;
 
 const SEED_BYTES = 32;
+
+/** A list of numbers as an input. */
+export function bytesOf(numbers: ArrayLike<number>): Uint8Array {
+  return new Uint8Array(new Float64Array(numbers).buffer);
+}
 
 export class Core {
   private engine!: Engine;
@@ -94,8 +101,9 @@ export class Core {
 
   /** The coordinates of the points that the last call returned. */
   numbers(): number[] {
-    const view = this.output();
-    return Array.from({ length: view.byteLength / 8 }, (_, i) => view.getFloat64(8 * i, true));
+    const [view, numbers] = [this.output(), [] as number[]];
+    for (let at = 0; at < view.byteLength; at += 8) numbers.push(view.getFloat64(at, true));
+    return numbers;
   }
 
   private write(inputs: Uint8Array[]): void {

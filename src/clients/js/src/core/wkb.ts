@@ -22,14 +22,17 @@ export function encodeShape(shape: Shape): Uint8Array {
   return encode({ type: "MultiPolygon", coordinates: partsOf(shape) });
 }
 
-function runsOf(track: Track): readonly (readonly Position[])[] {
+export type Runs = readonly (readonly Position[])[];
+
+/** `name` and `call` are for the error. */
+export function runsOf(track: Track, name: string, call: string): Runs {
   const runs = track?.type === "LineString" ? [track.coordinates] : track?.coordinates;
   const isLines = track?.type === "LineString" || track?.type === "MultiLineString";
   const isRun = (run: unknown) => Array.isArray(run) && run.every(Array.isArray);
   if (isLines && Array.isArray(runs) && runs.every(isRun)) return runs;
   throw invalid(
-    "track must be a LineString or a MultiLineString",
-    "The track comes first. For a Feature, pass its geometry: nvdd.redact(feature.geometry, zone).",
+    `${name} must be a LineString or a MultiLineString`,
+    `The ${name} comes first. For a Feature, pass its geometry: ${call}.`,
   );
 }
 
@@ -38,7 +41,7 @@ function runsOf(track: Track): readonly (readonly Position[])[] {
  * height is written as NaN, because a GPX file may have heights for only some fixes.
  */
 export function encodeTrack(track: Track): Uint8Array {
-  const coordinates = runsOf(track);
+  const coordinates = runsOf(track, "track", "nvdd.redact(feature.geometry, zone)");
   const hasM = coordinates.some((run) => run.some((fix) => fix.length > 3));
   return encode({ type: "MultiLineString", coordinates }, hasM ? 4 : 3);
 }

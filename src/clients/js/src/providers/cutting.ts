@@ -37,8 +37,8 @@ export function gridOver([west, south, east, north]: Box, degrees: number): Box[
 }
 
 /**
- * Cuts a box through the middle one of some shapes in it, so that neither half has them all. Returns
- * no boxes if they are all at one spot.
+ * Cuts a box through the middle one of some shapes in it, so that neither half has them all.
+ * Returns no boxes if they are all at one spot.
  */
 export function halvesThrough(box: Box, shapes: Box[]): Box[] {
   const [xs, ys] = [0, 1].map((axis) => {

@@ -10,10 +10,13 @@ import {
   type Place,
   type Position,
   type Shape,
+  type Track,
 } from "../geometry/geojson.js";
-import type { Zones } from "../geometry/zones.js";
+import { DEFAULT_IOTA, type Zones } from "../geometry/zones.js";
 import { Provider, type Source } from "../providers/provider.js";
 import { throwIfAborted } from "../providers/signal.js";
+import { fromFetch, fromServer, type Outcome, type RouteSearch } from "../routes/gather.js";
+import { Route, type FoundAlong } from "../routes/pick.js";
 import { ZoneTiles, type TileOptions, type TileSource } from "../tiles/zone_tiles.js";
 import { refuseUnknownOptions } from "../unknown_options.js";
 import { Cache, keyOf } from "./cache.js";
@@ -25,7 +28,14 @@ import {
   type UrlFinderOptions,
 } from "./finder_options.js";
 import { Gatherer } from "./gather.js";
-import { accuracyOf, boundsOf, type Bounds, type NearOptions } from "./options.js";
+import {
+  accuracyOf,
+  boundsOf,
+  tested,
+  type AlongOptions,
+  type Bounds,
+  type NearOptions,
+} from "./options.js";
 import { provenAnswer } from "./peek.js";
 import { refined, type Fetched, type Found } from "./refine.js";
 import { ZoneKeeper, type KeptZone } from "./zone_keeper.js";
@@ -44,6 +54,7 @@ export class Finder<Of = Place> {
   private readonly options: SharedFinderOptions;
   private readonly source: Source;
   private readonly cache: Cache<Fetched>;
+  private readonly routeCache: Cache<Outcome>;
   private readonly keeper: ZoneKeeper;
   private readonly maps: Pick<ZoneTiles<unknown>, "follow">[] = [];
   private shown: Shape | undefined;
@@ -58,6 +69,7 @@ export class Finder<Of = Place> {
     this.source = sourceOf(options);
     this.options = checkedOptions(options);
     this.cache = new Cache(options.maxAge ?? 0);
+    this.routeCache = new Cache(options.maxAge ?? 0);
     this.shown = copyOf(options.previous ?? undefined);
     this.keeper = new ZoneKeeper(core, zones, this.options, this.shown);
   }
@@ -90,6 +102,36 @@ export class Finder<Of = Place> {
     // An earlier search may end after a later one.
     if (number > (this.last?.number ?? 0)) this.last = { number, zone, fetched, matchKey };
     return refined(this.core, zone.area, { places: kept, reach: fetched.reach }, fix, bounds);
+  }
+
+  /** Finds the places within r of a route, in the route's order. It does not change the zone. */
+  async along(line: Track, options: AlongOptions<Of>): Promise<FoundAlong<Of>[]> {
+    if (options?.r == null) throw new NvddError(NULL_NOT_ALLOWED, "a search along a route needs r");
+    refuseUnknownOptions("along", options, ["r", "k", "match", "where", "signal"]);
+    const [{ r, k }, { match, signal }] = [boundsOf(options), options];
+    if (this.options.model != null || this.options.cells) {
+      throw invalid(
+        "along cannot be used with model or cells",
+        "A route's zones are public cells.",
+      );
+    }
+    throwIfAborted(signal);
+    const route = new Route(this.core, line, this.options.iota ?? DEFAULT_IOTA);
+    if (k === 0 || route.zones.length === 0) return [];
+    const { server, limits } = this.source;
+    const search: RouteSearch = {
+      provider: new Provider(this.source, match, signal),
+      r,
+      cached: (key, make) => this.routeCache.get(() => keyOf([...key, match]), make, signal),
+    };
+    const replies = await (server
+      ? fromServer(server, route.zones, search, limits.maxInFlight)
+      : fromFetch(this.zones, route.zones, search));
+    const where = options.where && (({ place }: Found<Of>) => options.where?.(place));
+    const { kept } = tested(route.within(r, replies) as FoundAlong<Of>[], { where });
+    const nearest =
+      k < kept.length ? kept.sort((a, b) => a.distance - b.distance).slice(0, k) : kept;
+    return nearest.sort((a, b) => a.along - b.along || a.distance - b.distance);
   }
 
   /**

@@ -34,8 +34,8 @@ export interface SharedFinderOptions extends Limits {
   /** The number of sides of that polygon. Default: 5. */
   n?: number;
   /**
-   * Asks the endpoint at `url` for only the part of each line or polygon that the zone needs. Distances stay
-   * exact. It is for apps that do not draw the shapes.
+   * Asks the endpoint at `url` for only the part of each line or polygon that the zone needs.
+   * Distances stay exact. It is for apps that do not draw the shapes.
    */
   clip?: boolean;
 }

@@ -3,7 +3,7 @@
 // Nothing here is given the position. So what is asked, and how often, depends only on the zone,
 // the options and the places.
 import { keyOf, type Cache } from "./cache.js";
-import type { Core } from "../core/calls.js";
+import { bytesOf, type Core } from "../core/calls.js";
 import { isTooLarge } from "../error.js";
 import { boxAround } from "../geometry/boxes.js";
 import { boxOf, type Box, type Geometry, type Shape } from "../geometry/geojson.js";
@@ -13,10 +13,6 @@ import type { Member } from "../providers/reply.js";
 import { EVERYWHERE, tested, type Bounds, type NearOptions } from "./options.js";
 import { partsOf } from "../core/wkb.js";
 import type { Zones } from "../geometry/zones.js";
-
-function bytesOf(numbers: number[]): Uint8Array {
-  return new Uint8Array(new Float64Array(numbers).buffer);
-}
 
 /** What a search has found: all its places, and those of them that pass `where`. */
 export interface Gathered {

@@ -31,6 +31,12 @@ export interface NearOptions<Of = Place> extends RefineOptions<Of> {
   accuracy?: number | null;
 }
 
+/** With k, these are the k nearest to the route, among those within r. */
+export interface AlongOptions<Of = Place> extends RefineOptions<Of> {
+  r: number;
+  signal?: Signal;
+}
+
 /** An `r` that was not given is EVERYWHERE, and such a `k` is Infinity. */
 export interface Bounds {
   r: number;

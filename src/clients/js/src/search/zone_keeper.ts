@@ -8,7 +8,7 @@ import { remember, rememberedZone } from "./zone_memory.js";
 
 /** The metres by which a poor fix may widen a zone. They are few, so that they mark no one. */
 const WIDENINGS = [0, 250, 1000];
-/** A phone's accuracy is a radius that holds 68% of fixes. This many times that holds nearly all. */
+/** A phone's accuracy is a radius that holds 68% of fixes. This many of those hold nearly all. */
 const ACCURACIES_TO_COVER = 2.5;
 
 export interface ZoneOptions {

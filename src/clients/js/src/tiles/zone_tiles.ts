@@ -43,7 +43,7 @@ const OPTIONS = ["load", "viewport", "zooms", "tileSize", "onLoad"];
 const VIEWPORT_STEP = 256;
 /** A zoom at which a zone needs more tiles than this gives way to a coarser one. */
 const MOST_TILES = 256;
-/** A browser opens six connections to a server. Tiles that hang must leave some for the searches. */
+/** A browser opens six connections to a server. Tiles that hang must leave some for searches. */
 const MOST_IN_FLIGHT = 2;
 /** In milliseconds. */
 const TIMEOUT = 10_000;
