@@ -182,7 +182,14 @@ const cases = {
     await page.click("#walk");
     await settled();
     assert.match(await text("queries"), /26 in all/);
+    assert.equal(await wholeShapes("user-map", ".radius"), 1);
     await shot("walk");
+    await page.fill("#r", "20");
+    assert.match(await text("memory"), /this provider starts afresh/);
+    await choose("crowd", { r: 12, iota: 36 });
+    await page.click("#walk");
+    await settled();
+    assert.match(await text("memory"), /you walk at most 167 m/);
     assertOffline();
   },
 
@@ -237,6 +244,7 @@ const cases = {
     await settled();
     assert.match(await text("problem"), /not sent.*pole.*Choose Public cells/);
     assert((await page.locator(".space").count()) > 0 && (await area()) > 0);
+    assert.match(await text("problem"), /The run has ended, after \d+ of 100/);
     await shot("broken-off");
   },
 
@@ -303,7 +311,7 @@ const cases = {
       await page.selectOption("#method", await option.getAttribute("value"));
       meanings.add(await text("method-meaning"));
     }
-    assert.equal(meanings.size, 9);
+    assert.equal(meanings.size, 10);
     assert.equal(await text("more"), `and ${(await count()) - 10} more`);
     const scale = page.locator("#user-map .leaflet-control-scale-line");
     const [before, width] = [await text("answer"), await scale.innerText()];
@@ -403,7 +411,10 @@ const cases = {
   async aCensus() {
     await open();
     await page.selectOption("#method", "crowd");
-    assert.equal(await page.locator("#method option:checked").innerText(), "Crowd cells of 1,000");
+    assert.equal(
+      await page.locator("#method option:checked").innerText(),
+      "Crowd cells of 1,000 people",
+    );
     assert((await page.locator("#note").isHidden()) && (await area()) < 3e7);
     await shot("census");
     await page.evaluate(() => (location.hash = "10,50"));
@@ -417,6 +428,7 @@ const cases = {
     assert.match(await text("answer"), /<\/script>/);
     assert.match(await text("user-map"), /<img src=x/);
     assert.match(await text("answer"), /\(no name\), /);
+    assert.match(await page.textContent("#method"), /Crowd cells of 4 places/);
     assert.equal(await page.locator("img").count(), 0);
     const overflows = (item) => item.scrollWidth > item.clientWidth;
     for (const item of await page.locator("#answer li").all())

@@ -61,6 +61,13 @@ def test_names_stay_text(drive, tmp_path):
     drive("namesStayText", built_map(tmp_path / "map.html", f"--csv={tmp_path / 'odd.csv'}"))
 
 
+def test_a_column_of_people_counts_without_crowd(tmp_path):
+    rows = [f"{10 + i**0.5 / 9},{50 + i % 7 / 13},{100 + i}" for i in range(90)]
+    (tmp_path / "towns.csv").write_text("\n".join(["lon,lat,population", *rows]))
+    built_map(tmp_path / "map.html", f"--csv={tmp_path / 'towns.csv'}")
+    assert '"crowd":3000.0,"counted":"people"' in (tmp_path / "map.html").read_text("utf-8")
+
+
 def test_a_census_in_a_national_grid(drive, tmp_path):
     chance = random.Random(1)
     squares = [(chance.gauss(25497e3, 4e3), chance.gauss(6677e3, 4e3)) for _ in range(2000)]

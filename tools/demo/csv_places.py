@@ -149,17 +149,21 @@ def _place(cells: list[str], header: Header, line: int, is_projected: bool, coun
 
 
 def read_csv(
-    path: Path, encoding: Optional[str] = None, is_projected: bool = False, counts: bool = False
+    path: Path,
+    encoding: Optional[str] = None,
+    is_projected: bool = False,
+    counts: Optional[bool] = False,
 ) -> list[Place]:
     """Every place of the file. A row that cannot be read is an error, never left out.
 
-    With `counts`, the file must say how many people each place has.
+    With `counts`, the file must say how many people each place has. With None, it may.
     """
     try:
         lines = io.StringIO(_decode(path.read_bytes(), encoding), newline=None).readlines()
         header = _find_header(lines)
         if counts and "people" not in header.columns:
             raise CsvError("no column holds counts; call one people or population")
+        counts = counts is not False and "people" in header.columns
         places = [
             _place(cells, header, line, is_projected, counts)
             for line, cells in _records(lines, header)

@@ -61,11 +61,16 @@ def in_degrees(database: Connection, places: list[Place], srid: int) -> list[Pla
     return moved
 
 
-def load(database: Connection, ask: dict[str, Any]) -> tuple[list[Place], list[Place]]:
-    """Fills the tables. Returns the places, and the counts if there is a file of them."""
+def load(
+    database: Connection, ask: dict[str, Any], may_count: bool = False
+) -> tuple[list[Place], list[Place]]:
+    """Fills the tables. Returns the places, and the counts if there is a file of them.
+
+    With `may_count`, a column of people is read even without CROWD.
+    """
     srid = ask["srid"] or 4326
     own_srid = 4326 if ask["counts"] else srid
-    has_counts = bool(ask["crowd"]) and not ask["counts"]
+    has_counts = not ask["counts"] if ask["crowd"] else (None if may_count else False)
     given = (
         read_csv(ask["csv"], ask["encoding"], own_srid != 4326, has_counts)
         if ask["csv"]

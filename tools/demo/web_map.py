@@ -8,7 +8,8 @@ from typing import Any
 
 import psycopg
 
-from harness.places import BRUSSELS, GEONAMES_CREDIT, build_crowd, central_place, fitting_radius
+from harness.places import BRUSSELS, GEONAMES_CREDIT, Place
+from harness.places import build_crowd, central_place, fitting_radius
 from harness.server import PROJECT, CommandError, Sandbox, one
 
 from .csv_places import CsvError
@@ -25,14 +26,20 @@ CELLS = """
     ) AS converted (in_degrees)"""
 
 
+def usual_crowd(places: list[Place]) -> float:
+    """As many as 20 of the places have. Without counts, each place is one."""
+    total = sum(place.people for place in places)
+    return min(total, float(f"{20 * total / len(places):.1g}"))
+
+
 def world_of(ask: dict[str, Any]) -> dict[str, Any]:
     csv, crowd = ask["csv"], ask["crowd"]
     with Sandbox() as sandbox:
         database = sandbox.nvdd_server("map").create_database("map", "nvdd")
-        places, counts = load(database, ask)
+        places, counts = load(database, ask, may_count=True)
+        has_people = crowd is not None or any(place.people != 1 for place in places)
         if crowd is None:
-            # Without counts, each of a file's places is one.
-            crowd = min(20, len(places)) if csv else GEONAMES_CROWD
+            crowd = usual_crowd(places) if csv else GEONAMES_CROWD
             build_crowd(database, places, crowd)
         own = places if csv else counts
         start = central_place(own) if own else BRUSSELS
@@ -46,6 +53,7 @@ def world_of(ask: dict[str, Any]) -> dict[str, Any]:
         "start": start,
         "radius": radius,
         "crowd": crowd,
+        "counted": "people" if has_people else "places",
         "cells": cells,
     }
 

@@ -64,6 +64,12 @@ function begin(user: Position, trials: State["trials"]): void {
   show(actions.begin({ method: methods[methodInput.value], sizes: sizes(), user, trials }));
 }
 
+function changeSettings(): void {
+  begin(state.user, state.trials);
+  state = { ...state, isWiped: true };
+  showReadings(state);
+}
+
 /** Returns whether the visitor has done nothing else meanwhile. */
 async function pause(milliseconds: number): Promise<boolean> {
   const own = turn;
@@ -85,6 +91,7 @@ async function repeat(steps: number, delay: number, step: () => State): Promise<
   element("provider").scrollIntoView({ block: "nearest" });
   for (let taken = 1; taken <= steps; ++taken) {
     state = step();
+    if (state.problem) state.problem += ` The run has ended, after ${taken - 1} of ${steps}.`;
     if (!isStill || state.problem || taken === steps) show(state);
     if (state.problem) element("problem").scrollIntoView({ block: "nearest" });
     if (state.problem || !(await pause(isStill ? 0 : delay / (1 + taken / 8)))) return false;
@@ -97,7 +104,7 @@ async function askMany(): Promise<void> {
 }
 
 async function walk(): Promise<void> {
-  const pace = state.sizes.iota / 6;
+  const pace = (state.stay?.last.usesIota === false ? state.sizes.r : state.sizes.iota) / 6;
   await repeat(WALK_STEPS, 250, () =>
     actions.move(state, stepFrom(state.user, (bearing -= 3.5), pace), pace),
   );
@@ -118,7 +125,7 @@ methodInput.value = "II";
 sliders.r.valueAsNumber = Math.round(STEPS_PER_DECADE * Math.log10(world.radius / 100));
 sliders.iota.valueAsNumber = sliders.r.valueAsNumber - 3;
 element("credit").textContent = `Places: ${world.credit}`;
-element("controls").addEventListener("input", () => act(() => begin(state.user, state.trials)));
+element("controls").addEventListener("input", () => act(changeSettings));
 element("forget").addEventListener("click", () => act(() => begin(state.user, [])));
 element("ask").addEventListener("click", () => act(askMany));
 element("walk").addEventListener("click", () => act(walk));

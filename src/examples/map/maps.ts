@@ -88,14 +88,15 @@ export class Maps {
     this.showWhatWasHeard(state);
   }
 
-  private showAnswer({ user, sizes, stay }: State): void {
+  private showAnswer({ user, sizes, stay, arrival }: State): void {
     this.marker.setLatLng(latLng(user));
     this.user.panInside(latLng(user), { padding: [30, 30], animate: false });
+    const circle = circleAround(user, sizes.r).map(latLng);
+    if (arrival)
+      for (const at of circle) this.user.panInside(at, { padding: [5, 5], animate: false });
     this.answer.clearLayers();
     const rim = { color: "black", weight: 1.5, dashArray: "5 4", className: "radius" };
-    L.polyline(circleAround(user, sizes.r).map(latLng), { ...rim, interactive: false }).addTo(
-      this.answer,
-    );
+    L.polyline(circle, { ...rim, interactive: false }).addTo(this.answer);
     const dot = { radius: 4, stroke: false, color: ANSWER, fillOpacity: 1, className: "found" };
     for (const { place } of stay?.answer.found ?? []) {
       L.circleMarker([place[1], longitudeNear(place[0], user[0])], dot)

@@ -96,8 +96,8 @@ export function methodsOf(nvdd: Nvdd, world: World): Record<string, Method> {
       },
     },
     crowd: {
-      label: `Crowd cells of ${world.crowd.toLocaleString("en")}`,
-      meaning: "Each cell holds at least that many people, and they all send the same polygon.",
+      label: `Crowd cells of ${world.crowd.toLocaleString("en")} ${world.counted}`,
+      meaning: `Each cell holds at least that many ${world.counted}. All in it send one polygon.`,
       query(user, sizes, known) {
         try {
           return { ...inCell(nvdd.cellIn(user, world.cells), sizes.r, known), usesIota: false };

@@ -39,11 +39,13 @@ function showAnswer(stay: Stay | undefined, r: number): void {
   );
 }
 
-function showVerdict({ stay, earlier, arrival }: State): void {
+function showVerdict({ stay, earlier, arrival, isWiped }: State): void {
   const memory = arrival
     ? `The provider also knows that you walk at most ${lengthText(arrival.moved)} between queries.`
     : "You jumped, so you could be anywhere. Your earlier queries do not narrow this region.";
-  say("memory", stay && earlier.count > 0 && memory);
+  const wiped =
+    "You changed a setting, so this provider starts afresh. A real one would not forget.";
+  say("memory", isWiped ? wiped : stay && earlier.count > 0 && memory);
   const area = stay && areaOf(stay.last.region);
   say("within", stay && "You are within");
   say("area", area !== undefined && areaText(area));

@@ -32,6 +32,8 @@ export interface State {
   problem?: string;
   /** What the provider knew when the user walked here. After a jump, this is undefined. */
   arrival?: Knowledge;
+  /** Whether a change of the settings has just wiped what the provider heard. */
+  isWiped?: boolean;
   /** What the provider heard before this stay. */
   earlier: { count: number; spaces: readonly Shape[] };
   trials: readonly Trial[];
@@ -78,7 +80,12 @@ export class Actions {
           : refine(placesIn(this.nvdd, this.places, last.space), user, sizes.r);
       const firstArea = stay?.firstArea ?? areaOf(last.region);
       const count = (stay?.count ?? 0) + 1;
-      return { ...state, problem: undefined, stay: { last, answer, count, firstArea, spaces } };
+      return {
+        ...state,
+        problem: undefined,
+        isWiped: false,
+        stay: { last, answer, count, firstArea, spaces },
+      };
     } catch (error) {
       if (!(error instanceof NvddError)) throw error;
       const advice = "Choose Public cells, which work everywhere, or make r and iota smaller.";

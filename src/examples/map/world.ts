@@ -10,7 +10,8 @@ export interface World {
   credit: string;
   start: [number, number];
   radius: number;
-  crowd: number; // the least number of people in a cell
+  crowd: number; // the least number of those in a cell
+  counted: "people" | "places";
   cells: Cells;
 }
 
