@@ -128,7 +128,7 @@ class Densifier {
     return true;
   }
 
-  // Returns what the edge is from now on. If that is what it was before, it must be halved.
+  // Returns the edge's new state. The caller halves an edge whose state has not changed.
   Edge judged(const Vertex& start, Point middle, const Vertex& end) const {
     const Curve curve{start.image, middle, end.image};
     const Arc arc{to_vector(curve.from), to_vector(curve.to)};

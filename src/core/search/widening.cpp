@@ -45,8 +45,9 @@ bool Widening::is_enough(const FoundPlaces& found) {
 }
 
 std::size_t Widening::rows_short_of_a_city() const {
-  // Evenly spread places fill the proven reach with under 7k rows. A sample of any rows says
-  // nothing of how dense the zone itself is, so that is allowed what a city's centre has.
+  // If places are spread evenly, the proven reach holds under 7 times k rows. Many more than that
+  // mean that it has run into a city. But if the sample was not of the nearest rows, the zone
+  // itself may be in a city. The limit then allows for as many rows as a city's centre has.
   return 8 * search_.k + (sampled_.is_of_nearest ? 64 : 20000);
 }
 

@@ -30,9 +30,9 @@ extern "C" {
 namespace nvdd::pg {
 namespace {
 
-// A tile from nvdd_mirror_tiles stands for itself, without the margin that would bring in its
-// neighbours. A person's cell has the same form. So a cell that is smaller than the tiles which the
-// caller asks for counts only if the provider has already heard it as a tile.
+// A zone that is exactly one tile is fetched alone, without its neighbours. But a person's cell
+// looks like a small tile, and the provider must not hear that. So a small one is taken for a tile
+// only if the ledger already has it.
 std::optional<Tile> as_one_tile(const PolygonValue& zone, int least_level, const Ledger& ledger) {
   const Surface& surface = zone.system.surface;
   const Polygons& polygons = zone.polygons;
