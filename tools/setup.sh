@@ -70,8 +70,8 @@ packages_for() {
             ci) echo ccache ;;
             builds) echo libc++-dev libc++abi-dev ;;
             frameworks)
-                echo python3-django python3-psycopg2 python3-alembic python3-geoalchemy2
-                echo ruby-activerecord ruby-railties ruby-pg "postgresql-$version-cron"
+                echo python3-django python3-psycopg2 python3-geoalchemy2
+                echo "postgresql-$version-cron"
                 ;;
             figures) echo libtimezonemap-data python3-matplotlib python3-numpy python3-scipy ;;
             bench)

@@ -3,14 +3,15 @@
 import json
 import random
 import re
+import shutil
 
 import pytest
 from providers import made_up_places, start_provider
 
 from harness.manual import DOCS, PAGES, README, blocks, examples, outputs, pointed_at
-from harness.server import one, run
+from harness.server import CommandError, one, run
 
-# test/release/test_frameworks.py runs these, with a web service.
+# test/release/test_mirror_recipes.py runs these, with a web service.
 WITH_A_SERVICE = {"mirror.md"}
 # These pages make their own tables. The others go on from the README's.
 SELF_CONTAINED = {"README.md", "install.md", "provider.md", "tutorial.md"}
@@ -85,3 +86,15 @@ def test_from_a_geotiff_to_a_map(server, database, tmp_path):
                   'crowd') AS zone
                  GROUP BY zone::bytea ORDER BY 1"""
     assert one(database, grouped) >= 1000
+
+
+def test_a_users_own_pg_regress(server, tmp_path):
+    (tmp_path / "sql").mkdir()
+    (tmp_path / "sql" / "schema.sql").write_text(examples(README)[0].sql)
+    (tmp_path / "sql" / "near.sql").write_text(examples(DOCS / "testing.md")[0].sql)
+    command = ["bash", "-c", *blocks(DOCS / "testing.md", "sh")]
+    with pytest.raises(CommandError, match="2 of 2 tests failed"):
+        run(command, cwd=tmp_path, env=server.environment())
+    assert " Corner cafe\n(1 row)" in (tmp_path / "results" / "near.out").read_text()
+    shutil.copytree(tmp_path / "results", tmp_path / "expected", dirs_exist_ok=True)
+    assert "All 2 tests passed" in run(command, cwd=tmp_path, env=server.environment())

@@ -144,7 +144,7 @@ class Swift(Client):
     APP = """// swift-tools-version: 6.0
 import PackageDescription
 
-let uses: [Target.Dependency] = [.product(name: "Nvdd", package: "swift")]
+let uses: [Target.Dependency] = [PRODUCT]
 let package = Package(
   name: "App", platforms: [.macOS(.v12)], dependencies: [DEPENDENCY],
   targets: ["Driver", "Example"].map { .executableTarget(name: $0, dependencies: uses) })
@@ -157,8 +157,9 @@ let package = Package(
 
     def build(self):
         shutil.copytree(CLIENTS / "swift", self.folder / "nvdd" / "src" / "clients" / "swift")
-        dependency = blocks(CLIENTS / "swift" / "README.md", "swift")[0].strip()
-        (self.folder / "Package.swift").write_text(self.APP.replace("DEPENDENCY", dependency))
+        dependency, product = blocks(CLIENTS / "swift" / "README.md", "swift")[:2]
+        manifest = self.APP.replace("DEPENDENCY", dependency).replace("PRODUCT", product)
+        (self.folder / "Package.swift").write_text(manifest)
         for program in ("Driver", "Example"):
             (self.folder / "Sources" / program).mkdir(parents=True)
         shutil.copy(DRIVERS / "Driver.swift", self.folder / "Sources" / "Driver" / "main.swift")
