@@ -16,14 +16,13 @@ JAVASCRIPT_OBJECTS := $(patsubst %.cpp,build/javascript/%.o,$(WASM_SOURCES))
 EMXX = NODE_PATH=/usr/share/nodejs em++ -Os
 # WebAssembly's own exceptions need none of emscripten's JavaScript. They cannot be compiled to
 # JavaScript, so that form of the core uses emscripten's exceptions instead.
-# Link-time optimisation makes the WebAssembly a fifth smaller. The tests allow an app's bundle 100 kB
-# gzipped, and without -flto the bundle is larger than that.
+# Link-time optimisation makes the WebAssembly a fifth smaller.
 WASM_EMXX = $(EMXX) -fwasm-exceptions -flto
 JAVASCRIPT_EMXX = $(EMXX) -fexceptions -DNVDD_JAVASCRIPT_CORE
 
-LIBRARY_SOURCES := $(wildcard $(JS)/src/*.ts $(JS)/src/*/*.ts $(JS)/src/*/*/*.ts) $(CLIENT)/dist/nvdd.wasm
+LIBRARY_SOURCES := $(wildcard $(JS)/src/*.ts $(JS)/src/*/*.ts $(JS)/src/*/*/*.ts) build/wasm/nvdd.wasm.gz
 ESBUILD = $(NODE_BIN)/esbuild --bundle --format=esm --target=es2022 --log-level=warning \
-    --alias:nvdd-wasm=./$(CLIENT)/dist/nvdd.wasm --loader:.wasm=base64
+    --alias:nvdd-wasm=./build/wasm/nvdd.wasm.gz --loader:.gz=base64
 
 $(NODE_TOOLS): package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -44,6 +43,10 @@ $(CLIENT)/dist/nvdd.wasm: $(WASM_OBJECTS)
 	@mkdir -p $(@D)
 	$(WASM_EMXX) --no-entry -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sINITIAL_MEMORY=1MB \
 	    -sTOTAL_STACK=256KB -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0 -o $@ $^
+
+# Base 64 compresses badly. Without this step, an app's bundle would be over the tests' 100 kB.
+build/wasm/nvdd.wasm.gz: $(CLIENT)/dist/nvdd.wasm
+	gzip -9nc $< > $@
 
 build/javascript/%.o: %.cpp tools/client.mk
 	@mkdir -p $(@D)
@@ -76,6 +79,7 @@ $(CLIENT_PACKAGE): $(LIBRARY_SOURCES) $(wildcard $(JS)/example/*) $(JS)/package.
 	sed -i 's/\](\.\.\/README/](..\/OVERVIEW/' $(CLIENT)/docs/*.md
 	sed -Ei 's/\[([^]]*)\]\((\.\.\/)?src\/[^)]*\)/\1/g' $(CLIENT)/*.md $(CLIENT)/docs/*.md
 	cp node_modules/geographiclib-geodesic/LICENSE.txt $(CLIENT)/LICENSE.geographiclib
+	cp node_modules/fflate/LICENSE $(CLIENT)/LICENSE.fflate
 	cat node_modules/@noble/hashes/LICENSE node_modules/@noble/ciphers/LICENSE > $(CLIENT)/LICENSE.noble
 	cd $(CLIENT) && npm pack --loglevel=error --pack-destination .. >/dev/null
 

@@ -26,7 +26,7 @@ async function searched(point, wanted) {
     if (sign === "count") return { features, numberMatched: rows.length };
     return { features: features.concat(repeats ? structuredClone(features.slice(-2)) : []), links };
   };
-  const finder = nvdd.finder({ fetch, limit: sign === "limit" ? cap : undefined });
+  const finder = nvdd.finder({ fetch, slack: 0, limit: sign === "limit" ? cap : undefined });
   const found = await finder.near(point, wanted);
   return {
     requests,

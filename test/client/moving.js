@@ -61,7 +61,9 @@ async function played({ library, name, url, starts }) {
             // Android reports the radius that holds 68% of its fixes.
             const accuracy = givesAccuracy ? 1.51 * sigma : undefined;
             await finder.near(moved(home, sigma * gauss(), sigma * gauss()), { k: 0, accuracy });
-            zones.add(JSON.stringify(finder.zone));
+            // A widened zone has the same middle as its cell.
+            const [[west, south], , [east, north]] = finder.zone.coordinates[0];
+            zones.add(`${(west + east).toFixed(6)} ${(south + north).toFixed(6)}`);
           }
           count += zones.size > 1;
         }

@@ -62,8 +62,9 @@ def test_walkers_get_every_answer_at_any_accuracy_and_ask_only_on_the_timer(town
         assert_exact(town.database, step["position"], step["wanted"], step["found"])
 
 
-def test_under_2_percent_of_still_users_show_a_second_zone(town):
+def test_under_2_percent_of_still_users_show_a_second_cell(town):
     result = town.play("noise")
+    print(result)
     assert max(result["shares"]) < 0.02 and result["control"] > 0.6, result
 
 

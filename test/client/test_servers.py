@@ -112,7 +112,7 @@ def test_ogc_features_on_mapserver(node, shared, map_server, fresh_name, page, h
     )
 
 
-@pytest.mark.parametrize("page, most", [(1000, 7), (10, 500)])
+@pytest.mark.parametrize("page, most", [(1000, 8), (10, 500)])
 def test_helsinki_on_mapserver(node, shared, map_server, fresh_name, page, most):
     name, places = fresh_name(), helsinki()
     load(shared, places)

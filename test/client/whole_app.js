@@ -122,7 +122,9 @@ const cases = {
       "/leaflet.js": readFileSync("node_modules/leaflet/dist/leaflet.js"),
       "/leaflet.css": readFileSync("node_modules/leaflet/dist/leaflet.css"),
     };
-    const picture = readFileSync("node_modules/leaflet/dist/images/layers.png");
+    const picture = await (
+      await browser.newPage({ viewport: { width: 256, height: 256 } })
+    ).screenshot();
     const origin = await serve(async ({ url }, response) => {
       const types = { "/": "text/html", "/leaflet.css": "text/css" };
       response.setHeader("content-type", types[url] ?? "text/javascript");

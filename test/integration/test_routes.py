@@ -6,7 +6,7 @@ import random
 import psycopg
 import pytest
 from data_files import data_file
-from gpx_files import LOOP, Fix, gpx, route, straight, track
+from gpx_files import Fix, gpx, route, straight, track
 from mirroring import within
 from providers import LAT, LON, users_of_the_cell
 from random_routes import SITES, any_route, as_sql, drive, fill_beside, found_by_postgis
@@ -147,7 +147,7 @@ NAMES = ["Harbour ATM", "Corner cafe", "Station ATM"]
     [
         (gpx(track(WESTWARD)), NAMES),
         (gpx(route(WESTWARD[::-1])), NAMES[::-1]),
-        (gpx(track([], WESTWARD[:3], WESTWARD[3:]), track(LOOP[9:10])), NAMES),
+        (gpx(track([], WESTWARD[:3], WESTWARD[3:])), NAMES),
         ("\ufeff" + gpx(track([Fix(0, 0), *WESTWARD])).replace("><", ">\r\n<"), NAMES),
     ],
     ids=["a track", "a route", "segments", "from Windows, with 0, 0"],

@@ -71,9 +71,8 @@ def fill_beside(database, seed, lines, r, column="{}", shapes=SHAPES):
 
 
 def found_by_postgis(database, route, r, place="g"):
-    """On geography, PostGIS's cached search tree can miss the nearest edge. So this avoids it."""
-    measure = "_ST_DistanceUnCached" if route.endswith("geography") else "ST_Distance"
     rows = database.execute(
-        f"SELECT id, d FROM places, {measure}({place}, {route}) AS d WHERE d <= {r} ORDER BY d, id"
+        f"""SELECT id, ST_Distance({place}, {route}) FROM places
+            WHERE ST_DWithin({place}, {route}, {r})"""
     )
     return dict(rows.fetchall())

@@ -66,6 +66,7 @@ def page_of(world: dict[str, Any]) -> str:
             "geographiclib-geodesic/LICENSE.txt",
             "world-atlas/LICENSE",
             "topojson-client/LICENSE",
+            "fflate/LICENSE",
             "@noble/hashes/LICENSE",
             "@noble/ciphers/LICENSE",
         )

@@ -6,6 +6,7 @@
 #include <set>
 #include <utility>
 
+#include "core/base/error.hpp"
 #include "core/base/interrupt.hpp"
 #include "core/cells/public.hpp"
 #include "core/earth/antimeridian.hpp"
@@ -49,6 +50,19 @@ Box cell_of(const Surface& surface, Point point, Find find) {
   const bool is_beyond = surface.kind == Surface::kDegrees && std::abs(point.x) > 180;
   const double turn = is_beyond ? std::copysign(360.0, point.x) : 0;
   return moved_east(find({point.x - turn, point.y}), turn);
+}
+
+void check_path(const Surface& surface, const Path& path) {
+  Point from = path[0];
+  for (const Point to : path) {
+    surface.check_vertex(to);
+    if (surface.kind == Surface::kSphere && std::abs(from.y + to.y) < 1e-4 &&
+        norm(to_vector(from) + to_vector(to)) < 1e-6) {
+      throw Error(kInvalidParameter, "the route joins two opposite points of the Earth",
+                  "Add a vertex between them, to say which way it goes.");
+    }
+    from = to;
+  }
 }
 
 Cells cells_of_vertices(const Surface& surface, const Path& path, double iota) {
@@ -186,7 +200,7 @@ std::vector<Box> route_zones(const Surface& surface, const std::vector<Path>& pa
   std::vector<Cells> route;
   route.reserve(paths.size());
   for (const Path& path : paths) {
-    for (const Point vertex : path) surface.check_vertex(vertex);
+    check_path(surface, path);
     route.push_back(cells_of_vertices(surface, path, iota));
   }
   if (route.empty()) return {};

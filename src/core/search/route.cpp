@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/base/error.hpp"
 #include "core/base/interrupt.hpp"
 
 namespace nvdd {
@@ -57,10 +56,6 @@ Route::Route(const Surface& surface, const std::vector<Path>& paths) : surface_(
     // A path of one vertex has one edge of no length.
     for (std::size_t i = 0; i == 0 || i + 1 < path.size(); ++i) {
       const Vector3 to = vector_of(surface, path[std::min(i + 1, path.size() - 1)]);
-      if (surface.on_earth() && norm(from + to) < 1e-6) {
-        throw Error(kInvalidParameter, "the route joins two opposite points of the Earth",
-                    "Add a vertex between them, to say which way it goes.");
-      }
       edges_.push_back({{from, to}, first + i});
       from = to;
     }

@@ -23,7 +23,7 @@ struct Approach {
 
 class Route {
  public:
-  // Throws for an edge between opposite points of the Earth.
+  // core/cells/route_zones.hpp must have accepted the paths.
   Route(const Surface& surface, const std::vector<Path>& paths);
 
   // Of equally near points of the route, these give the first. They may give nothing for a place

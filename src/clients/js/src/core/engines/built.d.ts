@@ -1,6 +1,6 @@
 // Modules that the build supplies.
 
-// nvdd.wasm, in base 64.
+// nvdd.wasm, gzipped and in base 64.
 declare module "nvdd-wasm" {
   const text: string;
   export default text;

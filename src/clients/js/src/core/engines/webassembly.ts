@@ -1,5 +1,6 @@
 // Compiles and instantiates the WebAssembly. Its bytes are embedded in this file, so that no
 // bundler can leave them behind.
+import { gunzipSync } from "fflate/browser";
 import embedded from "nvdd-wasm";
 import { NvddError, reasonOf, WRONG_SET_UP } from "../../error.js";
 import type { Engine, Host } from "./engine.js";
@@ -11,7 +12,11 @@ export function fromNode<Module>(name: string): Promise<Module> {
 }
 
 async function bytesOf(source: unknown): Promise<BufferSource> {
-  if (source == null) return Uint8Array.from(atob(embedded), (byte) => byte.charCodeAt(0));
+  if (source == null) {
+    return gunzipSync(
+      Uint8Array.from(atob(embedded), (byte) => byte.charCodeAt(0)),
+    ) as BufferSource;
+  }
   if (typeof source === "string" || source instanceof URL) {
     if (!String(source).startsWith("file:")) return bytesOf(await fetch(source));
     type Files = { readFile(url: URL): Promise<BufferSource> };
