@@ -38,6 +38,9 @@ build/wasm/%.o: %.cpp tools/client.mk
 	@mkdir -p $(@D)
 	$(WASM_EMXX) $(NVDD_CXXFLAGS) -Isrc -MMD -MP -c -o $@ $<
 
+# A search along a route spends its time here, so this file is compiled for speed.
+build/wasm/src/core/search/route.o: NVDD_CXXFLAGS += -O3
+
 # The undefined symbols are the imports of host.hpp.
 $(CLIENT)/dist/nvdd.wasm: $(WASM_OBJECTS)
 	@mkdir -p $(@D)

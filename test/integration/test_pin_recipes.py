@@ -133,5 +133,7 @@ def test_each_cell_of_the_heatmap_has_five_riders(database, seed):
     )
     *_, view, heatmap, check, _ = pins_recipe("heatmap").split(";")
     database.execute(f"{view}; {heatmap}")
-    (_, _, by_rows), (_, cells, by_weight) = database.execute(check).fetchall()
+    cells, by_weight = database.execute(check).fetchone()
+    unweighted = check.replace("heatmap", "nvdd_partition('positions', k => 5)")
+    _, by_rows = database.execute(unweighted).fetchone()
     assert by_rows < 5 <= by_weight and cells > 5

@@ -11,6 +11,28 @@
 namespace nvdd {
 namespace {
 
+constexpr double kLargestSmallShape = 250;  // in metres
+
+// A shape's two stand-ins are at one spot, and are measured one after the other.
+class RememberingGeodesics final : public Geodesics {
+ public:
+  explicit RememberingGeodesics(Geodesics& geodesics) : geodesics_(geodesics) {}
+
+  double distance(Point from, Point to) override {
+    if (!(from == from_ && to == to_)) last_ = geodesics_.distance(from_ = from, to_ = to);
+    return last_;
+  }
+  Point destination(Point from, double bearing, double distance) override {
+    return geodesics_.destination(from, bearing, distance);
+  }
+
+ private:
+  Geodesics& geodesics_;
+  Point from_{};
+  Point to_{};
+  double last_ = 0;
+};
+
 // The point of an outline that is nearest to `target`.
 Vector3 nearest_on(const Surface& surface, const NearOutline& outline, Vector3 target) {
   Vector3 best = outline.arcs[0].from;
@@ -33,10 +55,11 @@ double reach_from(const Surface& surface, Vector3 point, const NearOutline& outl
 }  // namespace
 
 void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
-                     std::size_t k, Geodesics& geodesics, std::vector<std::size_t>& chosen) {
+                     std::size_t k, Geodesics& geodesics, double grain,
+                     std::vector<std::size_t>& chosen) {
   if (!surface.on_earth()) return;
   const double z = radius_of(surface, zone);
-  const double largest = z / 4;
+  const double largest = std::min(z / 4, kLargestSmallShape);
   const Vector3 middle = to_vector(middle_of(surface, zone));
   std::vector<std::size_t> kept;
   std::vector<std::size_t> small;
@@ -56,15 +79,20 @@ void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<
       kept.push_back(place);
       continue;
     }
-    // A search measures a rival to another point than its stand-in, which may be a little farther.
-    const double degrees = (distance + z) / surface.metres_per_degree();
-    const double doubt = 2 * (outline->error + largest * skew_at(std::min(degrees, 180.0)));
+    // For another user, another of the shape's points may be nearer. It gains no more than the
+    // direction to the user turns, and than the sphere differs from the spheroid.
+    const double degrees = distance / surface.metres_per_degree();
+    const double across = surface.least_radius * direction(degrees).y - largest;
+    const double turn = across > z ? 2 * z / across : 2;
+    const double skew = skew_at(std::min(degrees + 2 * z / surface.metres_per_degree(), 180.0));
+    const double doubt = reach * turn + 2 * (outline->error + largest * skew);
     small.push_back(place);
     stand_ins.push_back({{to_lon_lat(point), 0}});
-    stand_ins.push_back({{to_lon_lat(point), reach + doubt}});
+    stand_ins.push_back({{to_lon_lat(point), doubt}});
   }
   if (small.size() <= k) return;
-  const std::vector<bool> is_needed = among_nearest(surface, zone, stand_ins, k, geodesics);
+  RememberingGeodesics once(geodesics);
+  const std::vector<bool> is_needed = among_nearest(surface, zone, stand_ins, k, once, grain);
   for (std::size_t i = 0; i < small.size(); ++i) {
     if (is_needed[2 * i + 1]) kept.push_back(small[i]);
   }

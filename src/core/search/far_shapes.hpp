@@ -3,7 +3,8 @@
 // That walk bounds each distance by itself. From afar all distances change alike along the rim, so
 // it could rule out few places, and would measure each of them thousands of times. The walk among
 // points compares distances instead. So each small shape first takes part in that walk: as one of
-// its points, which can rule others out, and as a circle around it, which can be ruled out.
+// its points, which can rule others out, and as a small circle around that point, which can be
+// ruled out.
 #pragma once
 
 #include <cstddef>
@@ -15,6 +16,7 @@ namespace nvdd {
 
 // Removes places from `chosen` that are among the k nearest for no user of the zone.
 void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
-                     std::size_t k, Geodesics& geodesics, std::vector<std::size_t>& chosen);
+                     std::size_t k, Geodesics& geodesics, double grain,
+                     std::vector<std::size_t>& chosen);
 
 }  // namespace nvdd

@@ -18,11 +18,13 @@ Box3 joined(const Box3& a, const Box3& b) {
       {std::max(a.high.x, b.high.x), std::max(a.high.y, b.high.y), std::max(a.high.z, b.high.z)}};
 }
 
-double squared_gap(const Box3& a, const Box3& b) {
+[[gnu::always_inline]] inline double squared_gap(const Box3& a, const Box3& b) {
   const Vector3 before = a.low - b.high;
   const Vector3 after = b.low - a.high;
-  const Vector3 gap{std::max({before.x, after.x, 0.0}), std::max({before.y, after.y, 0.0}),
-                    std::max({before.z, after.z, 0.0})};
+  // At most one of the two is positive. This form has no branch, which matters in WebAssembly.
+  const auto gap_of = [](double x, double y) { return (x + std::abs(x) + (y + std::abs(y))) / 2; };
+  const Vector3 gap{gap_of(before.x, after.x), gap_of(before.y, after.y),
+                    gap_of(before.z, after.z)};
   return dot(gap, gap);
 }
 
@@ -56,7 +58,7 @@ Route::Route(const Surface& surface, const std::vector<Path>& paths) : surface_(
     // A path of one vertex has one edge of no length.
     for (std::size_t i = 0; i == 0 || i + 1 < path.size(); ++i) {
       const Vector3 to = vector_of(surface, path[std::min(i + 1, path.size() - 1)]);
-      edges_.push_back({{from, to}, first + i});
+      edges_.push_back({{from, to}, box_of({from, to}), first + i});
       from = to;
     }
     first += path.size();
@@ -68,9 +70,9 @@ Route::Route(const Surface& surface, const std::vector<Path>& paths) : surface_(
 
 // NOLINTNEXTLINE(misc-no-recursion): each step halves the edges
 Box3 Route::build(std::size_t node, std::size_t begin, std::size_t end) {
-  Box3 box = box_of(edges_[begin].arc);
+  Box3 box = edges_[begin].box;
   if (end - begin <= kEdgesInALeaf) {
-    for (std::size_t i = begin + 1; i < end; ++i) box = joined(box, box_of(edges_[i].arc));
+    for (std::size_t i = begin + 1; i < end; ++i) box = joined(box, edges_[i].box);
   } else {
     const std::size_t middle = (begin + end) / 2;
     box = joined(build(2 * node, begin, middle), build(2 * node + 1, middle, end));
@@ -86,14 +88,16 @@ Box3 Route::box_of(const Arc& arc) const {
   return {box.low - Vector3{bulge, bulge, bulge}, box.high + Vector3{bulge, bulge, bulge}};
 }
 
-// `box` is that of the arc.
+// `box` is that of the arc, and `gap` is the square of its distance from the box of the node.
 // NOLINTNEXTLINE(misc-no-recursion): each step halves the edges or the arc
 void Route::search(std::size_t node, std::size_t begin, std::size_t end, const Arc& arc,
-                   const Box3& box, Nearest& nearest) const {
+                   const Box3& box, double gap, Nearest& nearest) const {
   const double limit = nearest.distance + rounding_;
-  if (!(squared_gap(boxes_[node], box) <= limit * limit)) return;
+  if (!(gap <= limit * limit)) return;
   if (end - begin <= kEdgesInALeaf) {
-    for (std::size_t i = begin; i < end; ++i) compare(edges_[i], arc, nearest);
+    for (std::size_t i = begin; i < end; ++i) {
+      if (squared_gap(edges_[i].box, box) <= limit * limit) compare(edges_[i], arc, nearest);
+    }
     return;
   }
   // The box of a long arc would rule out nothing.
@@ -101,16 +105,17 @@ void Route::search(std::size_t node, std::size_t begin, std::size_t end, const A
     poll_interrupt();
     const Vector3 halfway = middle_of(surface_, arc);
     for (const Arc& half : {Arc{arc.from, halfway}, Arc{halfway, arc.to}}) {
-      search(node, begin, end, half, box_of(half), nearest);
+      const Box3 own = box_of(half);
+      search(node, begin, end, half, own, squared_gap(boxes_[node], own), nearest);
     }
     return;
   }
   const std::size_t middle = (begin + end) / 2;
-  const bool is_second_nearer =
-      squared_gap(boxes_[2 * node + 1], box) < squared_gap(boxes_[2 * node], box);
-  if (is_second_nearer) search(2 * node + 1, middle, end, arc, box, nearest);
-  search(2 * node, begin, middle, arc, box, nearest);
-  if (!is_second_nearer) search(2 * node + 1, middle, end, arc, box, nearest);
+  const double to_first = squared_gap(boxes_[2 * node], box);
+  const double to_second = squared_gap(boxes_[2 * node + 1], box);
+  if (to_second < to_first) search(2 * node + 1, middle, end, arc, box, to_second, nearest);
+  search(2 * node, begin, middle, arc, box, to_first, nearest);
+  if (to_second >= to_first) search(2 * node + 1, middle, end, arc, box, to_second, nearest);
 }
 
 void Route::compare(const Edge& edge, const Arc& arc, Nearest& nearest) const {
@@ -138,18 +143,17 @@ Route::Nearest Route::none_within(double r) const {
   return {surface_.on_earth() ? r / surface_.least_radius : r};
 }
 
-std::optional<Approach> Route::result_of(const Nearest& nearest) const {
+std::optional<Approach> Route::result_of(const Nearest& nearest, Point on_place) const {
   if (nearest.vertex == kNoVertex) return std::nullopt;
   const Point on_route = point_of(surface_, nearest.on_route);
-  return Approach{nearest.vertex, on_route,
-                  nearest.distance <= rounding_ ? on_route : point_of(surface_, nearest.on_place)};
+  return Approach{nearest.vertex, on_route, nearest.distance <= rounding_ ? on_route : on_place};
 }
 
 std::optional<Approach> Route::approach(Point place, double r) const {
   Nearest nearest = none_within(r);
   const Vector3 point = vector_of(surface_, place);
-  if (!edges_.empty()) search(1, 0, edges_.size(), {point, point}, {point, point}, nearest);
-  return result_of(nearest);
+  if (!edges_.empty()) search(1, 0, edges_.size(), {point, point}, {point, point}, 0, nearest);
+  return result_of(nearest, place);
 }
 
 std::optional<Approach> Route::approach(const Shape& outline, double r) const {
@@ -158,9 +162,9 @@ std::optional<Approach> Route::approach(const Shape& outline, double r) const {
     poll_interrupt();
     if (edges_.empty() || !std::isfinite(length(to - from))) return;
     const Arc arc{vector_of(surface_, from), vector_of(surface_, to)};
-    search(1, 0, edges_.size(), arc, box_of(arc), nearest);
+    search(1, 0, edges_.size(), arc, box_of(arc), 0, nearest);
   });
-  return result_of(nearest);
+  return result_of(nearest, point_of(surface_, nearest.on_place));
 }
 
 PathStarts::PathStarts(const std::vector<Path>& paths, const Surface& stored,

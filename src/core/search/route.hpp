@@ -34,6 +34,7 @@ class Route {
  private:
   struct Edge {
     Arc arc;
+    Box3 box;
     std::size_t vertex;
   };
   struct Nearest;
@@ -41,11 +42,11 @@ class Route {
   // A node of the tree holds a run of edges. The children of node i are 2i and 2i + 1.
   Box3 build(std::size_t node, std::size_t begin, std::size_t end);
   void search(std::size_t node, std::size_t begin, std::size_t end, const Arc& arc, const Box3& box,
-              Nearest& nearest) const;
+              double gap, Nearest& nearest) const;
   void compare(const Edge& edge, const Arc& arc, Nearest& nearest) const;
   Box3 box_of(const Arc& arc) const;
   Nearest none_within(double r) const;
-  std::optional<Approach> result_of(const Nearest& nearest) const;
+  std::optional<Approach> result_of(const Nearest& nearest, Point on_place) const;
 
   Surface surface_;
   std::vector<Edge> edges_;

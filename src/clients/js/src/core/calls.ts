@@ -99,11 +99,13 @@ export class Core {
     return decode(this.output());
   }
 
-  /** The coordinates of the points that the last call returned. */
+  /** The numbers that the last call returned. */
   numbers(): number[] {
-    const [view, numbers] = [this.output(), [] as number[]];
-    for (let at = 0; at < view.byteLength; at += 8) numbers.push(view.getFloat64(at, true));
-    return numbers;
+    return Array.from(this.manyNumbers());
+  }
+
+  manyNumbers(): Float64Array {
+    return new Float64Array(this.outputBytes().slice().buffer);
   }
 
   private write(inputs: Uint8Array[]): void {

@@ -15,7 +15,8 @@ const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
 
 /** The same to a millimetre. Up to some kilometres it needs no geodesic, and is far quicker. */
 export function quickDistance(x0: number, y0: number, x1: number, y1: number): number {
-  const [east, north] = [(x1 - x0) * RADIANS, (y1 - y0) * RADIANS];
+  const east = (x1 - x0) * RADIANS;
+  const north = (y1 - y0) * RADIANS;
   if (Math.abs(east) + Math.abs(north) > 0.001) return distanceBetween([x0, y0], [x1, y1]);
   // The spheroid's two radii of curvature, halfway between the points.
   const cosine = Math.cos(((y0 + y1) / 2) * RADIANS);

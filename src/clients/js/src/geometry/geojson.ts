@@ -1,5 +1,5 @@
 // The GeoJSON types that nvdd reads and writes, and checks of values that claim to be GeoJSON.
-import { invalid, NvddError, OUT_OF_RANGE } from "../error.js";
+import { invalid, NvddError, OUT_OF_RANGE, strictly } from "../error.js";
 
 /** [longitude, latitude] in WGS 84 degrees. A height is ignored. */
 export type Position = readonly number[];
@@ -73,6 +73,15 @@ export function coordinatesOf(point: Position): [number, number] {
 
 /** Checks a geometry and returns its box, or nothing if it is empty. `name` is used in errors. */
 export function boxOf(geometry: Geometry, name: string): Box | undefined {
+  // Most places are plain points, and a reply may have 100,000 of them.
+  const point = geometry?.type === "Point" ? (geometry.coordinates as number[]) : undefined;
+  if (
+    Array.isArray(point) &&
+    Math.abs(strictly(point[0])) <= 360 &&
+    Math.abs(strictly(point[1])) <= 90
+  ) {
+    return [point[0], point[1], point[0], point[1]];
+  }
   const box: Box = [Infinity, Infinity, -Infinity, -Infinity];
   const listed = (value: unknown): unknown[] => {
     if (Array.isArray(value)) return value;

@@ -13,28 +13,29 @@ export interface FoundAlong<Of = Place> extends Found<Of> {
   along: number;
 }
 
-/** The metres from the start to each vertex. */
-function lengthsOf(runs: Runs): number[] {
-  const lengths: number[] = [];
-  let total = 0;
+/** Three numbers for each vertex: its coordinates, and the metres from the start. */
+function verticesOf(runs: Runs): Float64Array {
+  const vertices = new Float64Array(3 * runs.reduce((sum, run) => sum + run.length, 0));
+  let [at, total] = [0, 0];
   for (const run of runs) {
-    run.forEach((to, i) => {
-      if (i > 0) total += quickDistance(run[i - 1][0], run[i - 1][1], to[0], to[1]);
-      lengths.push(total);
-    });
+    for (let i = 0; i < run.length; ++i) {
+      if (i > 0) total += quickDistance(run[i - 1][0], run[i - 1][1], run[i][0], run[i][1]);
+      vertices[at++] = run[i][0];
+      vertices[at++] = run[i][1];
+      vertices[at++] = total;
+    }
   }
-  return lengths;
+  return vertices;
 }
 
-function isIn([west, south, east, north]: Box, x: number, y: number): boolean {
-  return south <= y && y <= north && (x >= west ? x : x + 360) <= east;
+function isIn(zone: Box, x: number, y: number): boolean {
+  return zone[1] <= y && y <= zone[3] && (x >= zone[0] ? x : x + 360) <= zone[2];
 }
 
 export class Route {
   readonly zones: Box[] = [];
   private readonly encoded: Uint8Array;
-  private readonly vertices: Position[];
-  private readonly lengths: number[];
+  private readonly vertices: Float64Array;
 
   /** It keeps copies, since the app may change its route while a search runs. */
   constructor(
@@ -47,35 +48,42 @@ export class Route {
     core.call("routeZones", [this.encoded], iota);
     for (const corners = core.numbers(); corners.length > 0;)
       this.zones.push(corners.splice(0, 4) as Box);
-    this.vertices = [];
-    for (const run of runs) for (const vertex of run) this.vertices.push([vertex[0], vertex[1]]);
-    this.lengths = lengthsOf(runs);
+    this.vertices = verticesOf(runs);
   }
 
   /** The places within r, each once, in no order. */
   within(r: number, replies: ZoneReply[]): FoundAlong<Member>[] {
-    const [points, shapes]: [place: Member, reply: ZoneReply][][] = [[], []];
-    const coordinates: number[] = [];
-    for (const reply of replies) {
-      for (const place of reply.places) {
-        const geometry = place.geometry as Geometry;
-        (geometry.type === "Point" ? points : shapes).push([place, reply]);
-        const point = geometry.coordinates as Position;
-        if (geometry.type === "Point") coordinates.push(point[0], point[1]);
+    const [points, outlines] = [[] as number[], [] as Uint8Array[]];
+    for (const { places } of replies) {
+      for (const { geometry } of places) {
+        const point = geometry?.coordinates as Position;
+        if (geometry?.type === "Point") points.push(point[0], point[1]);
+        else outlines.push(encode(geometry as Geometry));
       }
     }
-    const outlines = shapes.map(([place]) => encode(place.geometry as Geometry));
-    const inputs = [this.encoded, bytesOf(this.zones.flat()), bytesOf(coordinates)];
+    const inputs = [this.encoded, bytesOf(this.zones.flat()), bytesOf(points)];
     this.core.call("approaches", inputs.concat(outlines), r);
-    const [numbers, sightings] = [this.core.numbers(), new Sightings<FoundAlong<Member>>()];
-    points.concat(shapes).forEach(([place, reply], index) => {
-      const [vertex, x, y] = [numbers[5 * index], numbers[5 * index + 1], numbers[5 * index + 2]];
-      if (Number.isNaN(vertex)) return;
-      const distance = quickDistance(x, y, numbers[5 * index + 3], numbers[5 * index + 4]);
-      const from = this.vertices[vertex];
-      const along = this.lengths[vertex] + quickDistance(from[0], from[1], x, y);
-      sightings.add({ place, distance, along }, reply, !reply.zone || isIn(reply.zone, x, y));
-    });
+    const [numbers, sightings] = [this.core.manyNumbers(), new Sightings<FoundAlong<Member>>()];
+    // The core answers for the points first.
+    let [nextPoint, nextShape] = [0, points.length / 2];
+    for (const reply of replies) {
+      for (const place of reply.places) {
+        const at = 5 * (place.geometry?.type === "Point" ? nextPoint++ : nextShape++);
+        if (Number.isNaN(numbers[at])) continue;
+        const x = numbers[at + 1];
+        const y = numbers[at + 2];
+        const distance = quickDistance(x, y, numbers[at + 3], numbers[at + 4]);
+        const found = { place, distance, along: this.metresTo(numbers[at], x, y) };
+        sightings.add(found, reply, !reply.zone || isIn(reply.zone, x, y));
+      }
+    }
     return sightings.best().filter(({ distance }) => distance <= r);
+  }
+
+  private metresTo(vertex: number, x: number, y: number): number {
+    const { vertices } = this;
+    return (
+      vertices[3 * vertex + 2] + quickDistance(vertices[3 * vertex], vertices[3 * vertex + 1], x, y)
+    );
   }
 }

@@ -62,7 +62,8 @@ export class Sightings<Found extends Seen> {
     const geometry = found.place.geometry as Geometry;
     const start =
       geometry.type === "Point" ? (geometry.coordinates as Position) : pathsOf(geometry)[0][0];
-    const key = start[0] + 997 * start[1];
+    // A Map is quickest with small whole numbers.
+    const key = Math.round(1e7 * start[0] + 997e7 * start[1]) & 0x3fffffff;
     const entries = this.byStart.get(key) ?? [];
     const known = entries.find(
       ({ best, lastReply }) => lastReply !== reply && areOnePlace(best.place, found.place),
