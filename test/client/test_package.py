@@ -38,6 +38,25 @@ def test_cells_and_covers_equal_sqls_to_the_last_bit(node, database):
         ).fetchone()
 
 
+def test_default_spaces_and_their_zones_equal_sqls_to_the_last_bit(node, database):
+    chance = random.Random(3)
+    points = [point for point in any_points(chance, 600) if abs(point[1]) < 85]
+    cases = [(*point, chance.randint(3, 12), 5000 ** chance.random()) for point in points]
+    spaces = called(node, [["conceal", [x, y], {"n": n, "r": r}] for x, y, n, r in cases])
+    zones = called(node, [["anonymityZone", space] for space in spaces])
+    query = f"""SELECT ST_AsBinary(space), ST_AsBinary(nvdd_anonymity_zone(space))
+                FROM nvdd_conceal({POINT}, %s, %s) AS space"""
+    for case, space, zone in zip(cases, spaces, zones, strict=True):
+        assert (wkb(space), wkb(zone)) == database.execute(query, case).fetchone()
+
+
+def test_previous_counts_only_if_it_holds_a_cell_of_the_size_asked_for(node):
+    here = [24.944, 60.171]
+    small, large = called(node, [["cell", here, {"iota": iota}] for iota in (500, 2000)])
+    raised = ["cell", here, {"iota": 2000, "previous": small}]
+    assert called(node, [raised, ["cell", here, {"previous": large}]]) == [large, large]
+
+
 def test_cells_of_a_map_equal_sqls(node, database):
     build_crowd(database, read_geonames(), 5e6)
     database.execute("INSERT INTO crowd SELECT nvdd_cover(cell, 5e4) FROM crowd LIMIT 40")

@@ -47,6 +47,13 @@ def test_with_no_zone_tracks_equal_sqls_to_the_last_bit(node, database):
     assert sum(len(track["coordinates"]) for track in results) > len(rides)
 
 
+@pytest.mark.parametrize("first_fixes", [[[0, 0]] * 3, [[23.76, 61.5], [23.7601, 61.5]]])
+def test_false_first_fixes_do_not_uncover_the_door(node, first_fixes):
+    ride = [[24.944 + i / 2000, 60.171] for i in range(150)]
+    clean, spoilt = redacted(node, [line(*ride)], [line(*first_fixes, *ride)])
+    assert spoilt == clean and clean["coordinates"][0][0][0] > 24.96
+
+
 def test_a_result_has_only_the_coordinates_of_its_own_fixes(node):
     results = redacted(
         node,

@@ -89,6 +89,15 @@ def test_a_long_timeout_of_the_database_does_not_lift_the_limit(site):
     assert set(get(site.serve("limits:name"), f"/limits?{ZONE}&k=1").names()) == {"2s 16MB"}
 
 
+def test_a_view_that_is_too_slow_to_try_out_does_not_stop_the_start(site):
+    site.set_on_role("statement_timeout = '1s'")
+    site.change(
+        f"""CREATE VIEW slow AS SELECT name, geog FROM places WHERE pg_sleep(0.2) IS NOT NULL;
+            GRANT SELECT ON slow TO {ROLE}"""
+    )
+    assert get(site.serve("places:name", "slow:name", "--allow-scan"), NEAREST).status == 200
+
+
 def test_a_lock_timeout_is_a_503(site):
     site.set_on_role("lock_timeout = '50ms'")
     port = site.serve("gated:name")

@@ -154,13 +154,14 @@ export function openTable(pool: pg.Pool, options: TableOptions): Promise<Ask> {
       const { settings, patience } = await limitsOfRole(client, names);
       await serve(client, NO_ROWS);
       if (!options.allowScan) await requireSpatialIndex(client, names, spatial as string);
-      await withSettings(client, settings, () =>
-        requireOnTheGlobe(client, names, spatial as string),
-      );
-      await withSettings(client, settings, () => serve(client, "zone=0,0,0,0&r=0")).catch(
-        // A mirror need not have this zone.
-        (error: Error) => /lacks tiles/.test(error.message) || Promise.reject(error),
-      );
+      const tryOut = (work: () => Promise<unknown>): Promise<unknown> =>
+        withSettings(client, settings, work).catch(
+          // A view may be slow, and a mirror need not have the zone that is tried.
+          (error: Error) =>
+            codeOf(error) === "57014" || /lacks tiles/.test(error.message) || Promise.reject(error),
+        );
+      await tryOut(() => requireOnTheGlobe(client, names, spatial as string));
+      await tryOut(() => serve(client, "zone=0,0,0,0&r=0"));
       return (query, signal) =>
         withClient(pool, (on) => withSettings(on, settings, () => serve(on, query)), {
           patience,
