@@ -25,6 +25,7 @@ MYPYPATH=tools /usr/bin/python3 -m mypy --cache-dir build/mypy -p harness -p dem
 
 echo clang-tidy
 server_headers=$("${PG_CONFIG:-pg_config}" --includedir-server)
+libpq_headers=$("${PG_CONFIG:-pg_config}" --includedir)
 printf '%s\n' "${sources[@]}" | xargs -P "$(nproc)" -I{} \
     clang-tidy --quiet {} -- -std=c++17 -Wall -Wextra -Isrc -isystem "$server_headers" \
-    -D_GNU_SOURCE -DNVDD_VERSION='"lint"' 2> >(grep -v 'warnings\? generated' >&2)
+    -idirafter "$libpq_headers" -D_GNU_SOURCE -DNVDD_VERSION='"lint"' 2> >(grep -v 'warnings\? generated' >&2)

@@ -47,9 +47,8 @@ def load(database, rows, column, degrees):
 
 
 def times(database, column, lines, is_rare=False, with_open=True):
-    database.execute(
-        f"DROP TABLE IF EXISTS trip; CREATE TABLE trip AS SELECT {column.format(as_sql(lines))} AS l"
-    )
+    line = column.format(as_sql(lines))
+    database.execute(f"DROP TABLE IF EXISTS trip; CREATE TABLE trip AS SELECT {line} AS l")
     match, condition = (""", match => '{"kind": 7}'""", " AND kind = 7") if is_rare else ("", "")
     near = f"SELECT count(*) FROM trip, nvdd_near(NULL::beside, l, 500{match})"
     plain = f"SELECT count(*) FROM beside WHERE ST_DWithin(g, (TABLE trip), 500){condition}"
@@ -60,7 +59,8 @@ def route_table(database, rows):
     print_header("Along a route", "Column", "ms", "Over, ms", "Ratio", "Target")
 
     def show(label, kind, ours, other, target):
-        print_row(label, kind, f"{1e3 * ours:.1f}", f"{1e3 * other:.1f}", f"{ours / other:.2f}", target)
+        figures = [f"{1e3 * ours:.1f}", f"{1e3 * other:.1f}", f"{ours / other:.2f}"]
+        print_row(label, kind, *figures, target)
 
     short, long = real_drive(database, 30), made_up_drive(600, 10_000)
     for kind, column in COLUMNS.items():

@@ -82,7 +82,8 @@ def test_along_is_the_metres_to_the_first_pass(node, site):
     there_and_back = [[[24.9, 60.1], [25.3, 60.3], [24.9, 60.1]]]
     fill_beside(site.database, 2, there_and_back, 200, shapes=SHAPES[:1])
     (result,) = along(node, site.url, {"lines": there_and_back, "wanted": {"r": 200}})
-    from_start = dict(site.database.execute("SELECT id, ST_Distance(g, 'POINT(24.9 60.1)') FROM places"))
+    query = "SELECT id, ST_Distance(g, 'POINT(24.9 60.1)') FROM places"
+    from_start = dict(site.database.execute(query))
     inner = [row for row in result["found"] if 0 < row[2] < 31_000]
     assert len(inner) > 50 and max(row[2] for row in result["found"]) < 31_500
     for number, distance, metres in inner:

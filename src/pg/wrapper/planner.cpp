@@ -45,8 +45,9 @@ bool outer_queries_pass_rows_on(const PlannerInfo& query) {
     if (!passes_rows_on(*outer)) return false;
     for (int i = 1; i < outer->simple_rel_array_size; ++i) {
       const RelOptInfo* view = outer->simple_rel_array[i];
-      if (view != nullptr && view->subroot != nullptr && view->baserestrictinfo != NIL)
+      if (view != nullptr && view->subroot != nullptr && view->baserestrictinfo != NIL) {
         return false;
+      }
     }
   }
   return true;
@@ -84,8 +85,9 @@ class ScanReader {
     const auto is_mark = [&](RestrictInfo* own) { return marked_column(table_, own->clause); };
     if (std::any_of(conditions.begin(), conditions.end(), is_mark)) return nullptr;
     for (RestrictInfo* join : items_of<RestrictInfo>(scan_->joininfo)) {
-      if (pg_call([&] { return join_clause_is_movable_to(join, scan_); }))
+      if (pg_call([&] { return join_clause_is_movable_to(join, scan_); })) {
         conditions.push_back(join);
+      }
     }
     const std::vector<Bound> bounds = bounds_among(conditions);
     if (bounds.empty()) return nullptr;

@@ -21,8 +21,9 @@ List* ScanPlan::as_nodes() const {
     nodes = lappend(nodes, numbers);
     nodes = lappend(nodes, makeString(pstrdup(column.c_str())));
     nodes = lappend(nodes, makeString(pstrdup(flat_column.c_str())));
-    for (const std::string& piece : filter)
+    for (const std::string& piece : filter) {
       nodes = lappend(nodes, makeString(pstrdup(piece.c_str())));
+    }
     return nodes;
   });
 }

@@ -57,6 +57,7 @@ bool searches_a_provider(const FuncExpr& call) {
 
 // NOLINTNEXTLINE(misc-no-recursion): the executor has walked the same plan with a check of the
 // stack
+// NOLINTNEXTLINE(misc-no-recursion): the depth is that of a plan, which PostgreSQL has bounded
 void find_readers(NodePath& path, std::vector<NodePath>& found) {
   if (is_provider_scan(path.back()) || search_in(path.back()) != nullptr) found.push_back(path);
   for (PlanState* child : children_of(path.back())) {
