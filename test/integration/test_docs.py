@@ -6,9 +6,10 @@ import re
 import shutil
 
 import pytest
-from providers import made_up_places, start_provider
+from providers import geometries_in, made_up_places, shows_position, start_provider, watched
 
 from harness.manual import DOCS, PAGES, README, blocks, examples, outputs, pointed_at
+from harness.provider import link_provider
 from harness.server import CommandError, one, run
 
 # test/release/test_mirror_recipes.py runs these, with a web service.
@@ -48,6 +49,17 @@ def test_examples(servers, fresh_name, page):
             assert lines(output) == lines(step.shown), step.sql
         else:
             assert "WARNING" not in output and "ERROR" not in output, step.sql
+
+
+@pytest.mark.parametrize("is_private", [True, False], ids=["nvdd", "postgres_fdw"])
+def test_the_readmes_search_tells_no_provider_the_position(servers, database, is_private):
+    link_provider(database, "provider", servers[1], is_private)
+    database.execute(
+        "IMPORT FOREIGN SCHEMA public LIMIT TO (places) FROM SERVER provider INTO public"
+    )
+    (search,) = [part for part in examples(README)[0].sql.split(";") if "candidates" in part]
+    rows, log = watched(servers[1], database, search)
+    assert rows and geometries_in(log) and not shows_position(log, 24.944, 60.171)
 
 
 def test_each_wrong_call_in_the_troubleshooting_table_fails_and_its_fix_works(server, database):

@@ -9,8 +9,8 @@ from data_files import data_file
 from gpx_files import Fix, gpx, route, straight, track
 from mirroring import within
 from providers import LAT, LON, users_of_the_cell
-from random_routes import SITES, any_route, as_sql, drive, fill_beside, found_by_postgis
-from random_tables import start_afresh
+from random_routes import SHAPES, SITES, any_route, as_sql, drive, fill_beside, found_by_postgis
+from random_tables import RELATIONS, start_afresh
 
 from harness.manual import DOCS, README, blocks
 from harness.server import one, run
@@ -55,6 +55,21 @@ def test_geography_equals_postgis(pair, seed):
     for table in ("own", "places"):
         assert_exact(pair, table, as_sql(lines), r)
     assert_wrapper_is_postgis(pair, as_sql(lines), r)
+    pair[0].execute(
+        """CREATE VIEW mixed AS SELECT * FROM own WHERE id % 2 = 0
+                      UNION ALL SELECT * FROM places WHERE id % 2 = 1"""
+    )
+    assert_exact(pair, "mixed", as_sql(lines), r)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_a_row_policy(pair, seed):
+    lines = any_route(random.Random(seed), SITES[seed], "walk")
+    start_afresh(pair)
+    fill_beside(pair[1], seed, lines, 300, "{}::geography(Point, 4326)", SHAPES[:1])
+    share(pair)
+    pair[0].execute(RELATIONS["policy"].replace("places", "own"))
+    assert_exact(pair, "searched", as_sql(lines), 300)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("NVDD_SEEDS", 8))))
