@@ -96,7 +96,7 @@ def attack(report: Report) -> None:
         cells = cells_of(report, route)
         guess = guessed_ends(cells, known)
         (area,) = report.query(
-            "SELECT ST_Area(ST_Union(%(cells)s::geometry[])::geography) / 1e6 AS km2",
+            "SELECT ST_Area(ST_Union(%(cells)s::text[]::geometry[])::geography) / 1e6 AS km2",
             {"cells": sorted(cells)},
         )
         misses = np.linalg.norm(guess - ends_of(route), axis=1)

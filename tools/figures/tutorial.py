@@ -10,7 +10,7 @@ from .drawing import GREY
 from .report import BLUE, GREEN, ORANGE, RED, Report, panels
 
 RADIUS = 300
-REACH = 950
+REACH, CELL_REACH = 950, 1250
 
 
 class Map:
@@ -93,7 +93,8 @@ def _cell(axes: Any, view: Map) -> None:
     drawing.space(axes, view.polygon(CELL_SPACE))
     drawing.zone(axes, view.polygon("SELECT cell FROM shared"))
     drawing.user(axes, RADIUS)
-    drawing.frame(axes, "Everyone in the cell sends this space", REACH, view.middle(CELL_SPACE))
+    title = "Everyone in the cell sends this space"
+    drawing.frame(axes, title, CELL_REACH, view.middle(CELL_SPACE))
 
 
 def _endpoint(axes: Any, view: Map) -> None:
@@ -109,15 +110,20 @@ def _endpoint(axes: Any, view: Map) -> None:
 
 def _overview(report: Report, view: Map) -> None:
     figure, axes = panels(1, 3, height=3.6)
-    drawing.zone(axes[0], view.polygon("SELECT zone FROM inferred"))
-    _range_query(axes[0], view)
+    _cell(axes[0], view)
     axes[0].set_title("nvdd_conceal hides the user in a polygon")
-    for shape in view.polygons("SELECT zone FROM seen"):
-        drawing.polygon(axes[1], shape, ORANGE, "anonymity zone", linewidth=0.3)
-    drawing.user(axes[1])
-    drawing.frame(axes[1], "100 such polygons give the user away", REACH)
-    _cell(axes[2], view)
-    axes[2].set_title("A shared cell is the same every time")
+    drawing.space(axes[1], view.polygon(CELL_SPACE))
+    drawing.points(axes[1], view.points("SELECT geog FROM places"), GREY, "places", 8)
+    fetched = "SELECT geog FROM places, shared WHERE ST_Intersects(geog, space)"
+    drawing.points(axes[1], view.points(fetched), BLUE, "candidates", 12)
+    _answer(axes[1], view)
+    middle = view.middle(CELL_SPACE)
+    drawing.frame(axes[1], "The answer is among its places", CELL_REACH, middle)
+    drawing.zone(axes[2], view.polygon("SELECT cell FROM shared"))
+    neighbours = "SELECT geog FROM houses, shared WHERE ST_Covers(cell, geog)"
+    drawing.points(axes[2], view.points(neighbours), RED, "houses", 2)
+    drawing.user(axes[2])
+    drawing.frame(axes[2], "All these houses send the same polygon", CELL_REACH, middle)
     drawing.legend_below(figure, axes, 7)
     report.save_plot("overview", figure)
 
