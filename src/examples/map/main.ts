@@ -59,15 +59,10 @@ function beginAtAddress(otherwise: Position, trials: State["trials"]): void {
   show({ ...state, problem });
 }
 
-function begin(user: Position, trials: State["trials"]): void {
+function begin(user: Position, trials: State["trials"], isWiped = false): void {
   maps.frame(user, 1.4 * sizes().r);
-  show(actions.begin({ method: methods[methodInput.value], sizes: sizes(), user, trials }));
-}
-
-function changeSettings(): void {
-  begin(state.user, state.trials);
-  state = { ...state, isWiped: true };
-  showReadings(state);
+  const method = methods[methodInput.value];
+  show({ ...actions.begin({ method, sizes: sizes(), user, trials }), isWiped });
 }
 
 /** Returns whether the visitor has done nothing else meanwhile. */
@@ -125,7 +120,9 @@ methodInput.value = "II";
 sliders.r.valueAsNumber = Math.round(STEPS_PER_DECADE * Math.log10(world.radius / 100));
 sliders.iota.valueAsNumber = sliders.r.valueAsNumber - 3;
 element("credit").textContent = `Places: ${world.credit}`;
-element("controls").addEventListener("input", () => act(changeSettings));
+element("controls").addEventListener("input", () =>
+  act(() => begin(state.user, state.trials, true)),
+);
 element("forget").addEventListener("click", () => act(() => begin(state.user, [])));
 element("ask").addEventListener("click", () => act(askMany));
 element("walk").addEventListener("click", () => act(walk));
