@@ -56,8 +56,10 @@ def test_the_readmes_example_asks_again_after_a_422_and_sends_no_cookie(client, 
             assert client.run_java_example() == FOUND
     server.stop()
     search = {"position": [24.944, 60.171], "r": 800, "match": {"category": "atm"}}
-    ((wanted,),) = npm.run([{"finder": {}, "searches": [search]}])
-    requests = {(422, f"/places?{wanted['query']}"), (200, f"/places?{wanted['finer']}")}
+    people = [{"finder": {}, "searches": [{**search, "accuracy": metres}]} for metres in (25, 0)]
+    (widened,), (plain,) = npm.run(people)
+    statuses = {widened["query"]: 422, plain["query"]: 422, plain["finer"]: 200}
+    requests = {(status, f"/places?{query}") for query, status in statuses.items()}
     assert {(status, path) for status, path, _ in heard} == requests
     assert not any(name in headers for _, _, headers in heard for name in ("Cookie", "Referer"))
 

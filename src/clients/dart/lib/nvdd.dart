@@ -306,8 +306,13 @@ double _latitudeAt(double depth) {
   final (cosine, sine) = (sqrt(depth * (2 - depth)), 1 - depth);
   final (rise, run) = (min(cosine, sine), max(cosine, sine));
   final steps = const [0.0985, 0.3033, 0.5345, 0.8207].where((slope) => rise > slope * run).length;
-  final tangent =
-      const [0.0, 0.198912367379658, 0.41421356237309503, 0.6681786379192989, 1.0][steps];
+  final tangent = const [
+    0.0,
+    0.198912367379658,
+    0.41421356237309503,
+    0.6681786379192989,
+    1.0,
+  ][steps];
   final slope = (rise - tangent * run) / (run + tangent * rise);
   final angle = 11.25 * steps + slope * _series(_arctangentTerms, slope * slope) * (180 / pi);
   return sine > cosine ? 90 - angle : angle;
@@ -322,7 +327,13 @@ const _countSteps = [1.0, 2.0, 5.0];
 final _fineSteps = [1.0, 1.5, for (var step = 2.0; step < 100; step++) step];
 const _parameters = {'zone', 'space', 'r', 'k', 'match', 'clip'};
 
-String _queryOf(NvddZone area, double r, int? k, List<double> radiusSteps, List<double> countSteps) {
+String _queryOf(
+  NvddZone area,
+  double r,
+  int? k,
+  List<double> radiusSteps,
+  List<double> countSteps,
+) {
   var (west, east) = (_roundedDown(area.west), -_roundedDown(-area.east));
   if (area.west > area.east && west <= east) (west, east) = (-180, 180);
   final sides = [west, _roundedDown(area.south), east, -_roundedDown(-area.north)];
