@@ -94,7 +94,8 @@ def assert_exact(database):
     noted = numbers(database, f"SELECT number FROM nearby {in_tile} AND note = 'late'")
     assert noted == [number for number in expected if number >= 100] != []
     near = f"SELECT (place).number FROM nvdd_near(NULL::{{}}, {ME}, 900)"
-    assert numbers(database, near.format("places")) == numbers(database, near.format("truth")) != []
+    database.execute(f"SELECT nvdd_mirror('places', 'nearby', nvdd_cell({ME}), 900)")
+    assert numbers(database, near.format("nearby")) == numbers(database, near.format("truth")) != []
 
 
 def test_a_mirror_of_degrees_has_every_row_and_value(gdal_server, services, fresh_name):
@@ -108,9 +109,8 @@ def test_a_layer_in_metres_gives_the_right_rows_or_names_the_cure(
     with linked(gdal_server, fresh_name(), services[3067], 4326) as database:
         if not reads_storage_crs(database):
             return assert_exact(database)
-        for query in (MIRROR, f"SELECT FROM nvdd_near(NULL::places, {ME}, 300)"):
-            with pytest.raises(psycopg.DatabaseError, match="(?s)not longitudes.*storageCrs"):
-                database.execute(query)
+        with pytest.raises(psycopg.DatabaseError, match="(?s)not longitudes.*storageCrs"):
+            database.execute(MIRROR)
         assert numbers(database, "SELECT 1 FROM nvdd_mirror_tiles('nearby')") == []
 
 

@@ -18,7 +18,9 @@ KEYED = """
     CREATE INDEX ON homes USING gist (nvdd_keyed_cell(home, 300, key));
     ALTER TABLE homes ALTER key SET DEFAULT nvdd_generate_key();
     INSERT INTO homes (id, home)
-    SELECT i, ST_Point(24.944 + i / 900.0, 60.171, 4326) FROM generate_series(1, 50) AS i;
+    SELECT i, ST_Point(24.944 + i / 900.0, 60.171, 4326) FROM generate_series(1, 50) AS i
+"""
+VIEWS = """
     CREATE VIEW neighbours AS SELECT id
     FROM nvdd_search(NULL::homes, 'SRID=4326;POINT(24.944 60.171)', 500, geom_column => 'home');
     CREATE MATERIALIZED VIEW counts AS SELECT id, (
@@ -58,6 +60,7 @@ def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, v
             provider = start_provider(sandbox, "provider", places)
             link_provider(old, "provider", provider, is_private=False)
             old.execute(PUBLIC)
+        old.execute(VIEWS)
         before = contents(old)
         assert one(old, "SELECT nvdd_version()") == version and min(map(len, before)) >= 3
     with restored(server, "app", fresh_name(), tmp_path, source_server=own) as copy:

@@ -51,12 +51,12 @@ Datum sql_conceal_in_cell(FunctionCallInfo fcinfo) {
 // function, which replaces a call that names the model `cell` with one of the immutable twin.
 Datum sql_conceal_support(FunctionCallInfo fcinfo) {
   const auto* request = reinterpret_cast<SupportRequestSimplify*>(PG_GETARG_POINTER(0));
-  if (!IsA(request, SupportRequestSimplify)) PG_RETURN_POINTER(nullptr);
+  if (!IsA(request, SupportRequestSimplify)) return Datum{0};
   FuncExpr call = *request->fcall;
   const auto* model = static_cast<const Const*>(list_nth(call.args, kModelPosition));
   if (!IsA(model, Const) || model->constisnull ||
       normalized_name(bytes_of(model->constvalue)) != "cell") {
-    PG_RETURN_POINTER(nullptr);
+    return Datum{0};
   }
   return pg_call([&] {
     Oid* types = nullptr;

@@ -150,7 +150,7 @@ Datum sql_mirror_tiles(FunctionCallInfo fcinfo) {
 Datum sql_guard_mirror(FunctionCallInfo fcinfo) {
   if (!CALLED_AS_TRIGGER(fcinfo)) throw Error(kInternal, "not called as a trigger");
   guard_mirror(*reinterpret_cast<const TriggerData*>(fcinfo->context));
-  PG_RETURN_POINTER(nullptr);
+  return Datum{0};
 }
 
 }  // namespace

@@ -64,7 +64,7 @@ async function onTheMove(nvdd, places) {
     return { ok: true, status: 200, headers: new Map(), text: async () => text };
   };
   const finder = nvdd.finder({ url: "https://example.org/places", margin: 60, clip: true });
-  const found = await finder.near(HERE, { k: 10, accuracy: 25 });
+  const found = await finder.near(HERE, { k: 10 });
   const start = Date.now();
   const peeked = [];
   for (let i = 0; i < 10; ++i)
