@@ -45,9 +45,9 @@ RELATIONS = {
 
 @pytest.mark.parametrize("version", RELATIONS)
 def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, version):
-    def contents(database):
+    def contents(database, count=None):
         query = "SELECT array_agg(t::text ORDER BY t::text) FROM {} AS t"
-        return [one(database, query.format(name)) for name in RELATIONS[version]]
+        return [one(database, query.format(name)) for name in RELATIONS[version][:count]]
 
     root = sandbox.root / fresh_name()
     install = ["make", "install", f"DESTDIR={root}", f"PG_CONFIG={PG_CONFIG}"]
@@ -63,8 +63,9 @@ def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, v
         old.execute(VIEWS)
         before = contents(old)
         assert one(old, "SELECT nvdd_version()") == version and min(map(len, before)) >= 3
+    # A restore forgets the mirror's tiles, so the view that searches it is left out.
     with restored(server, "app", fresh_name(), tmp_path, source_server=own) as copy:
-        assert contents(copy)[:4] == before[:4]
+        assert contents(copy, 4) == before[:4]
 
     own.stop("fast")
     shutil.copytree(sandbox.staged_build(), root, dirs_exist_ok=True)
@@ -85,4 +86,4 @@ def test_every_stored_value_is_the_same(sandbox, server, fresh_name, tmp_path, v
             plain = "SELECT id FROM places ORDER BY geog <-> 'POINT(24.944 60.171)' LIMIT 3"
             assert len(updated.execute(plain).fetchall()) == 3
     with restored(server, "app", fresh_name(), tmp_path, source_server=own) as copy:
-        assert contents(copy)[:4] == before[:4]
+        assert contents(copy, 4) == before[:4]
