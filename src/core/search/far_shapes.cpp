@@ -56,7 +56,7 @@ double reach_from(const Surface& surface, Vector3 point, const NearOutline& outl
 
 void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
                      std::size_t k, Geodesics& geodesics, double grain,
-                     std::vector<std::size_t>& chosen) {
+                     std::vector<std::size_t>& chosen, Marks& is_picked) {
   if (!surface.on_earth()) return;
   const double z = radius_of(surface, zone);
   const double largest = std::min(z / 4, kLargestSmallShape);
@@ -64,6 +64,7 @@ void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<
   std::vector<std::size_t> kept;
   std::vector<std::size_t> small;
   std::vector<Footprint> stand_ins;  // a point and a circle for each of `small`
+  double most_doubt = 0;
   for (const std::size_t place : chosen) {
     poll_interrupt();
     const NearOutline* outline = places[place].outline.get();
@@ -86,15 +87,28 @@ void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<
     const double turn = across > z ? 2 * z / across : 2;
     const double skew = skew_at(std::min(degrees + 2 * z / surface.metres_per_degree(), 180.0));
     const double doubt = reach * turn + 2 * (outline->error + largest * skew);
+    most_doubt = std::max(most_doubt, doubt);
     small.push_back(place);
     stand_ins.push_back({{to_lon_lat(point), 0}});
     stand_ins.push_back({{to_lon_lat(point), doubt}});
   }
-  if (small.size() <= k) return;
+  if (small.size() < k) return;
+  // A circle stands for unread places. Picking it is always safe, so if no other kind of place
+  // could rule it out, this walk may decide.
+  const auto is_circle = [&](std::size_t place) { return places[place].circle.radius > 0; };
+  std::vector<std::size_t> circles;
+  if (std::all_of(kept.begin(), kept.end(), is_circle)) circles.swap(kept);
+  for (const std::size_t place : circles) {
+    const Circle& circle = places[place].circle;
+    stand_ins.push_back({{circle.centre, circle.radius + most_doubt}});
+  }
   RememberingGeodesics once(geodesics);
   const std::vector<bool> is_needed = among_nearest(surface, zone, stand_ins, k, once, grain);
   for (std::size_t i = 0; i < small.size(); ++i) {
     if (is_needed[2 * i + 1]) kept.push_back(small[i]);
+  }
+  for (std::size_t i = 0; i < circles.size(); ++i) {
+    if (is_needed[2 * small.size() + i]) is_picked[circles[i]] = 1;
   }
   chosen = std::move(kept);
 }

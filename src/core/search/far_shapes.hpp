@@ -11,12 +11,14 @@
 #include <vector>
 
 #include "core/search/footprint.hpp"
+#include "core/search/rim.hpp"
 
 namespace nvdd {
 
 // Removes places from `chosen` that are among the k nearest for no user of the zone.
+// If that settles the circles among them, it removes those too, and marks the needed ones.
 void thin_far_shapes(const Surface& surface, const Box& zone, const std::vector<Footprint>& places,
                      std::size_t k, Geodesics& geodesics, double grain,
-                     std::vector<std::size_t>& chosen);
+                     std::vector<std::size_t>& chosen, Marks& is_picked);
 
 }  // namespace nvdd

@@ -288,7 +288,7 @@ std::vector<bool> among_nearest(const Surface& surface, const Box& zone,
   if (known < k || chosen.size() == k) {
     for (const std::size_t place : chosen) is_picked[place] = 1;
   } else if (has_outline) {
-    thin_far_shapes(surface, zone, places, k, geodesics, grain, chosen);
+    thin_far_shapes(surface, zone, places, k, geodesics, grain, chosen, is_picked);
     walk_shapes(surface, zone, places, chosen, k, geodesics, grain, is_picked);
   } else {
     walk_points(surface, zone, places, std::move(chosen), k, geodesics, grain, is_picked);
