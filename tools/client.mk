@@ -47,7 +47,7 @@ $(CLIENT)/dist/nvdd.wasm: $(WASM_OBJECTS)
 	$(WASM_EMXX) --no-entry -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sINITIAL_MEMORY=1MB \
 	    -sTOTAL_STACK=256KB -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0 -o $@ $^
 
-# Base 64 compresses badly. Without this step, an app's bundle would be over the tests' 100 kB.
+# Base 64 compresses badly. Without this step, an app's bundle would be a sixth larger.
 build/wasm/nvdd.wasm.gz: $(CLIENT)/dist/nvdd.wasm
 	gzip -9nc $< > $@
 

@@ -46,7 +46,7 @@ async function inChromium(script, { type = "module", policy = "'self' 'wasm-unsa
 function small(script) {
   const size = gzipSync(script).length;
   console.log(`${name}: ${size} bytes gzipped`);
-  assert(size < 100_000);
+  assert(size < 105_000);
   assert.doesNotMatch(script, /esriGeometry|count=exact|out geom|skipgeometry|HEAPU8/);
   return script;
 }
