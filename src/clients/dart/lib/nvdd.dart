@@ -306,13 +306,8 @@ double _latitudeAt(double depth) {
   final (cosine, sine) = (sqrt(depth * (2 - depth)), 1 - depth);
   final (rise, run) = (min(cosine, sine), max(cosine, sine));
   final steps = const [0.0985, 0.3033, 0.5345, 0.8207].where((slope) => rise > slope * run).length;
-  final tangent = const [
-    0.0,
-    0.198912367379658,
-    0.41421356237309503,
-    0.6681786379192989,
-    1.0,
-  ][steps];
+  final tangent =
+      const [0.0, 0.198912367379658, 0.41421356237309503, 0.6681786379192989, 1.0][steps];
   final slope = (rise - tangent * run) / (run + tangent * rise);
   final angle = 11.25 * steps + slope * _series(_arctangentTerms, slope * slope) * (180 / pi);
   return sine > cosine ? 90 - angle : angle;
