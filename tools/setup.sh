@@ -60,7 +60,7 @@ packages_for() {
             demo) echo libtimezonemap-data ;;
             server) npm_unless_present ;;
             serve) echo curl && npm_unless_present ;;
-            web) echo nginx openssl pgbouncer python3-gunicorn python3-psycopg-pool ;;
+            web) echo nginx openssl pgbouncer procps python3-gunicorn python3-psycopg-pool ;;
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
                 echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
