@@ -55,6 +55,21 @@ def test_callers_who_read_nothing_or_hang_up_take_no_more_than_the_stated_memory
         assert web_stack.peak_megabytes(port) < 16 + 500
 
 
+def test_a_request_is_shown_though_its_caller_hangs_up(site):
+    """curl hangs up at the last byte, which may be before the server has ended the response."""
+    site.set_on_role("statement_timeout = '60s'")
+    add_table(site, "country", "SELECT ST_Buffer(ST_Point(25, 62, 4326), 2, 75000) AS g")
+    port = site.serve("country:", "gated:name", "--show-requests")
+    large, waits = "/country?zone=25,62,25.01,62.01&r=0", f"/gated?{ZONE}&k=1"
+    with send_ahead(port, [large]) as caller:
+        assert caller.recv(12) == b"HTTP/1.1 200"
+    wait_until(lambda: f"GET {large} -> 200" in site.log.read_text())
+    with site.gate_closed() as waiting:
+        with send_ahead(port, [waits]):
+            wait_until(lambda: waiting() == 1)
+        wait_until(lambda: f"GET {waits} -> no reply" in site.log.read_text())
+
+
 def test_a_dense_city_is_answered_and_a_refusal_is_logged_without_its_zone(site):
     points = "ST_Point(24.94 + i % 200 / 25000.0, 60.168 + i / 200 / 33000.0, 4326)"
     add_table(site, "city", f"SELECT {points} AS g FROM generate_series(0, 32999) AS i")

@@ -50,7 +50,10 @@ export async function createSite(pool: pg.Pool, options: Options): Promise<Serve
     if (options.showsRequests) {
       // A request must not send control characters to the terminal.
       const line = `${method} ${url.replace(/[^ -~]/g, "?")}`;
-      response.on("finish", () => console.log(`${line} -> ${response.statusCode}`));
+      // "finish" never comes if the caller hangs up first, even with the whole body in hand.
+      response.on("close", () => {
+        console.log(`${line} -> ${response.headersSent ? response.statusCode : "no reply"}`);
+      });
     }
     const handler = handlers.get(url.split("?", 1)[0]);
     if (handler) handler(request, response);
