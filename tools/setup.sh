@@ -5,6 +5,7 @@ set -euo pipefail
 
 NO_CLUSTER_FILE=/etc/postgresql-common/createcluster.d/nvdd-setup.conf
 SERVICE_POLICY_FILE=/usr/sbin/policy-rc.d
+FOR_PYTEST='python3-pytest python3-pytest-timeout python3-pytest-xdist python3-numpy python3-pyproj'
 temporary_files=()
 trap '[ "${#temporary_files[@]}" -eq 0 ] || as_root rm -f "${temporary_files[@]}"' EXIT
 
@@ -63,7 +64,7 @@ packages_for() {
             web) echo nginx openssl pgbouncer procps python3-gunicorn python3-psycopg-pool ;;
             test)
                 echo libtimezonemap-data libgtest-dev clang libclang-rt-dev
-                echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
+                echo "$FOR_PYTEST"
                 echo "postgresql-$version-ogr-fdw" cgi-mapserver gdal-bin postgis openssl pgbouncer
                 ;;
             unit) echo g++ libgtest-dev libsodium-dev ;;
@@ -81,11 +82,11 @@ packages_for() {
             client) echo emscripten && npm_unless_present ;;
             test-client)
                 echo chromium firefox-esr fonts-dejavu-core cgi-mapserver qgis-server gdal-bin
-                echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
+                echo "$FOR_PYTEST"
                 ;;
             test-native)
                 echo debootstrap libandroid-json-java libokhttp-java
-                echo python3-pytest python3-pytest-xdist python3-numpy python3-pyproj
+                echo "$FOR_PYTEST"
                 ;;
             lint)
                 echo clang-format clang-tidy libclang-rt-dev libgtest-dev

@@ -14,6 +14,8 @@ option = $(if $(filter command line,$(origin $1)),$2="$$$1")
 
 PYTEST = $(TASK_PYTHON) -m pytest -q -p no:cacheprovider $(call option,ONLY,-k)
 IN_PARALLEL = --numprocesses=3 --dist=loadfile
+# A test that hangs then fails with its name and its stack, and the other tests still run.
+TIME_LIMIT = --timeout=600
 
 demo:
 	@$(SETUP) demo
@@ -33,7 +35,7 @@ serve:
 test:
 	@$(SETUP) test serve
 	@echo 'Building nvdd and its tests ...' && $(BUILD) all $(TEST_PROGRAMS) $(SERVER_PACKAGE)
-	@$(PYTEST) $(IN_PARALLEL) test/integration
+	@$(PYTEST) $(IN_PARALLEL) $(TIME_LIMIT) test/integration
 
 # The core's own tests, which need no server. ONLY picks those whose name has that word.
 test-unit:
@@ -82,7 +84,7 @@ test-client:
 	$(NODE_BIN)/tsc -p $(JS)
 	$(NODE_BIN)/tsc -p src/examples/map
 	$(NODE_BIN)/tsc -p src/examples/finder
-	@$(PYTEST) $(IN_PARALLEL) test/client test/server
+	@$(PYTEST) $(IN_PARALLEL) $(TIME_LIMIT) test/client test/server
 
 # The clients for Kotlin, Swift and Dart. ONLY=swift picks one language.
 test-native:

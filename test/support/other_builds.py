@@ -38,7 +38,8 @@ def assert_passes(source, environment, *options, more_tests=()):
     jobs = f"-j{os.cpu_count()}"
     run(["make", "-s", jobs, "WERROR=1", *options], cwd=source, env=environment)
     tests = ["test/integration/test_regress.py", "test/integration/test_keyed_format.py"]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, *more_tests]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--timeout=600"]
+    command += [*tests, *more_tests]
     done = subprocess.run(command, cwd=source, env=environment, capture_output=True, text=True)
     diffs = source / "regression.diffs"
     assert done.returncode == 0, diffs.read_text() if diffs.exists() else done.stdout
