@@ -155,6 +155,8 @@ def test_a_mirror_says_how_to_fetch_a_route(app):
 
 WESTWARD = straight(24.96, 60.169, 0, 6, -0.005)
 NAMES = ["Harbour ATM", "Corner cafe", "Station ATM"]
+# The first ends at the harbour, and the second starts far beyond the cafe and the station.
+TO_HARBOUR, FAR_WEST = straight(24.965, 60.169, 0, 3, -0.005), straight(24.92, 60.169, 9, 2, -0.005)
 
 
 @pytest.mark.parametrize(
@@ -163,9 +165,12 @@ NAMES = ["Harbour ATM", "Corner cafe", "Station ATM"]
         (gpx(track(WESTWARD)), NAMES),
         (gpx(route(WESTWARD[::-1])), NAMES[::-1]),
         (gpx(track([], WESTWARD[:3], WESTWARD[3:])), NAMES),
+        (gpx(track(TO_HARBOUR, FAR_WEST)), NAMES[:1]),
+        (gpx(route(TO_HARBOUR), route(FAR_WEST)), NAMES[:1]),
+        (gpx(track(FAR_WEST, [Fix(24.9385, 60.1712)]), track(TO_HARBOUR)), NAMES[::-2]),
         ("\ufeff" + gpx(track([Fix(0, 0), *WESTWARD])).replace("><", ">\r\n<"), NAMES),
     ],
-    ids=["a track", "a route", "segments", "from Windows, with 0, 0"],
+    ids=["track", "route", "segments", "gap", "two routes", "lone fix", "from Windows, with 0, 0"],
 )
 def test_the_recipe_for_a_gpx_file(server, database, tmp_path, file, names):
     role = database.info.dbname
