@@ -12,7 +12,7 @@ import pytest
 import web_stack
 from geojson_bits import any_points
 
-from harness.manual import blocks
+from harness.manual import README, blocks
 from harness.places import Place, load_places, read_geonames
 from demo.serve import PAGE, create_role, environment_for
 
@@ -239,11 +239,13 @@ def test_a_failure_reaches_the_app_and_is_not_cached(node, stack, language, stat
     assert len(searched(node, url, search)[0]["found"]) == 3
 
 
-def test_the_devices_example(node, app, stack):
-    source = web_stack.replaced(
-        blocks(PAGE, "js")[0], "https://places.example.org/places", stack.urls["node"]
-    )
-    (app / "example.js").write_text(source)
+PRINT_FOUND = "found.map((f) => console.log(Math.round(f.distance), 'm', f.place.properties.name))"
+
+
+@pytest.mark.parametrize("page, ending", [(PAGE, ""), (README, PRINT_FOUND)], ids=["own", "README"])
+def test_the_devices_example(node, app, stack, page, ending):
+    source = re.sub(r"https://\S*example\.org/places", stack.urls["node"], blocks(page, "js")[0])
+    (app / "example.js").write_text(source + ending)
     plain = stack.database.execute(
         """SELECT round(d)::int || ' m ' || name
            FROM places, ST_Distance(geog, ST_Point(%s, %s)::geography) AS d
