@@ -31,13 +31,12 @@ import { Gatherer } from "./gather.js";
 import {
   accuracyOf,
   boundsOf,
-  tested,
   type AlongOptions,
   type Bounds,
   type NearOptions,
 } from "./options.js";
 import { provenAnswer } from "./peek.js";
-import { refined, type Fetched, type Found } from "./refine.js";
+import { accepted, refined, type Fetched, type Found } from "./refine.js";
 import { ZoneKeeper, type KeptZone } from "./zone_keeper.js";
 
 const NEAR_OPTIONS: (keyof NearOptions)[] = ["r", "k", "match", "where", "accuracy", "signal"];
@@ -127,8 +126,7 @@ export class Finder<Of = Place> {
     const replies = await (server
       ? fromServer(server, route.zones, search, limits.maxInFlight)
       : fromFetch(this.zones, route.zones, search));
-    const where = options.where && (({ place }: Found<Of>) => options.where?.(place));
-    const { kept } = tested(route.within(r, replies) as FoundAlong<Of>[], { where });
+    const kept = accepted(route.within(r, replies) as FoundAlong<Of>[], options);
     const nearest =
       k < kept.length ? kept.sort((a, b) => a.distance - b.distance).slice(0, k) : kept;
     return nearest.sort((a, b) => a.along - b.along || a.distance - b.distance);

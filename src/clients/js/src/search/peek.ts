@@ -3,8 +3,8 @@
 import type { Core } from "../core/calls.js";
 import { depthIn } from "../geometry/boxes.js";
 import type { Position } from "../geometry/geojson.js";
-import { tested, type Bounds, type RefineOptions } from "./options.js";
-import { refined, type Fetched, type Found } from "./refine.js";
+import type { Bounds, RefineOptions } from "./options.js";
+import { accepted, refined, type Fetched, type Found } from "./refine.js";
 import type { KeptZone } from "./zone_keeper.js";
 
 /** `here` must be in the zone's box. */
@@ -23,7 +23,6 @@ export function provenAnswer<Of>(
     fetched.hasAllInReach ? fetched.reach + depthIn(box, here) : 0,
   );
   const known = all.filter(({ distance }) => distance <= Math.min(r, complete));
-  const where = options.where && (({ place }: Found<Of>) => options.where?.(place));
-  const answer = tested(known, { where }).kept.slice(0, k);
+  const answer = accepted(known, options).slice(0, k);
   return answer.length === k || r <= complete ? answer : undefined;
 }

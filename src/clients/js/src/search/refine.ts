@@ -4,7 +4,7 @@ import type { Core } from "../core/calls.js";
 import { distanceBetween } from "../geometry/distance.js";
 import type { Geometry, Place, Position, Shape } from "../geometry/geojson.js";
 import type { Member } from "../providers/reply.js";
-import type { Bounds } from "./options.js";
+import { tested, type Bounds, type RefineOptions } from "./options.js";
 import { encode } from "../core/wkb.js";
 
 export interface Found<Of = Place> {
@@ -66,4 +66,12 @@ export function refined<Of>(
     .filter(({ distance }) => distance <= r)
     .sort((a, b) => a.distance - b.distance)
     .slice(0, k);
+}
+
+/** Those whose place `where` accepts. */
+export function accepted<Of, Each extends Found<Of>>(
+  found: Each[],
+  { where }: RefineOptions<Of>,
+): Each[] {
+  return tested(found, { where: where && (({ place }: Each) => where(place)) }).kept;
 }
