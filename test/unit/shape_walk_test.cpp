@@ -12,10 +12,6 @@
 namespace nvdd::test {
 namespace {
 
-std::vector<std::optional<Point>> unchanged(const Points& points) {
-  return {points.begin(), points.end()};
-}
-
 std::vector<Footprint> footprints_of(const Surface& surface, const Box& zone,
                                      const std::vector<Shape>& shapes) {
   const FootprintMaker maker(surface, zone, unchanged);

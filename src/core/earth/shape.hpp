@@ -20,6 +20,9 @@ struct Shape {
   Polygons polygons;
 };
 
+// A path of one vertex is a point.
+inline bool is_line(const Path& path) { return path.size() > 1; }
+
 // Calls visit(from, to) for each edge. A path's first vertex counts as an edge of no length, so
 // that a point has an edge too.
 template <typename Visit>
@@ -47,6 +50,11 @@ class PathBuilder {
 
 // Gives each point in other coordinates, or nothing where it has none there.
 using PointMap = std::function<std::vector<std::optional<Point>>(const Points&)>;
+
+// The PointMap from a system to itself.
+inline std::vector<std::optional<Point>> unchanged(const Points& points) {
+  return {points.begin(), points.end()};
+}
 
 // The point halfway along an edge.
 Point halfway(const Surface& surface, Point from, Point to);

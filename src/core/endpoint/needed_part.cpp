@@ -48,9 +48,6 @@ Shape needed_part(const Shape& shape, const Audience& audience) {
     return part_within(shape, zone, 0);
   }
   // The pieces are those into which a device would cut the edges, so it measures just the same.
-  const PointMap unchanged = [](const Points& points) {
-    return std::vector<std::optional<Point>>(points.begin(), points.end());
-  };
   NearerTest test(kDegrees.as_sphere(), zone);
   PathBuilder paths;
   for (const Segment& piece :

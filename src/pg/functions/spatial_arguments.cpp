@@ -63,7 +63,6 @@ std::string hint_for_point(const SpatialDatum& value, const Usage& usage) {
   }
   const DecodedShape given = decoded_in_lines(value.type, value.datum);
   const std::vector<Path>& paths = given.shape.paths;
-  const auto is_line = [](const Path& path) { return path.size() > 1; };
   if (!paths.empty() && given.shape.polygons.shells.empty() &&
       std::all_of(paths.begin(), paths.end(), is_line)) {
     const char* lines = given.has_curve       ? "ST_CollectionExtract(ST_CurveToLine(geom), 2)"
@@ -124,7 +123,6 @@ DecodedPolygons decoded_polygons(const SpatialDatum& value, const PolygonUsage& 
 }
 
 std::string hint_for_track(const DecodedShape& given, const Usage& usage) {
-  const auto is_line = [](const Path& path) { return path.size() > 1; };
   if (given.has_curve) {
     return "Replace its curves with lines: " + usage.call_with("ST_CurveToLine(track)");
   }

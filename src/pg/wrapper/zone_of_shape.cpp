@@ -78,7 +78,6 @@ System measuring_system(SpatialType type, std::int32_t srid) {
 
 std::optional<ShapeZone> zone_of_shape(const System& system, const Shape& shape,
                                        std::optional<double> iota) {
-  const auto is_line = [](const Path& path) { return path.size() > 1; };
   if (std::any_of(shape.paths.begin(), shape.paths.end(), is_line)) {
     return along_route(system, shape, iota);
   }

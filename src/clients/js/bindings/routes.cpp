@@ -17,10 +17,6 @@ namespace {
 
 constexpr Surface kSphere = Surface::wgs84(Surface::kSphere);
 
-std::vector<std::optional<Point>> unchanged(const Points& points) {
-  return {points.begin(), points.end()};
-}
-
 }  // namespace
 
 // A route. The result is the two corners of each zone.
