@@ -16,6 +16,9 @@ SET_UP = """
     CREATE VIEW barred WITH (security_barrier) AS SELECT * FROM places WHERE id % 2 = 0;
     CREATE VIEW local.barred AS SELECT * FROM local.places WHERE id % 2 = 0;
     ALTER FOREIGN TABLE places ALTER category OPTIONS (ADD shared 'true')"""
+# A function is volatile unless its author says otherwise.
+VOLATILE = """CREATE FUNCTION same(geography) RETURNS geography LANGUAGE plpgsql
+              AS 'BEGIN RETURN $1; END'"""
 NEAREST = "(SELECT id FROM places WHERE category = '{}' ORDER BY geog <-> {{me}} LIMIT 1)"
 STATEMENTS = [
     "SELECT id FROM atms WHERE ST_DWithin(geog, {me}, 300)",
@@ -40,6 +43,15 @@ STATEMENTS = [
                         {NEAREST.format('cafe')})""",
     """SELECT COALESCE((SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, 40)),
                        (SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, k => 1)))""",
+    *(
+        f"""SELECT COALESCE((SELECT min(id) FROM local.places WHERE ST_DWithin(geog, {{me}}, 40)),
+                            (SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, k => 1)))"""
+        for me in ("{me}", "same({me})", "(SELECT {me})")
+    ),
+    """SELECT (b.place).id FROM users, nvdd_near(NULL::local.places, {here}, r => 50 * users.id) AS a,
+                                nvdd_near(NULL::places, (a.place).geog, 100) AS b""",
+    """WITH points AS MATERIALIZED (SELECT same(me) AS me FROM users)
+       SELECT (place).id FROM points, nvdd_near(NULL::places, me, k => 3)""",
     """SELECT count(*) FROM ((SELECT FROM places WHERE ST_DWithin(geog, {me}, 40)) UNION ALL
                              (SELECT FROM places WHERE ST_DWithin(geog, {me}, 900))
                              LIMIT 1) AS s""",
@@ -54,11 +66,11 @@ def locally(connection, statement):
 
 @pytest.mark.parametrize("statement", STATEMENTS, ids=range(len(STATEMENTS)))
 def test_a_statement_equals_the_local_one_and_sounds_alike_in_a_cell(trusted, relay, statement):
-    trusted.execute(SET_UP)
+    trusted.execute(f"{SET_UP}; {VOLATILE}")
     heard = set()
     for user in users_of_the_cell(trusted):
         trusted.execute(f"TRUNCATE users; INSERT INTO users VALUES (1, '{user}'), (2, {HERE})")
-        query = statement.format(me=f"'{user}'::geography")
+        query = statement.format(me=f"'{user}'::geography", here=HERE)
         rows, sent = relay.watch(trusted, query)
         assert sorted(rows, key=str) == locally(trusted, query)
         heard.add(sent)
@@ -169,8 +181,9 @@ ANSWER = f"SELECT (place).id FROM nvdd_near(NULL::places, {HERE}, k => 3)"
                 (SELECT geog FROM places ORDER BY geog <-> {HERE} LIMIT 1), 100)""",
         f"""SELECT * FROM nvdd_near(NULL::places, {HERE}, k => 1) AS a,
                           nvdd_near(NULL::places, (a.place).geog, 100)""",
+        f"SELECT nvdd_near(NULL::lonlat, geog, 50) FROM places WHERE ST_DWithin(geog, {HERE}, 99)",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_an_answer_never_goes_back_to_a_provider(trusted, provider, statement):
     trusted.execute(
@@ -186,6 +199,69 @@ def test_an_answer_never_goes_back_to_a_provider(trusted, provider, statement):
         trusted.execute(statement)
     log = provider.log_since(offset)
     assert "lonlat" not in log and len(queries_in(log)) <= 2
+
+
+FAR_APART = f"""INSERT INTO users
+                SELECT id, ST_Point({LON} + id / 30.0, {LAT}, 4326) FROM generate_series(0, 2) AS id"""
+FIRST = f"nvdd_near(NULL::places, {HERE}, 100) AS a"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "SELECT FROM users, nvdd_near(NULL::places, same(me), 300)",
+        "SELECT FROM users, same(me) AS point, nvdd_near(NULL::places, point, 300)",
+        "SELECT FROM users, ROWS FROM (nvdd_near(NULL::places, me, 300), generate_series(1, 2))",
+        "SELECT FROM users, nvdd_search(NULL::places, me, 300, model => 'II')",
+        f"SELECT FROM {FIRST}, nvdd_near(NULL::places, same((a.place).geog), 500)",
+    ],
+    ids=range(5),
+)
+def test_no_request_follows_an_answer(trusted, provider, statement):
+    """The provider could time the gap, or choose the rows that the next request is made from."""
+    trusted.execute(f"{SET_UP}; {VOLATILE}; {FAR_APART}")
+    offset = provider.log.stat().st_size
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
+        trusted.execute(statement)
+    assert len(queries_in(provider.log_since(offset))) <= 1
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "SELECT nvdd_near(NULL::places, me, 300) FROM users",
+        "SELECT (SELECT count(*) FROM nvdd_near(NULL::places, same(me), 300)) FROM users",
+        "SELECT (SELECT count(*) FROM users, same(me) AS p, nvdd_near(NULL::places, p, 300))",
+        "SELECT FROM users, same(me) AS point, places WHERE ST_DWithin(geog, point, 300)",
+    ],
+    ids=range(4),
+)
+def test_a_search_that_an_answer_could_skip_is_refused_unheard(trusted, relay, statement):
+    trusted.execute(f"{SET_UP}; {VOLATILE}; {FAR_APART}")
+    relay.heard = b""
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
+        trusted.execute(statement)
+    assert relay.heard == b""
+
+
+DRAW = "nvdd_conceal(me, 5, 300, 'II') AS space"
+
+
+@pytest.mark.parametrize(
+    "users, spaces",
+    [
+        (1, f"SELECT space FROM users, {DRAW}"),
+        (1, f"SELECT space FROM (SELECT me FROM users LIMIT 1) AS first, {DRAW}"),
+        (3, f"WITH drawn AS MATERIALIZED (SELECT space FROM users, {DRAW}) TABLE drawn"),
+    ],
+    ids=range(3),
+)
+def test_one_random_polygon_is_sent_for_each_user(trusted, provider, users, spaces):
+    """The zones of two polygons would narrow the user down."""
+    trusted.execute(f"{SET_UP}; {FAR_APART}; DELETE FROM users WHERE id >= {users}")
+    query = f"SELECT id FROM ({spaces}) AS spaces, nvdd_candidates(NULL::places, space)"
+    rows, log = watched(provider, trusted, query)
+    assert rows and len(queries_in(log)) == users
 
 
 def test_the_users_may_be_on_a_server_of_ones_own(server, trusted, fresh_name):

@@ -62,10 +62,10 @@ Candidates gather_from_providers(const PlaceQuery& place_query, const System& st
                         request.limit.rows,
                         request.is_for_whole_zone};
   asked.route = request.route;
-  for (;;) {
+  for (bool is_retry = false;; is_retry = true) {
     const bool is_limited = asked.most_rows < PG_INT64_MAX / (2 * kSurplus);
     asked.most_rows = is_limited ? kSurplus * (asked.most_rows + 1) : kAllRows;
-    Candidates candidates = read(place_query, {stored, asked, request.space});
+    Candidates candidates = read(place_query, {stored, asked, request.space, is_retry});
     if (!candidates.is_partial) return candidates;
     count_within_limit(candidates, request, /*checks_size=*/true);
     candidates.rows.release();

@@ -111,8 +111,11 @@ void answer(const PlaceQuery& place_query, const SearchRequest& request,
 }  // namespace
 
 SpiScope::Caller caller_of(FunctionCallInfo fcinfo) {
-  const ExprContext* context = reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo)->econtext;
-  return {context->ecxt_estate, context == OnlyCollecting::collecting_call};
+  const auto& call = *reinterpret_cast<ReturnSetInfo*>(fcinfo->resultinfo);
+  // Only a call in FROM prefers to get all its rows at once.
+  const bool is_outside_from = (call.allowedModes & SFRM_Materialize_Preferred) == 0;
+  return {call.econtext->ecxt_estate, call.econtext == OnlyCollecting::collecting_call,
+          is_outside_from};
 }
 
 std::optional<double> iota_of_providers(Oid table) {

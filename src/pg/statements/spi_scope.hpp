@@ -84,6 +84,7 @@ class SpiScope {
   struct Caller {
     EState* executor = nullptr;  // of the statement that called the search
     bool only_collects = false;  // that statement is starting, and only asks what it will need
+    bool is_outside_from = false;
   } caller;
   ProviderCall* provider_call = nullptr;
 

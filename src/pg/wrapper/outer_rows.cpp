@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "pg/statements/tree_walk.hpp"
+#include "pg/wrapper/function_scans.hpp"
 
 extern "C" {
 #include <executor/executor.h>
@@ -28,10 +29,31 @@ bool any_below(PlanState* node, const std::function<bool(PlanState*)>& test) {
                                    [&](PlanState* child) { return any_below(child, test); });
 }
 
+// The same, but without the subqueries that run only once, such as a materialized CTE.
+bool any_in_rescan(PlanState* node, const std::function<bool(PlanState*)>& test) {
+  std::vector<PlanState*> children = children_of(node);
+  for (const SubPlanState* subquery : items_of<SubPlanState>(node->initPlan)) {
+    if (!bms_is_empty(subquery->planstate->plan->extParam)) continue;
+    children.erase(std::remove(children.begin(), children.end(), subquery->planstate),
+                   children.end());
+  }
+  return test(node) || std::any_of(children.begin(), children.end(),
+                                   [&](PlanState* child) { return any_in_rescan(child, test); });
+}
+
 bool is_volatile(PlanState* node) {
   return pg_call([&] {
     return contain_volatile_functions(reinterpret_cast<Node*>(node->plan->targetlist)) ||
            contain_volatile_functions(reinterpret_cast<Node*>(node->plan->qual));
+  });
+}
+
+// Whether the node is a nested loop that sets one of these parameters for each outer row.
+bool sets_any(const PlanState* node, const Bitmapset* parameters) {
+  if (!IsA(node, NestLoopState)) return false;
+  const auto all = items_of<NestLoopParam>(reinterpret_cast<NestLoop*>(node->plan)->nestParams);
+  return std::any_of(all.begin(), all.end(), [&](const NestLoopParam* each) {
+    return bms_is_member(each->paramno, parameters);
   });
 }
 
@@ -95,6 +117,20 @@ OuterRows::OuterRows(const std::vector<PlanState*>& path, List* expressions, IsP
     add_supplier(parent, path[i]);
     pass_init_plans_of(parent);
   }
+  are_volatile_ = std::any_of(suppliers_.begin(), suppliers_.end(),
+                              [&](const Supplier& supplier) { return may_differ(supplier); });
+}
+
+// A function in FROM keeps its rows. It is called again only by a copy, or for new arguments.
+bool OuterRows::may_differ(const Supplier& supplier) const {
+  const auto is_called_again = [&](const PlanState* function) {
+    const Bitmapset* arguments = function->plan->extParam;
+    return supplier.is_copy || bms_overlap(arguments, changing_) ||
+           any_below(supplier.rows, [&](PlanState* node) { return sets_any(node, arguments); });
+  };
+  return any_in_rescan(supplier.rows, [&](PlanState* node) {
+    return is_volatile(node) || (scans_volatile_function(node) && is_called_again(node));
+  });
 }
 
 bool OuterRows::reads_provider(PlanState* node) const {
@@ -169,7 +205,6 @@ void OuterRows::add_supplier(PlanState* parent, PlanState* child) {
   }
   if (values.empty()) return;
   find_rows(parent, std::move(values), /*may_copy=*/!is_inner_side, supplier);
-  are_volatile_ |= any_below(supplier.rows, is_volatile);
   for (const int id : supplier.parameters) {
     changing_ = pg_call([&] { return bms_add_member(changing_, id); });
   }

@@ -42,6 +42,7 @@ class OuterRows {
     bool is_copy = false;
   };
 
+  bool may_differ(const Supplier& supplier) const;
   bool reads_provider(PlanState* node) const;
   bool has_provider_subquery(void* expression) const;
   void need_parameters_of(void* expressions);

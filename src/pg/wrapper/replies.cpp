@@ -169,9 +169,7 @@ Replies& Replies::of(EState* executor) {
 
 void Replies::want(std::shared_ptr<const ProviderTable> table, FilteredRequest request) {
   std::string key = key_of(*table, request);
-  if (replies_.count(key) == 0) {
-    wanted_.try_emplace(std::move(key), Wanted{std::move(table), std::move(request)});
-  }
+  wanted_.try_emplace(std::move(key), Wanted{std::move(table), std::move(request)});
 }
 
 const Reply* Replies::find(const ProviderTable& table, const FilteredRequest& request) const {

@@ -55,6 +55,7 @@ class Replies {
   // Lasts as long as the executor's state does.
   static Replies& of(EState* executor);
 
+  // The request must not have been answered yet.
   void want(std::shared_ptr<const ProviderTable> table, FilteredRequest request);
 
   // Sends all that is wanted, to all providers at once, and reads every reply to its end.
@@ -64,6 +65,10 @@ class Replies {
   const Reply* find(const ProviderTable& table, const FilteredRequest& request) const;
 
   const RowLog& rows() const { return rows_; }
+
+  // Once a statement uses the rows, its course and its speed depend on what a provider chose.
+  void mark_in_use() { are_in_use_ = true; }
+  bool are_in_use() const { return are_in_use_; }
 
  private:
   struct Wanted {
@@ -75,6 +80,7 @@ class Replies {
   std::map<std::string, Wanted> wanted_;
   std::map<std::string, Reply> replies_;
   RowLog rows_;
+  bool are_in_use_ = false;
 };
 
 }  // namespace nvdd::pg

@@ -52,7 +52,12 @@ class Scan {
 
   Replies* collect() {
     const std::optional<FilteredRequest> request = current_request();
-    if (request) replies().want(table_, *request);
+    if (request && replies().find(*table_, *request) == nullptr) {
+      // The provider could time this request, or have chosen the row that it is made from.
+      const ProviderCall* call = call_of_search();
+      if (replies().are_in_use() && (call == nullptr || !call->is_retry)) throw unforeseen_point();
+      replies().want(table_, *request);
+    }
     return waits_for_outer_statement() ? nullptr : &replies();
   }
 
@@ -102,9 +107,13 @@ class Scan {
     return *scope;
   }
 
+  // Null for a plain query, and for a search that only looks for the column's SRID.
+  ProviderCall* call_of_search() const {
+    return facts_.form == ScanPlan::kForSearch ? scope_of_search().provider_call : nullptr;
+  }
+
   bool waits_for_outer_statement() const {
-    return facts_.form == ScanPlan::kForSearch && scope_of_search().caller.only_collects &&
-           scope_of_search().provider_call != nullptr;
+    return call_of_search() != nullptr && scope_of_search().caller.only_collects;
   }
 
   // A search that is called for many rows shares the replies of the statement that calls it.
@@ -122,8 +131,9 @@ class Scan {
     if (reply == nullptr) throw unforeseen_point();
     unread_ = *reply;
     rows_ = &replies().rows();
-    if (facts_.form != ScanPlan::kForSearch) return;
-    if (ProviderCall* call = scope_of_search().provider_call) {
+    ProviderCall* call = call_of_search();
+    if (call != nullptr || facts_.form != ScanPlan::kForSearch) replies().mark_in_use();
+    if (call != nullptr) {
       call->reach = std::max(call->reach.value_or(0), reply->reach);
       call->is_partial |= reply->is_partial;
     }
@@ -178,7 +188,12 @@ class Scan {
   }
 
   std::optional<ProviderRequest> request_of_search() {
-    const ProviderCall* call = scope_of_search().provider_call;
+    if (scope_of_search().caller.is_outside_from) {
+      throw Error(kWrongSetUp, "a search of a provider must be called in FROM",
+                  "Only there can it ask before the statement starts: "
+                  "SELECT * FROM users, nvdd_near(NULL::places, users.geom, r => 300)");
+    }
+    const ProviderCall* call = call_of_search();
     if (call == nullptr) {
       if (facts_.keeps_all_rows) return first_rows(kRowsToShowSrid);
       throw Error(kWrongSetUp, "the spatial column of this view declares no SRID",
@@ -306,8 +321,9 @@ Replies* collect(PlanState* scan) {
 
 Error unforeseen_point() {
   return {kWrongSetUp, "the points of this query cannot be known before it runs",
-          "A provider is asked for all cells when the statement starts. Compute points that are "
-          "random, or that have side effects, in a MATERIALIZED common table expression."};
+          "A provider is asked for all cells when the statement starts. Compute points and "
+          "polygons that are random, or that come from a volatile function, in a MATERIALIZED "
+          "common table expression."};
 }
 
 }  // namespace nvdd::pg

@@ -8,9 +8,9 @@
 
 #include "pg/foreign/foreign_tables.hpp"
 #include "pg/relations/lineage.hpp"
-#include "pg/relations/prepared_searches.hpp"
 #include "pg/search/search.hpp"
 #include "pg/statements/tree_walk.hpp"
+#include "pg/wrapper/function_scans.hpp"
 #include "pg/wrapper/outer_rows.hpp"
 #include "pg/wrapper/replies.hpp"
 #include "pg/wrapper/scan.hpp"
@@ -18,7 +18,6 @@
 extern "C" {
 #include <executor/executor.h>
 #include <nodes/nodeFuncs.h>
-#include <optimizer/optimizer.h>
 }
 
 namespace nvdd::pg {
@@ -27,19 +26,6 @@ namespace {
 ExecutorRun_hook_type next_run_hook = nullptr;
 
 using NodePath = std::vector<PlanState*>;
-
-// Returns the call, if the node is a scan of one of nvdd's searches.
-const FuncExpr* search_in(const PlanState* node) {
-  if (!IsA(node, FunctionScanState)) return nullptr;
-  const List* functions = reinterpret_cast<const FunctionScan*>(node->plan)->functions;
-  const Node* first = static_cast<RangeTblFunction*>(linitial(functions))->funcexpr;
-  if (list_length(functions) != 1 || !IsA(first, FuncExpr)) return nullptr;
-  const auto* call = reinterpret_cast<const FuncExpr*>(first);
-  const bool is_search = call->funcretset && call->funcid >= FirstNormalObjectId &&
-                         call->args != NIL &&
-                         is_search_function(pg_call([&] { return get_func_name(call->funcid); }));
-  return is_search ? call : nullptr;
-}
 
 bool searches_a_provider(const FuncExpr& call) {
   const Oid table =
@@ -55,8 +41,6 @@ bool searches_a_provider(const FuncExpr& call) {
   return does;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): the executor has walked the same plan with a check of the
-// stack
 // NOLINTNEXTLINE(misc-no-recursion): the depth is that of a plan, which PostgreSQL has bounded
 void find_readers(NodePath& path, std::vector<NodePath>& found) {
   if (is_provider_scan(path.back()) || search_in(path.back()) != nullptr) found.push_back(path);
@@ -67,6 +51,24 @@ void find_readers(NodePath& path, std::vector<NodePath>& found) {
   }
 }
 
+// Whether the last node is the only source of rows in the statement.
+bool runs_first(const NodePath& path) {
+  return std::all_of(path.begin(), path.end() - 1,
+                     [](PlanState* node) { return children_of(node).size() == 1; });
+}
+
+// Whether the last node is in a subquery of an expression, which COALESCE or CASE may skip.
+bool is_in_expression(const NodePath& path) {
+  for (std::size_t i = 1; i < path.size(); ++i) {
+    for (const List* subqueries : {path[i - 1]->initPlan, path[i - 1]->subPlan}) {
+      for (const SubPlanState* each : items_of<SubPlanState>(subqueries)) {
+        if (each->planstate == path[i] && each->subplan->subLinkType != CTE_SUBLINK) return true;
+      }
+    }
+  }
+  return false;
+}
+
 class StatementStart {
  public:
   explicit StatementStart(PlanState* top) : executor_(top->state) {
@@ -75,15 +77,21 @@ class StatementStart {
   }
 
   void ask() {
-    // A lone search with fixed arguments has nothing to wait for, and asks by itself.
-    if (readers_.size() == 1 && !is_provider_scan(readers_[0].back()) &&
-        bms_is_empty(readers_[0].back()->plan->allParam)) {
-      return;
+    // The most common statement has nothing to do ahead of time, whatever table it searches.
+    if (is_one_fixed_search() && runs_first(readers_[0])) return;
+    const auto is_local = [&](const NodePath& path) { return !is_provider(path.back()); };
+    readers_.erase(std::remove_if(readers_.begin(), readers_.end(), is_local), readers_.end());
+    if (is_one_fixed_search()) {
+      // The node keeps its rows, so even a random polygon is drawn and sent only once.
+      return pg_call([&] {
+        ExecProcNode(readers_[0].back());
+        ExecReScan(readers_[0].back());
+      });
     }
     for (const NodePath& path : readers_) {
       if (is_provider_scan(path.back())) {
         collect_scan(path);
-      } else if (is_provider(path.back())) {
+      } else {
         collect_search(path);
       }
     }
@@ -91,6 +99,11 @@ class StatementStart {
   }
 
  private:
+  bool is_one_fixed_search() const {
+    return readers_.size() == 1 && !is_provider_scan(readers_[0].back()) &&
+           bms_is_empty(readers_[0].back()->plan->allParam);
+  }
+
   bool is_provider(PlanState* node) {
     const FuncExpr* call = search_in(node);
     if (call == nullptr) return is_provider_scan(node);
@@ -115,14 +128,17 @@ class StatementStart {
     });
   }
 
+  // A search that cannot be foreseen asks when it is called, so that call must not be optional. The
+  // scan refuses the request too, if the statement has used a provider's rows by then.
+  static void refuse_if_skippable(const NodePath& path) {
+    if (is_in_expression(path)) throw unforeseen_point();
+  }
+
   // Runs a copy of the call for each outer row, in a mode in which it only says what it will want.
-  // A search with volatile arguments cannot be foreseen, and asks when it is called.
   void collect_search(const NodePath& path) {
-    List* arguments = search_in(path.back())->args;
-    if (pg_call([&] { return contain_volatile_functions(reinterpret_cast<Node*>(arguments)); })) {
-      return;
-    }
-    OuterRows rows = outer_rows(path, arguments);
+    if (scans_volatile_function(path.back())) return refuse_if_skippable(path);
+    OuterRows rows = outer_rows(path, search_in(path.back())->args);
+    if (rows.are_volatile()) refuse_if_skippable(path);
     PlanState* copy = start_copy(*path.back()->plan, executor_);
     rows.for_each([&](Bitmapset* changed) {
       const OnlyCollecting mode(copy->ps_ExprContext);
