@@ -1,4 +1,4 @@
-// The default model, for which every point of the zone is equally likely to be the user.
+// The random model for which every point of the zone is equally likely to be the user.
 //
 // The shape is a regular n-gon whose zone given r has area pi iota^2. It is turned at random, and
 // the seed is drawn uniformly from that zone, so nothing about the shape depends on the user.
