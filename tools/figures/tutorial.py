@@ -103,7 +103,8 @@ def _endpoint(axes: Any, view: Map) -> None:
     drawing.zone(axes, view.polygon(cell), "cell")
     drawing.points(axes, view.points("SELECT geog FROM places"), GREY, "places", 8)
     drawing.points(axes, view.points(reply), BLUE, "candidates", 12)
-    askers = view.points("SELECT geog FROM heard")
+    some_houses = "SELECT geog FROM houses, shared WHERE id % 50 = 0 AND ST_Covers(cell, geog)"
+    askers = view.points(some_houses)
     drawing.points(axes, askers, RED, "houses that asked", 16)
     drawing.frame(axes, f"{len(askers)} users, one request", REACH, view.middle(cell))
 

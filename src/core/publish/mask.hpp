@@ -1,4 +1,7 @@
 // A point that stands in for everyone in a zone. A stored format.
+//
+// Points are drawn from the boxes of the zone's parts, until one falls inside the zone. The random
+// numbers are ChaCha20's. Their key is the BLAKE2b hash of those boxes and the label.
 #pragma once
 
 #include <string_view>
