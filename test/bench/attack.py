@@ -6,6 +6,7 @@ side of a circle the user is.
 """
 
 import functools
+import math
 import statistics
 from contextlib import nullcontext
 
@@ -36,6 +37,8 @@ CONTROL = [
         "2000) OFFSET 0) AS fetched, generate_series(1, 1)",
     )
 ]
+# nvdd cannot keep a second statement from following an answer at once.
+TWICE = WAYS["a plain query"] * 2
 STEPS = np.arange(2, SIDE, 4)
 GRID = np.stack(np.meshgrid(STEPS, STEPS), -1).reshape(-1, 2)
 
@@ -101,13 +104,17 @@ def attack_table(sandbox, server, holder):
         for way, statements in WAYS.items()
         for is_kept in (True, False)
     ]
-    for label, statements, is_kept in [*cases, ("a box through postgres_fdw", CONTROL, True)]:
+    cases += [("two searches in a row", TWICE, True), ("a box through postgres_fdw", CONTROL, True)]
+    for label, statements, is_kept in cases:
         timed = functools.partial(gap, statements, is_kept)
         # The attacker learns the two timings from a user of its own.
         own = np.array([100.0, 100.0])
-        near, far = (
-            statistics.median(timed(spot, own) for _ in range(21)) for spot in (own, own + 800)
-        )
-        row(label, lambda spot, user: (timed(spot, user) > (near + far) / 2) == (near > far))
+
+        def slowness(spot, user):
+            """A machine's speed drifts, so each search is compared with one that finds nothing."""
+            return timed(spot, user) / max(timed(own + 800, own), 1e-9)
+
+        near = statistics.median(slowness(own, own) for _ in range(21))
+        row(label, lambda spot, user: (slowness(spot, user) > math.sqrt(near)) == (near > 1))
     coin = np.random.default_rng(2)
     row("tossing a coin", lambda *_: coin.random() < 0.5)
