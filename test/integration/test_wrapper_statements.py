@@ -48,8 +48,9 @@ STATEMENTS = [
                             (SELECT min((place).id) FROM nvdd_near(NULL::places, {me}, k => 1)))"""
         for me in ("{me}", "same({me})", "(SELECT {me})")
     ),
-    """SELECT (b.place).id FROM users, nvdd_near(NULL::local.places, {here}, r => 50 * users.id) AS a,
-                                nvdd_near(NULL::places, (a.place).geog, 100) AS b""",
+    """SELECT (b.place).id
+       FROM users, nvdd_near(NULL::local.places, {here}, r => 50 * users.id) AS a,
+            nvdd_near(NULL::places, (a.place).geog, 100) AS b""",
     """WITH points AS MATERIALIZED (SELECT same(me) AS me FROM users)
        SELECT (place).id FROM points, nvdd_near(NULL::places, me, k => 3)""",
     """SELECT count(*) FROM ((SELECT FROM places WHERE ST_DWithin(geog, {me}, 40)) UNION ALL
@@ -201,8 +202,8 @@ def test_an_answer_never_goes_back_to_a_provider(trusted, provider, statement):
     assert "lonlat" not in log and len(queries_in(log)) <= 2
 
 
-FAR_APART = f"""INSERT INTO users
-                SELECT id, ST_Point({LON} + id / 30.0, {LAT}, 4326) FROM generate_series(0, 2) AS id"""
+FAR_APART = f"""INSERT INTO users SELECT id, ST_Point({LON} + id / 30.0, {LAT}, 4326)
+                FROM generate_series(0, 2) AS id"""
 FIRST = f"nvdd_near(NULL::places, {HERE}, 100) AS a"
 
 
