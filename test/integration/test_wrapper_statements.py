@@ -1,5 +1,7 @@
 """The statements around a search of a provider: joins, cursors, views, and many users at once."""
 
+import re
+
 import psycopg
 import pytest
 from providers import HERE, LAT, LON, shows_position, users_of_the_cell, watched
@@ -243,6 +245,16 @@ def test_a_search_that_an_answer_could_skip_is_refused_unheard(trusted, relay, s
     with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState):
         trusted.execute(statement)
     assert relay.heard == b""
+
+
+def test_a_reply_that_reaches_its_limit_on_rows_is_asked_for_again(trusted, provider):
+    """The box around a zone outside the town has many more rows than the zone needs."""
+    trusted.execute(SET_UP)
+    zone = f"nvdd_cell(ST_Point({LON + 0.2}, {LAT + 0.1}, 4326))"
+    query = f"SELECT id FROM nvdd_candidates_near(NULL::places, {zone}, k => 1, max_rows => 10)"
+    rows, log = watched(provider, trusted, query)
+    assert sorted(rows, key=str) == locally(trusted, query) != []
+    assert len(set(re.findall(r"LIMIT (\d\d+)", log))) > 1
 
 
 DRAW = "nvdd_conceal(me, 5, 300, 'II') AS space"
