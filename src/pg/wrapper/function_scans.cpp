@@ -3,6 +3,7 @@
 #include "pg/relations/prepared_searches.hpp"
 
 extern "C" {
+#include <access/transam.h>
 #include <optimizer/optimizer.h>
 }
 
