@@ -14,7 +14,7 @@ option = $(if $(filter command line,$(origin $1)),$2="$$$1")
 
 PYTEST = $(TASK_PYTHON) -m pytest -q -p no:cacheprovider $(call option,ONLY,-k)
 IN_PARALLEL = --numprocesses=3 --dist=loadfile
-# A test that hangs then fails with its name and its stack, and the other tests still run.
+# With this limit, a test that hangs fails with its name, and the other tests still run.
 TIME_LIMIT = --timeout=600
 
 demo:

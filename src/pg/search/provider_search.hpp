@@ -16,7 +16,7 @@ struct ProviderCall {
   System stored;
   ProviderRequest request;
   const PolygonValue* space = nullptr;
-  bool is_retry = false;  // the last request, with a higher limit on rows
+  bool is_retry = false;  // whether this repeats a request whose reply reached its limit on rows
   // The scans set these two. The reach is the farthest to which any of their replies is complete.
   std::optional<double> reach = std::nullopt;
   bool is_partial = false;

@@ -1,4 +1,4 @@
-// What the functions in a statement's FROM are.
+// Inspects the plan nodes that call a function in FROM.
 #pragma once
 
 #include "pg/base/guard.hpp"

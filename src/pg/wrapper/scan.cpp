@@ -190,7 +190,7 @@ class Scan {
   std::optional<ProviderRequest> request_of_search() {
     if (scope_of_search().caller.is_outside_from) {
       throw Error(kWrongSetUp, "a search of a provider must be called in FROM",
-                  "Only there can it ask before the statement starts: "
+                  "nvdd can then ask for all cells when the statement starts: "
                   "SELECT * FROM users, nvdd_near(NULL::places, users.geom, r => 300)");
     }
     const ProviderCall* call = call_of_search();

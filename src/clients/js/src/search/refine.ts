@@ -68,7 +68,7 @@ export function refined<Of>(
     .slice(0, k);
 }
 
-/** Those whose place `where` accepts. */
+/** Keeps the results whose place passes the option `where`. */
 export function accepted<Of, Each extends Found<Of>>(
   found: Each[],
   { where }: RefineOptions<Of>,
